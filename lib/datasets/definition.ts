@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { COLUMN_TYPES, DEFAULT_EXACT_LIMIT } from '../profiles/profile.js';
+import { distributionSchema } from '../stats/distribution-schema.js';
+import { type Calendar, WINDOW_UNITS } from '../windows/calendar.js';
+import { columnNameSchema, instantSchema, nameSchema, text } from './fields.js';
+import { formatSchema } from './format.js';
+import { sourceSchema } from './source.js';
+
+/** Lets `"previous"` stand for `{ "type": "previous" }`. */
+const spelledOut = (value: unknown): unknown => (typeof value === 'string' ? { type: value } : value);
+
+const windowBaselines = [
+  z.strictObject({ type: z.literal('previous') }),
+  z.strictObject({ type: z.literal('rolling'), windows: z.int().min(1).max(1000) }),
+  z.strictObject({ type: z.literal('seasonal'), lag: z.int().min(1).max(10_000) }),
+  z.strictObject({ type: z.literal('fixed'), from: instantSchema, to: instantSchema }),
+  z.strictObject({ type: z.literal('reference') }),
+] as const;
+
+export const baselineSchema = z.preprocess(spelledOut, z.discriminatedUnion('type', windowBaselines));
+
+const distributionBaseline = z.discriminatedUnion(
+  'name',
+  distributionSchema.options.map((law) => (law as z.ZodObject).safeExtend({ type: z.literal('distribution') })) as [
+    z.ZodObject,
+  ],
+) as unknown as z.ZodType<{ type: 'distribution' } & z.infer<typeof distributionSchema>> & z.core.$ZodTypeDiscriminable;
+
+const columnBaselineSchema = z.preprocess(
+  spelledOut,
+  z.discriminatedUnion('type', [...windowBaselines, distributionBaseline]),
+);
+
+const thresholdSchema = z.union([z.number().nonnegative(), z.literal('auto')], {
+  error: 'must be a number of at least 0, or "auto"',
+});
+
+export const binsSchema = z.union([z.int().min(2).max(1000), z.array(z.number()).min(1).max(1000)], {
+  error: 'must be a count from 2 to 1000, or a list of ascending edges',
+});
+
+export const columnSchema = z.strictObject({
+  name: columnNameSchema,
+  type: z.enum(COLUMN_TYPES),
+  bins: binsSchema.optional(),
+  baseline: columnBaselineSchema.optional(),
+  thresholds: z
+    .record(z.string(), thresholdSchema)
+    .optional()
+    .describe('Metric to number or "auto". Absent: the learned default set. `{}` only records.'),
+});
+
+export const timeSchema = z.strictObject({
+  columns: z.array(columnNameSchema).min(1).max(7).optional().describe('Joined by a space.'),
+  format: text(200).optional().describe('Unicode date tokens; detected when absent.'),
+  zone: text(100).default('UTC').describe('Places times without an offset, and window edges.'),
+});
+
+export const SENSITIVITIES = ['low', 'normal', 'high'] as const;
+
+export const definitionSchema = z.strictObject({
+  name: nameSchema,
+  source: z.preprocess(spelledOut, sourceSchema).default({ type: 'upload' }),
+  time: timeSchema.optional(),
+  format: formatSchema.optional(),
+  window: z.enum(WINDOW_UNITS).default('week'),
+  baseline: baselineSchema.default({ type: 'previous' }),
+  columns: z.array(columnSchema).optional().describe('Inferred from the first data when absent.'),
+  thresholds: z.strictObject({ volume: thresholdSchema.optional() }).optional(),
+  sensitivity: z.enum(SENSITIVITIES).default('normal'),
+  segments: z.array(columnNameSchema).max(20).default([]),
+  channels: z.array(nameSchema).max(100).default([]),
+  delayMinutes: z.number().min(0).max(527_040).default(60),
+  schedule: text(200)
+    .optional()
+    .describe('Cron in `time.zone`; six fields give seconds. Default: as each window closes.'),
+  paused: z.boolean().default(false),
+  minRows: z.int().min(1).default(30),
+  missingValues: z
+    .array(z.union([z.string().max(1000), z.number()]))
+    .max(1000)
+    .default([]),
+  maxRejectedShare: z.number().min(0).max(1).default(0.01),
+  exactLimit: z.int().min(16).max(1_048_576).default(DEFAULT_EXACT_LIMIT),
+});
+
+export type Definition = z.infer<typeof definitionSchema>;
+export type Column = z.infer<typeof columnSchema>;
+export type BaselineRule = z.infer<typeof columnBaselineSchema>;
+export type Thresholds = Partial<Record<string, number | 'auto'>>;
+export type Sensitivity = (typeof SENSITIVITIES)[number];
+
+export interface Segment {
+  column: string;
+  value: string;
+}
+
+export function calendarOf(definition: Pick<Definition, 'window' | 'time'>): Calendar {
+  return { unit: definition.window, zone: definition.time?.zone ?? 'UTC' };
+}

@@ -1,0 +1,10 @@
+/** The current time in epoch milliseconds. Passed in, so that tests can set it. */
+export type Clock = () => number;
+
+export function iso(instant: number | Date): string {
+  return new Date(instant).toISOString();
+}
+
+export function isoOrNull(instant: number | Date | null | undefined): string | null {
+  return instant === null || instant === undefined ? null : iso(instant);
+}

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { UserError } from './errors.js';
+
+export interface PageRequest {
+  limit: number;
+  cursor?: string;
+}
+
+export interface Page<T> {
+  items: T[];
+  nextCursor: string | null;
+}
+
+/** Reads the position that a cursor holds, or undefined for the first page. */
+export function readCursor<T>(cursor: string | undefined, position: z.ZodType<T>): T | undefined {
+  if (cursor === undefined) return undefined;
+  try {
+    const text = Buffer.from(cursor, 'base64url').toString();
+    if (!text.includes('\\u0000')) return position.parse(JSON.parse(text));
+  } catch {
+    // Reported below, like any other cursor that this list did not make.
+  }
+  throw new UserError('cursor: not one that this list gave. Pass `nextCursor` unchanged, or leave it out.');
+}
+
+/** The position in lists that are ordered by a `seq` column. */
+export const seqPosition = z.int().nonnegative();
+
+/** Makes a page from up to `limit + 1` rows; the extra one shows that more follow. */
+export function pageOf<Row, Item>(
+  rows: Row[],
+  limit: number,
+  position: (row: Row) => unknown,
+  item: (row: Row) => Item,
+): Page<Item> {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    items: rows.slice(0, limit).map(item),
+    nextCursor: last === undefined ? null : Buffer.from(JSON.stringify(position(last))).toString('base64url'),
+  };
+}

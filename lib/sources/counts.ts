@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Definition, Segment } from '../datasets/definition.js';
+import type { Remembered } from '../datasets/format.js';
+import type { Limits } from '../platform/limits.js';
+import type { ColumnType } from '../profiles/profile.js';
+import type { Span } from '../windows/calendar.js';
+
+/** What a source needs to know to count a dataset's rows. */
+export interface CountPlan extends Pick<
+  Definition,
+  'time' | 'format' | 'window' | 'segments' | 'missingValues' | 'maxRejectedShare' | 'exactLimit'
+> {
+  /** Absent: infer them. */
+  columns?: TypedColumn[];
+  remembered: Remembered;
+  limits: Limits;
+}
+
+export interface TypedColumn {
+  name: string;
+  type: ColumnType;
+}
+
+/** The counted rows of one window and segment. */
+export interface CountedSlice {
+  /** Null for reference data. */
+  window: Span | null;
+  /** Null for the whole dataset. */
+  segment: Segment | null;
+  rows: number;
+  /** An encoded bundle with a profile for every column. */
+  bytes: Uint8Array;
+}
+
+/** What the sender of a batch is told about it. */
+export const batchReportSchema = z.object({
+  rows: z.number().describe('Rows counted. Rejected rows are not among them.'),
+  rejectedRows: z.number(),
+  warnings: z.array(z.string()),
+  columns: z.array(z.object({ name: z.string(), missing: z.number(), invalid: z.number() })),
+  leftOut: z
+    .array(z.object({ name: z.string(), reason: z.string() }))
+    .optional()
+    .describe('Columns that inference passed over.'),
+});
+
+export type BatchReport = z.infer<typeof batchReportSchema>;
+
+export interface Counted {
+  slices: CountedSlice[];
+  report: BatchReport;
+  /** The plan's columns, or the inferred ones. */
+  columns: TypedColumn[];
+  /** Names of the columns that passed `exactLimit` in some slice. */
+  summarised: string[];
+  /** The plan's remembered choices, with any that this data settled. */
+  remembered: Remembered;
+}

@@ -1,0 +1,50 @@
+import type { Source } from '../datasets/source.js';
+import type { Span } from '../windows/calendar.js';
+import type { CountPlan, Counted, TypedColumn } from './counts.js';
+
+export interface PullContext<S extends Source = Source> {
+  /** With its full URL. */
+  source: S;
+  plan: CountPlan;
+  fileRoots: string[];
+  tempDir: string;
+  now: number;
+  signal?: AbortSignal;
+}
+
+export interface Inspection {
+  /** The plan's columns, or the inferred ones; absent while there is no data to infer from. */
+  columns?: TypedColumn[];
+  warnings: string[];
+}
+
+export interface SurveyRequest {
+  /** The stamp of every origin read so far. */
+  known: Map<string, string>;
+  /** The due windows of a source that is read by time. Without `start`, from its first row. Both are window edges. */
+  due: { start?: number; end: number };
+}
+
+/** The reading that a run has to do. `Piece` is plain JSON, and each becomes a job. */
+export interface Survey<Piece> {
+  pieces: Piece[];
+  /** Known origins that no longer exist; their counts are taken back. */
+  gone: string[];
+  warnings: string[];
+}
+
+/** The outcome of reading a piece. Each batch replaces the stored one of its origin, unless the stamps are equal. */
+export interface Harvest {
+  batches: { origin: string; stamp: string; counted: Counted }[];
+  /** For a source that is read by time: stored windows in this span that `batches` lacks have no rows any more. */
+  covers?: Span;
+  warnings: string[];
+}
+
+/** A source that Driftline reads by itself. Faults that the user can mend are thrown as `UserError`. */
+export interface PullSource<S extends Source = Source, Piece = unknown> {
+  /** Tests the connection and the columns. */
+  inspect(context: PullContext<S>): Promise<Inspection>;
+  survey(context: PullContext<S>, request: SurveyRequest): Promise<Survey<Piece>>;
+  read(context: PullContext<S>, piece: Piece): Promise<Harvest>;
+}

@@ -1,0 +1,70 @@
+import { DateTime } from 'luxon';
+import { instantOfWall, offsetAt } from './zones.js';
+
+export const WINDOW_UNITS = ['hour', 'day', 'week', 'month'] as const;
+export type WindowUnit = (typeof WINDOW_UNITS)[number];
+
+export interface Calendar {
+  unit: WindowUnit;
+  zone: string;
+}
+
+/** A half-open range of instants, in epoch milliseconds. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+const HOUR_MS = 3_600_000;
+const intoHour = (wall: number): number => ((wall % HOUR_MS) + HOUR_MS) % HOUR_MS;
+
+/** An hour starts whenever the clocks show a full hour, so the repeated hour of autumn is two windows. */
+function hourAt(instant: number, zone: string): Span {
+  const offsets = new Set([-2, 0, 2].map((hours) => offsetAt(instant + hours * HOUR_MS, zone)));
+  const edges = [...offsets]
+    .flatMap((offset) => [-1, 0, 1, 2].map((hours) => instant - intoHour(instant + offset) + hours * HOUR_MS))
+    .filter((edge) => offsets.size === 1 || intoHour(edge + offsetAt(edge, zone)) === 0);
+  return {
+    start: Math.max(...edges.filter((edge) => edge <= instant)),
+    end: Math.min(...edges.filter((edge) => edge > instant)),
+  };
+}
+
+function wallStart(instant: number, { unit, zone }: Calendar): DateTime {
+  return DateTime.fromMillis(instant + offsetAt(instant, zone), { zone: 'utc' }).startOf(unit);
+}
+
+/** The window that holds `instant`. Windows tile time: each ends where the next starts. */
+export function windowAt(instant: number, calendar: Calendar): Span {
+  const { unit, zone } = calendar;
+  if (unit === 'hour') return hourAt(instant, zone);
+  const wall = wallStart(instant, calendar);
+  const edge = (steps: number): number => instantOfWall(wall.plus({ [unit]: steps }).toMillis(), zone);
+  const end = edge(1);
+  // Where clocks fall back across midnight, the date repeats after the next window has begun.
+  return instant < end ? { start: edge(0), end } : { start: end, end: edge(2) };
+}
+
+/** The window `steps` after (or, when negative, before) the one holding `instant`, counted on the local clock. */
+export function shiftWindow(instant: number, steps: number, calendar: Calendar): Span {
+  const own = windowAt(instant, calendar);
+  const wall = wallStart(own.start, calendar).plus({ [calendar.unit]: steps });
+  const shifted = windowAt(instantOfWall(wall.toMillis(), calendar.zone), calendar);
+  if (steps === 0 || shifted.start !== own.start) return steps === 0 ? own : shifted;
+  // The clock reading asked for was skipped and moved forward into the same window.
+  return windowAt(steps < 0 ? own.start - 1 : own.end, calendar);
+}
+
+/** Every window that overlaps `span`, oldest first. */
+export function* windowsIn(span: Span, calendar: Calendar): Generator<Span> {
+  for (let at = span.start; at < span.end;) {
+    const window = windowAt(at, calendar);
+    yield window;
+    at = window.end;
+  }
+}
+
+/** The end of the latest window that counts as closed at `now`. */
+export function closedUntil(now: number, delayMinutes: number, calendar: Calendar): number {
+  return windowAt(now - delayMinutes * 60_000, calendar).start;
+}

@@ -23,6 +23,8 @@ export interface SurveyRequest {
   known: Map<string, string>;
   /** The due windows of a source that is read by time. Without `start`, from its first row. Both are window edges. */
   due: { start?: number; end: number };
+  /** The end of the latest closed window, when the run stops short of it. A snapshot cannot stand for the past. */
+  closedUntil?: number;
 }
 
 /** The reading that a run has to do. `Piece` is plain JSON, and each becomes a job. */

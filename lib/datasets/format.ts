@@ -1,9 +1,39 @@
+import iconv from 'iconv-lite';
 import { z } from 'zod';
+import { columnNameSchema, text } from './fields.js';
+
+export const FILE_TYPES = ['csv', 'json', 'ndjson', 'parquet', 'xlsx'] as const;
+export type FileType = (typeof FILE_TYPES)[number];
+
+const decimalMarkSchema = z.enum(['.', ',']);
+export type DecimalMark = z.infer<typeof decimalMarkSchema>;
+
+const dateOrderSchema = z.enum(['dmy', 'mdy', 'ymd']);
+export type DateOrder = z.infer<typeof dateOrderSchema>;
 
 /** How a dataset's files are read. Whatever is left out is detected. */
 export const formatSchema = z.strictObject({
-  encoding: z.string().optional(),
-  delimiter: z.string().optional(),
+  type: z.enum(FILE_TYPES).optional(),
+  encoding: text(40)
+    .refine(
+      (name) => iconv.encodingExists(name) && !/^(base64|hex)$/i.test(name),
+      'must name a text encoding, such as utf-8, utf-16le, windows-1251 or shift_jis',
+    )
+    .optional(),
+  delimiter: z
+    .string()
+    .regex(/^[\t !#-&(-/:-@[-`{-~]$/, 'must be a tab, a space or one ASCII sign other than a quote')
+    .optional(),
+  quote: z.enum(['"', "'", 'none']).optional(),
+  headerLine: z.int().min(1).max(1000).optional().describe('The line, or sheet row, with the column names; from 1.'),
+  sheet: text(255).optional().describe('The worksheet of a workbook. Default: the first visible one.'),
+  decimal: z
+    .union([decimalMarkSchema, z.record(columnNameSchema, decimalMarkSchema)], {
+      error: 'must be "." or ",", or an object that gives one of them by column',
+    })
+    .optional()
+    .describe('The decimal mark; the other mark groups thousands.'),
+  dateOrder: dateOrderSchema.optional().describe('For dates such as 01/02/03 that do not show their order.'),
 });
 
 export type FileFormat = z.infer<typeof formatSchema>;
@@ -11,6 +41,7 @@ export type FileFormat = z.infer<typeof formatSchema>;
 /** Reading choices that an earlier file settled, for later files that cannot. */
 export const rememberedSchema = z.object({
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
+  decimal: decimalMarkSchema.optional(),
 });
 
 export type Remembered = z.infer<typeof rememberedSchema>;

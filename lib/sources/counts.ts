@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Definition, Segment } from '../datasets/definition.js';
-import type { Remembered } from '../datasets/format.js';
+import { type Remembered, formatSchema } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
 import type { ColumnType } from '../profiles/profile.js';
 import type { Span } from '../windows/calendar.js';
@@ -32,6 +32,8 @@ export interface CountedSlice {
   bytes: Uint8Array;
 }
 
+const lineSchema = z.number().describe('The line of a text file; the row of a sheet, a JSON array or a Parquet file.');
+
 /** What the sender of a batch is told about it. */
 export const batchReportSchema = z.object({
   rows: z.number().describe('Rows counted. Rejected rows are not among them.'),
@@ -42,6 +44,25 @@ export const batchReportSchema = z.object({
     .array(z.object({ name: z.string(), reason: z.string() }))
     .optional()
     .describe('Columns that inference passed over.'),
+  emptyRows: z.number().optional().describe('Lines of nothing but spaces and separators, which are no rows.'),
+  rejectedExamples: z.array(z.object({ line: lineSchema, reason: z.string(), text: z.string() })).optional(),
+  invalidExamples: z.array(z.object({ line: lineSchema, column: z.string(), text: z.string() })).optional(),
+  reading: z
+    .object({
+      gzip: z.boolean(),
+      format: formatSchema.describe("The choices made, in the shape of the dataset's `format`."),
+      time: z
+        .object({
+          columns: z.array(z.string()),
+          zone: z.string(),
+          formats: z.array(z.string()).describe('The forms met, each a possible `time.format`.'),
+          first: z.string().optional(),
+          last: z.string().optional(),
+        })
+        .optional(),
+    })
+    .optional()
+    .describe('How a file was read.'),
 });
 
 export type BatchReport = z.infer<typeof batchReportSchema>;

@@ -21,6 +21,7 @@ CREATE TABLE "dataset_states" (
     "pulledUntil" TIMESTAMPTZ(3),
     "watchedUntil" TIMESTAMPTZ(3),
     "missingSince" TIMESTAMPTZ(3),
+    "failures" INTEGER NOT NULL DEFAULT 0,
     "failureAnnounced" BOOLEAN NOT NULL DEFAULT false,
     "prunedBefore" TIMESTAMPTZ(3),
 
@@ -77,7 +78,6 @@ CREATE TABLE "windows" (
     "end" TIMESTAMPTZ(3) NOT NULL,
     "rows" BIGINT NOT NULL,
     "version" INTEGER NOT NULL,
-    "loose" INTEGER NOT NULL DEFAULT 0,
 
     CONSTRAINT "windows_pkey" PRIMARY KEY ("datasetId","start")
 );
@@ -87,6 +87,7 @@ CREATE TABLE "window_checks" (
     "datasetId" UUID NOT NULL,
     "windowStart" TIMESTAMPTZ(3) NOT NULL,
     "status" TEXT NOT NULL,
+    "version" INTEGER NOT NULL,
     "reads" JSON NOT NULL,
     "fingerprint" TEXT NOT NULL,
     "checkedAt" TIMESTAMPTZ(3) NOT NULL,
@@ -136,9 +137,12 @@ CREATE TABLE "runs" (
 CREATE TABLE "run_tasks" (
     "id" UUID NOT NULL,
     "runId" UUID NOT NULL,
-    "piece" JSON NOT NULL,
+    "kind" TEXT NOT NULL,
+    "position" INTEGER NOT NULL,
+    "piece" JSON,
     "status" TEXT NOT NULL,
     "attempts" INTEGER NOT NULL DEFAULT 0,
+    "failures" INTEGER NOT NULL DEFAULT 0,
     "warnings" TEXT[],
     "error" TEXT,
 
@@ -161,6 +165,7 @@ CREATE TABLE "alerts" (
     "resolution" TEXT,
     "evidence" JSON NOT NULL,
     "announced" TEXT NOT NULL,
+    "told" TEXT[],
     "firedAt" TIMESTAMPTZ(3) NOT NULL,
     "resolvedAt" TIMESTAMPTZ(3),
     "acknowledgedAt" TIMESTAMPTZ(3),
@@ -189,6 +194,9 @@ CREATE TABLE "channels" (
     "type" TEXT NOT NULL,
     "settings" JSON NOT NULL,
     "secrets" TEXT NOT NULL,
+    "leaseToken" UUID,
+    "leasedUntil" TIMESTAMPTZ(3),
+    "restUntil" TIMESTAMPTZ(3),
     "createdAt" TIMESTAMPTZ(3) NOT NULL,
     "updatedAt" TIMESTAMPTZ(3) NOT NULL,
 
@@ -209,6 +217,7 @@ CREATE TABLE "deliveries" (
     "nextAttemptAt" TIMESTAMPTZ(3),
     "giveUpAt" TIMESTAMPTZ(3) NOT NULL,
     "lastError" TEXT,
+    "reached" TEXT[],
     "createdAt" TIMESTAMPTZ(3) NOT NULL,
     "deliveredAt" TIMESTAMPTZ(3),
 
@@ -269,7 +278,7 @@ CREATE INDEX "runs_datasetId_seq_idx" ON "runs"("datasetId", "seq");
 CREATE INDEX "runs_status_idx" ON "runs"("status");
 
 -- CreateIndex
-CREATE INDEX "run_tasks_runId_status_idx" ON "run_tasks"("runId", "status");
+CREATE INDEX "run_tasks_runId_status_position_idx" ON "run_tasks"("runId", "status", "position");
 
 -- CreateIndex
 CREATE INDEX "alerts_datasetId_status_idx" ON "alerts"("datasetId", "status");
@@ -285,6 +294,9 @@ CREATE INDEX "silences_dataset_endsAt_idx" ON "silences"("dataset", "endsAt");
 
 -- CreateIndex
 CREATE INDEX "deliveries_status_nextAttemptAt_idx" ON "deliveries"("status", "nextAttemptAt");
+
+-- CreateIndex
+CREATE INDEX "deliveries_channel_status_seq_idx" ON "deliveries"("channel", "status", "seq");
 
 -- CreateIndex
 CREATE INDEX "deliveries_seq_idx" ON "deliveries"("seq");
@@ -327,3 +339,9 @@ ALTER TABLE "alerts" ADD CONSTRAINT "alerts_datasetId_fkey" FOREIGN KEY ("datase
 
 -- AddForeignKey
 ALTER TABLE "deliveries" ADD CONSTRAINT "deliveries_datasetId_fkey" FOREIGN KEY ("datasetId") REFERENCES "datasets"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- Store uncompressed
+ALTER TABLE "slices" ALTER COLUMN "bytes" SET STORAGE EXTERNAL;
+
+-- Store uncompressed
+ALTER TABLE "rollups" ALTER COLUMN "bytes" SET STORAGE EXTERNAL;

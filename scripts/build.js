@@ -1,7 +1,7 @@
-// Generates the Prisma client and compiles apps/ and lib/ into dist/, file for file.
+// Generates the Prisma client, compiles apps/ and lib/ into dist/ file for file, and builds the dashboard.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -17,14 +17,15 @@ function writeChanged(path, contents) {
 }
 
 function generateClient() {
-  const schema = readFileSync(join(root, 'prisma/schema.prisma'));
+  const require = createRequire(import.meta.url);
+  const inputs = Buffer.from(require('prisma/package.json').version + readFileSync(join(root, 'prisma/schema.prisma')));
   const stamp = join(root, 'lib/platform/generated/schema.stamp');
-  if (existsSync(stamp) && readFileSync(stamp).equals(schema)) return;
-  const cli = createRequire(import.meta.url).resolve('prisma/build/index.js');
+  if (existsSync(stamp) && readFileSync(stamp).equals(inputs)) return;
+  const cli = require.resolve('prisma/build/index.js');
   // `generate` never runs the schema engine, but downloads it unless this names an executable.
   const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' };
   execFileSync(process.execPath, [cli, 'generate'], { cwd: root, env, stdio: ['ignore', 'ignore', 'inherit'] });
-  writeChanged(stamp, schema);
+  writeChanged(stamp, inputs);
 }
 
 async function compileService() {
@@ -43,5 +44,16 @@ async function compileService() {
   for (const file of outputFiles) writeChanged(file.path, file.contents);
 }
 
+/** A module whose source is gone would otherwise still load, and be packed. */
+function removeStaleModules() {
+  for (const file of readdirSync(join(root, 'dist'), { recursive: true })) {
+    const isModule = /^(apps|lib)[\\/].*\.js$/.test(file) && !file.startsWith(join('apps', 'web'));
+    if (isModule && !existsSync(join(root, file.replace(/js$/, 'ts'))))
+      rmSync(join(root, 'dist', file), { force: true });
+  }
+}
+
 generateClient();
 await compileService();
+removeStaleModules();
+if (existsSync(join(root, 'scripts/build-web.js'))) await (await import('./build-web.js')).buildWeb();

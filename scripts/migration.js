@@ -13,9 +13,19 @@ const schema = readFileSync(join(root, 'prisma', 'schema.prisma'), 'utf8');
 const existing = readdirSync(migrations).filter((entry) => /^\d/.test(entry));
 const [name] = process.argv.slice(2);
 
+/** Profile bytes are compact already, and PostgreSQL's compression of them is slow. Prisma's schema cannot say so. */
+function withPlainBytes(sql) {
+  const changes = [...sql.matchAll(/(?:CREATE|ALTER) TABLE ("\w+")([^;]*);/g)].flatMap(([, table, body]) =>
+    [...body.matchAll(/("\w+") BYTEA/g)].map(
+      ([, column]) => `\n-- Store uncompressed\nALTER TABLE ${table} ALTER COLUMN ${column} SET STORAGE EXTERNAL;\n`,
+    ),
+  );
+  return sql + changes.join('');
+}
+
 function write(folder, sql) {
   mkdirSync(join(migrations, folder), { recursive: true });
-  writeFileSync(join(migrations, folder, 'migration.sql'), sql);
+  writeFileSync(join(migrations, folder, 'migration.sql'), withPlainBytes(sql));
   console.log(`Wrote prisma/migrations/${folder}/migration.sql`);
 }
 

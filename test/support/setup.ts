@@ -8,7 +8,7 @@ import { migrate } from '../../lib/platform/migrate.js';
 export default async function setup({ provide }) {
   const folder = mkdtempSync(join(tmpdir(), 'driftline-test-'));
   const server = await startPostgres(join(folder, 'postgres'), { durable: false });
-  // Vitest skips the teardown when it is interrupted. PostgreSQL ends by itself once its folder is gone.
+  // Vitest skips the teardown when it is interrupted.
   const remove = () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   process.once('exit', remove);
   const teardown = async () => {

@@ -70,7 +70,10 @@ async function launch(
   });
   closeSync(log);
   await once(child, 'spawn');
-  const exited = once(child, 'exit');
+  // After a crash of ours there is no time to wait for it, but it can still be told.
+  const interrupt = (): void => void child.kill('SIGINT');
+  process.once('exit', interrupt);
+  const exited = once(child, 'exit').finally(() => process.off('exit', interrupt));
 
   while (child.exitCode === null && child.signalCode === null) {
     const postmaster = readPidFile(folder);

@@ -10,6 +10,25 @@ export interface Cells {
   invalid: number;
 }
 
+/** The cells that hold no value. */
+export type EmptyCells = Pick<Cells, 'missing' | 'invalid'>;
+
+export interface Moments {
+  mean: number;
+  /** Population standard deviation. */
+  deviation: number;
+}
+
+/** What a numeric profile past its limit remembers of the rows it stands for. */
+export interface RankSummary extends Moments {
+  min: number;
+  max: number;
+  /** Of each count, the rows known to hold that very value. The others were moved to it from nearby. */
+  ties: Float64Array;
+  /** The most that rows were moved on average, in the column's unit. It bounds the error of an area between CDFs. */
+  moved: number;
+}
+
 export interface NumericProfile extends Cells {
   type: 'numeric';
   /** Finite, strictly ascending, never -0. */
@@ -18,6 +37,8 @@ export interface NumericProfile extends Cells {
   exact: boolean;
   /** The most rows by which a cumulative count can be off. */
   rankError: number;
+  /** Present when the profile is not exact. */
+  summary?: RankSummary;
 }
 
 export interface CategoricalProfile extends Cells {
@@ -28,8 +49,10 @@ export interface CategoricalProfile extends Cells {
   exact: boolean;
   /** Cells whose category is too rare to be kept. */
   pooled: number;
-  /** The most rows by which a category's count can be short. */
+  /** The most rows by which a category's count can be short, so also the most that an absent one can have. */
   countError: number;
+  /** The same for the kept categories alone: 0 until profiles that had pooled some are merged. */
+  keptError: number;
 }
 
 export type Profile = NumericProfile | CategoricalProfile;

@@ -1,0 +1,90 @@
+import { categoricalWithPool } from './categorical.js';
+import { compress } from './compress.js';
+import { extremesOf, momentsOf, pooledMoments, saturate } from './moments.js';
+import { exactNumeric } from './numeric.js';
+import type { CategoricalProfile, EmptyCells, NumericProfile, Profile } from './profile.js';
+import { sum, tally } from './tally.js';
+
+/**
+ * Adds up one or more profiles of the same type, then compresses once. Their order does not matter.
+ * With a `limit` of Infinity nothing is lost.
+ */
+export function mergeProfiles<P extends Profile>(profiles: readonly P[], limit: number): P;
+export function mergeProfiles(profiles: readonly Profile[], limit: number): Profile {
+  if (profiles.length === 0) throw new RangeError('There are no profiles to merge.');
+  const cells = { missing: total(profiles, 'missing'), invalid: total(profiles, 'invalid') };
+  const filled = profiles.filter(({ count }) => count > 0);
+  if (profiles.every((profile) => profile.type === 'numeric')) {
+    return compress(mergeNumeric(filled as NumericProfile[], cells), limit);
+  }
+  if (profiles.every((profile) => profile.type === 'categorical')) {
+    return mergeCategorical(filled as CategoricalProfile[], cells, limit);
+  }
+  throw new TypeError('Numeric and categorical profiles cannot be merged.');
+}
+
+function total<Field extends string>(items: readonly Record<Field, number>[], field: Field): number {
+  return items.reduce((soFar, item) => soFar + item[field], 0);
+}
+
+function concatenate(arrays: Float64Array[]): Float64Array {
+  const joined = new Float64Array(total(arrays, 'length'));
+  let offset = 0;
+  for (const array of arrays) {
+    joined.set(array, offset);
+    offset += array.length;
+  }
+  return joined;
+}
+
+function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericProfile {
+  if (profiles.length === 1) return { ...profiles[0], ...cells };
+  const exact = profiles.filter((profile) => profile.exact);
+  const { values, sums } = tally(concatenate(exact.map(({ values }) => values)), [
+    concatenate(exact.map(({ counts }) => counts)),
+  ]);
+  const merged = exactNumeric(values, sums[0], cells);
+  if (exact.length === profiles.length) return merged;
+  // The exact ones enter as one table, so that the moments are the same however they had been added up before.
+  const summaries = profiles.filter((profile) => !profile.exact);
+  return mergeSummaries(exact.length > 0 ? [merged, ...summaries] : summaries, cells);
+}
+
+function mergeSummaries(parts: NumericProfile[], cells: EmptyCells): NumericProfile {
+  const { values, sums } = tally(concatenate(parts.map(({ values }) => values)), [
+    concatenate(parts.map(({ counts }) => counts)),
+    concatenate(parts.map(({ summary, counts }) => summary?.ties ?? counts)),
+  ]);
+  const merged = exactNumeric(values, sums[0], cells);
+  const moves = Float64Array.from(parts, ({ summary, count }) => (summary?.moved ?? 0) * (count / merged.count));
+  const extremes = parts.map(extremesOf);
+  return {
+    ...merged,
+    exact: false,
+    rankError: total(parts, 'rankError'),
+    summary: {
+      ...pooledMoments(parts.map((part) => ({ ...momentsOf(part), count: part.count }))),
+      min: extremes.reduce((least, { min }) => Math.min(least, min), Infinity),
+      max: extremes.reduce((most, { max }) => Math.max(most, max), -Infinity),
+      ties: sums[1],
+      // Sorted, because rounding would otherwise show the order of the parts.
+      moved: saturate(sum(moves.sort())),
+    },
+  };
+}
+
+function mergeCategorical(profiles: CategoricalProfile[], cells: EmptyCells, limit: number): CategoricalProfile {
+  if (profiles.length === 1 && profiles[0].values.length <= limit) return { ...profiles[0], ...cells };
+  const merged = new Map<string, number>();
+  for (const { values, counts } of profiles) {
+    for (let i = 0; i < values.length; i++) merged.set(values[i], (merged.get(values[i]) ?? 0) + counts[i]);
+  }
+  // A category kept by one part may have been pooled by every other.
+  const countError = total(profiles, 'countError');
+  return categoricalWithPool(
+    merged,
+    { pooled: total(profiles, 'pooled'), countError, keptError: countError },
+    cells,
+    limit,
+  );
+}

@@ -16,12 +16,18 @@ const SENSITIVITY: Record<Sensitivity, { margin: number; floor: number; headroom
   high: { margin: 2, floor: 0.6, headroom: 0.4 },
 };
 
+type Auto = (reading: Reading, value: number, place: number) => Verdict;
+
+function floorOf(bounds: Bounds, rule: Rule): number {
+  return Math.min(SENSITIVITY[rule.sensitivity].floor * bounds.floor, bounds.gross);
+}
+
 function learnedThreshold(ordinary: number, bounds: Bounds, last: Verdict, rule: Rule): number {
-  const { margin, floor, headroom } = SENSITIVITY[rule.sensitivity];
+  const { margin, headroom } = SENSITIVITY[rule.sensitivity];
   const reachable = ordinary <= bounds.ceiling ? ordinary + headroom * (bounds.ceiling - ordinary) : Infinity;
   // While the column is away from a baseline that stands still, what it does there must not end the alert.
   const held = standsStill(rule) && last.status === 'drift' ? (last.threshold ?? Infinity) : Infinity;
-  return Math.max(Math.min(margin * ordinary, reachable, held), Math.min(floor * bounds.floor, bounds.gross));
+  return Math.max(Math.min(margin * ordinary, reachable, held), floorOf(bounds, rule));
 }
 
 function verdict(reading: Reading, threshold: number | null, status: Status): Verdict {
@@ -44,17 +50,30 @@ function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: R
   return against(reading, value, Math.min(threshold, Number.MAX_VALUE));
 }
 
-/**
- * Gives each reading of one column its threshold and status. `past` holds the column's verdicts in the earlier windows
- * that had rows, oldest first.
- */
-export function judge(readings: Reading[], past: Verdict[][], rule: Rule): Verdict[] {
+function judgeEach(readings: Reading[], rule: Rule, auto: Auto): Verdict[] {
   const thresholds = thresholdsOf(rule);
   return readings.map((reading, place) => {
     const limit = thresholds[reading.metric];
     if (reading.value === null) return verdict(reading, typeof limit === 'number' ? limit : null, 'skipped');
     if (limit === undefined) return verdict(reading, null, 'recorded');
-    if (limit !== 'auto') return against(reading, reading.value, limit);
-    return judgeLearned(reading, reading.value, trackOf(reading.metric, place, past, rule.unit), rule);
+    return limit === 'auto' ? auto(reading, reading.value, place) : against(reading, reading.value, limit);
+  });
+}
+
+/**
+ * Gives each reading of one column its threshold and status. `past` holds the column's verdicts in the earlier windows
+ * that had rows, oldest first.
+ */
+export function judge(readings: Reading[], past: Verdict[][], rule: Rule): Verdict[] {
+  return judgeEach(readings, rule, (reading, value, place) =>
+    judgeLearned(reading, value, trackOf(reading.metric, place, past, rule.unit), rule),
+  );
+}
+
+/** For a comparison that will never have a history: "auto" is any change that is both beyond noise and not small. */
+export function judgeOnce(readings: Reading[], rule: Rule): Verdict[] {
+  return judgeEach(readings, rule, (reading, value) => {
+    const bounds = boundsOf(reading, rule);
+    return against(reading, value, Math.max(bounds.noise + reading.errorBound, floorOf(bounds, rule)));
   });
 }

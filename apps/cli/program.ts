@@ -4,18 +4,17 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../lib/platform/paths.js';
 
-function lazy<Name extends string, Args extends unknown[]>(
-  load: () => Promise<Record<Name, (...args: Args) => Promise<void>>>,
-  name: Name,
+function lazy<Args extends unknown[]>(
+  load: () => Promise<(...args: Args) => Promise<void>>,
 ): (...args: Args) => Promise<void> {
-  return async (...args) => (await load())[name](...args);
+  return async (...args) => (await load())(...args);
 }
 
 /** For options that may be repeated, or given a list with commas. */
 const list = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];
 
 function addServiceCommands(program: Command): void {
-  const serve = lazy(() => import('./serve.js'), 'serve');
+  const serve = lazy(async () => (await import('./serve.js')).serve);
   program.commandsGroup('Run the service:');
   program
     .command('serve')
@@ -29,21 +28,26 @@ function addServiceCommands(program: Command): void {
     .command('worker')
     .description('run a worker alone')
     .action(() => serve(['worker']));
+  // Its data is a development dependency, so it runs only in a clone, as `npm run demo`.
+  program
+    .command('demo', { hidden: true })
+    .option('--exit', 'stop once the data is loaded and the alert has arrived')
+    .action(lazy(async () => (await import('./demo/demo.js')).demo));
   program
     .command('key')
     .description('print the admin key')
     .option('--secret', 'print the key that encrypts credentials instead')
     .option('--backup <file>', 'read it from a backup')
-    .action(lazy(() => import('./key.js'), 'printKey'));
+    .action(lazy(async () => (await import('./key.js')).printKey));
   program
     .command('backup <file>')
     .description('save the database and the keys, also while the service runs')
     .option('--force', 'replace the file if it exists')
-    .action(lazy(() => import('./backup.js'), 'backup'));
+    .action(lazy(async () => (await import('./backup.js')).backup));
   program
     .command('restore <file>')
     .description('load a backup into a new data folder, or into an empty DATABASE_URL')
-    .action(lazy(() => import('./backup.js'), 'restore'));
+    .action(lazy(async () => (await import('./backup.js')).restore));
 }
 
 function addClientCommands(program: Command): void {
@@ -55,23 +59,22 @@ function addClientCommands(program: Command): void {
       .option('--key <key>', "the API key (default: DRIFTLINE_API_KEY, or the data folder's)");
   command('apply <file>')
     .description('create or replace the channels and datasets of a YAML file')
-    .action(lazy(() => import('./client/apply.js'), 'apply'));
+    .action(lazy(async () => (await import('./client/apply.js')).apply));
   command('push <dataset> <files...>')
     .description('upload files, each as one batch')
     .option('--at <instant>', 'the time of rows that have none')
     .option('--role <role>', '"reference" for baseline data, such as a training set')
     .option('--again', 'count a file again even if it was pushed before')
     .option('--json', 'print the batches as JSON')
-    .action(lazy(() => import('./client/push.js'), 'push'));
+    .action(lazy(async () => (await import('./client/push.js')).push));
   command('run <dataset>')
     .description('check the windows that are due')
     .option('--wait', 'wait until the run ends')
-    .option('--fail-on-drift', 'wait, and exit with 1 if the latest checked window drifts')
     .option('--from <instant>', 'only windows from here')
     .option('--to <instant>', 'only windows before this')
     .option('--no-notify', 'send no messages')
     .option('--json', 'print the run as JSON')
-    .action(lazy(() => import('./client/run.js'), 'run'));
+    .action(lazy(async () => (await import('./client/run.js')).run));
   command('results <dataset>')
     .description('show the history of results')
     .option('--column <name>', 'only this column')
@@ -83,7 +86,7 @@ function addClientCommands(program: Command): void {
     .option('--to <instant>', 'only windows before this')
     .option('--json', 'print every result as JSON')
     .option('--csv', 'print every result as CSV')
-    .action(lazy(() => import('./client/results.js'), 'results'));
+    .action(lazy(async () => (await import('./client/results.js')).results));
 }
 
 function addOfflineCommands(program: Command): void {
@@ -107,10 +110,10 @@ function addOfflineCommands(program: Command): void {
     .option('--zone <zone>', 'of window edges and times without an offset (default: UTC)')
     .option('--window <unit>', 'hour, day, week or month (default: week)')
     .option('--baseline <rule>', 'previous (default), rolling:N, seasonal:LAG or fixed:FROM..TO')
-    .action(lazy(() => import('./offline/check.js'), 'check'));
+    .action(lazy(async () => (await import('./offline/check.js')).check));
   command('compare <baseline> <current>')
     .description("compare two files' columns; exit with 1 if any drifts")
-    .action(lazy(() => import('./offline/compare.js'), 'compare'));
+    .action(lazy(async () => (await import('./offline/compare.js')).compare));
 }
 
 export function createProgram(): Command {

@@ -1,0 +1,69 @@
+import { judgeOnce } from '../../../lib/checks/judge.js';
+import { presentResult } from '../../../lib/checks/present.js';
+import type { Result } from '../../../lib/checks/result.js';
+import { walker } from '../../../lib/checks/walk.js';
+import type { Definition } from '../../../lib/datasets/definition.js';
+import { UserError } from '../../../lib/platform/errors.js';
+import type { Limits } from '../../../lib/platform/limits.js';
+import type { Counted } from '../../../lib/sources/counts.js';
+import { klWarnings } from '../../../lib/sources/plan.js';
+import { verdictTable } from '../display/results-table.js';
+import { counted, printJson, warn } from '../display/terminal.js';
+import { decidingWindow, verdictSentence } from '../display/verdict.js';
+import { EXIT } from '../exit-codes.js';
+import { requireFile } from '../files.js';
+import { count, countWithColumns, offlineLimits, printWarnings } from './count.js';
+import { type OfflineOptions, definitionFrom, givenThresholds, withThresholds } from './options.js';
+
+/** Scores as the service would one upload against reference data, but with no history for thresholds to wait for. */
+async function scoreFiles(
+  definition: Definition,
+  baseline: Counted,
+  current: Counted,
+  limits: Limits,
+): Promise<Result[]> {
+  const window = { ...current.slices[0].window!, rows: current.report.rows };
+  const walk = walker(definition, [window], async (span) => (span ? current : baseline).slices, limits);
+  const { series } = await walk.score(window);
+  return series
+    .filter(({ column }) => column !== null)
+    .flatMap((one) => judgeOnce(one.verdicts, one.rule).map((verdict) => presentResult(window, one, verdict)));
+}
+
+export async function compare(baselinePath: string, currentPath: string, options: OfflineOptions): Promise<void> {
+  requireFile(currentPath);
+  const limits = offlineLimits();
+  const thresholds = givenThresholds(options);
+  if (thresholds.some(({ metric }) => metric === 'volume')) {
+    throw new UserError('--threshold volume: row counts are compared only between windows. Use `driftline check`.');
+  }
+  const draft: Definition = {
+    ...(await definitionFrom(options, limits)),
+    time: undefined,
+    baseline: { type: 'reference' },
+  };
+  const { counted: baseline, columns } = await countWithColumns(
+    { path: baselinePath, limits, reference: true },
+    draft,
+    options,
+  );
+  const againstFile = columns.map(({ baseline: own, ...column }) => column);
+  const definition = withThresholds({ ...draft, columns: againstFile }, thresholds, limits);
+  const current = await count({ path: currentPath, limits, remembered: baseline.remembered }, definition);
+  printWarnings(currentPath, current);
+  klWarnings(definition, [...baseline.summarised, ...current.summarised]).forEach(warn);
+
+  const results = await scoreFiles(definition, baseline, current, limits);
+  if (options.json) printJson({ items: results });
+  if (!decidingWindow(results)) {
+    throw new UserError(
+      `Nothing could be compared: a column needs ${definition.minRows} values in each file. Try --min-rows.`,
+    );
+  }
+  if (!options.json) {
+    const [before, after] = [baseline, current].map(({ report }) => counted(report.rows, 'row'));
+    console.log(`${currentPath} (${after}) against ${baselinePath} (${before})\n`);
+    console.log(`${verdictTable(results)}\n\n${verdictSentence(results, '')}`);
+  }
+  process.exitCode = results.some(({ status }) => status === 'drift') ? EXIT.drift : EXIT.ok;
+}

@@ -1,0 +1,92 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import type { Column, Definition } from '../../../lib/datasets/definition.js';
+import type { Remembered } from '../../../lib/datasets/format.js';
+import { loadEnvironment, readSettings } from '../../../lib/platform/config.js';
+import { UserError } from '../../../lib/platform/errors.js';
+import type { Limits } from '../../../lib/platform/limits.js';
+import type { Counted } from '../../../lib/sources/counts.js';
+import { countPlan } from '../../../lib/sources/plan.js';
+import { countFile } from '../../../lib/sources/reading/count-file.js';
+import { findColumn, listNames } from '../../../lib/sources/reading/names.js';
+import { warn } from '../display/terminal.js';
+import { about, requireFile } from '../files.js';
+import { type OfflineOptions, wantedColumns } from './options.js';
+
+/** Only the limits are read, since the `.env` of the user's own project may hold anything under the other names. */
+export function offlineLimits(): Limits {
+  const variables = Object.entries(loadEnvironment()).filter(([name]) => name.startsWith('DRIFTLINE_MAX_'));
+  return readSettings(Object.fromEntries(variables)).limits;
+}
+
+let tempDir: string | undefined;
+
+/** A temporary folder that goes with the process. */
+function tempFolder(): string {
+  if (tempDir) return tempDir;
+  const folder = mkdtempSync(join(tmpdir(), 'driftline-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  for (const name of ['SIGINT', 'SIGTERM'] as const)
+    process.on(name, () => process.exit(128 + constants.signals[name]));
+  return (tempDir = folder);
+}
+
+export interface Input {
+  path: string;
+  limits: Limits;
+  reference?: boolean;
+  remembered?: Remembered;
+}
+
+export function count(
+  { path, limits, reference = false, remembered = {} }: Input,
+  definition: Definition,
+): Promise<Counted> {
+  requireFile(path);
+  return about(path, async () => {
+    const options = { tempDir: tempFolder(), fileName: basename(path), at: Date.now(), reference };
+    const counted = await countFile(resolve(path), countPlan(definition, remembered, limits), options);
+    if (counted.report.rows === 0) throw new UserError('it has no rows.');
+    return counted;
+  });
+}
+
+export function printWarnings(path: string, { report }: Counted): void {
+  for (const warning of report.warnings) warn(`${path}: ${warning}`);
+}
+
+const leftOutOf = ({ report }: Counted): string =>
+  (report.leftOut ?? []).map(({ name, reason }) => `"${name}" (${reason})`).join(', ');
+
+function pickColumns(wanted: NonNullable<ReturnType<typeof wantedColumns>>, known: Column[]): Column[] {
+  const names = known.map(({ name }) => name);
+  return wanted.map(({ name, type }) => {
+    const found = known[findColumn(names, name)] as Column | undefined;
+    if (found && (type ?? found.type) === found.type) return found;
+    if (type) return { name, type };
+    throw new UserError(
+      `--columns ${name}: it is not among ${listNames(names)}. If the file has it, give its type: ${name}:numeric or ${name}:categorical.`,
+    );
+  });
+}
+
+/** Counts a file with the columns of the options or the definition, inferring whatever those leave open. */
+export async function countWithColumns(
+  input: Input,
+  definition: Definition,
+  options: OfflineOptions,
+): Promise<{ counted: Counted; columns: Column[] }> {
+  const wanted = wantedColumns(options);
+  const inferring = !definition.columns && !wanted?.every(({ type }) => type);
+  const first = inferring ? await count(input, definition) : undefined;
+  const known: Column[] = definition.columns ?? first?.columns.map(({ name, type }) => ({ name, type })) ?? [];
+  const columns = wanted ? pickColumns(wanted, known) : known;
+  if (first && !wanted && first.report.leftOut?.length) warn(`${input.path}: not checked: ${leftOutOf(first)}.`);
+  if (columns.length === 0)
+    throw new UserError(`${input.path}: no column can be checked. Name some with --columns NAME:TYPE.`);
+  const counted =
+    first && columns.every((column) => known.includes(column)) ? first : await count(input, { ...definition, columns });
+  printWarnings(input.path, counted);
+  return { counted, columns };
+}

@@ -85,7 +85,8 @@ export function decodeProfile(bytes: Uint8Array): Profile {
   const cells = { missing: reader.integer(), invalid: reader.integer() };
   const counts = reader.integers(reader.integer());
   check(!counts.includes(0), 'a value has no rows');
-  let profile = kind === KINDS.categorical ? readCategorical(reader, counts, cells) : readNumeric(reader, counts, cells);
+  let profile =
+    kind === KINDS.categorical ? readCategorical(reader, counts, cells) : readNumeric(reader, counts, cells);
   if (kind === KINDS.rankSummary) profile = readSummary(reader, profile as NumericProfile);
   reader.end();
   return profile;

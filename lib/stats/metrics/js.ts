@@ -1,0 +1,14 @@
+import { overBins } from '../comparison.js';
+
+/** Jensen–Shannon distance in base 2, from 0 to 1. */
+export const jensenShannon = overBins(({ shares: { p, q } }) => {
+  const divergence = p.reduce((total, share, i) => total + towardsMean(share, q[i]) + towardsMean(q[i], share), 0);
+  return Math.sqrt(Math.min(1, Math.max(0, divergence / (2 * Math.LN2))));
+});
+
+function towardsMean(own: number, other: number): number {
+  if (own === 0) return 0;
+  // log1p keeps the digits of nearly equal shares, but would round a minute share's logarithm to -Infinity.
+  const excess = (own - other) / (own + other);
+  return own * (excess > -0.5 ? Math.log1p(excess) : Math.log((2 * own) / (own + other)));
+}

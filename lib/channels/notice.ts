@@ -97,9 +97,8 @@ function headlineOf(message: Message): [title: string, detail?: string] {
       return [`Drift resolved in ${data.dataset}: ${subjectsOf(data)}`];
     case 'data.missing':
       return [
-        `Data missing in ${data.dataset}`,
-        `No rows from ${moment(data.windowStart)} to ${moment(data.windowEnd)}. Check the job that sends them. ` +
-          'This is said once per outage.',
+        `Data missing in ${data.dataset} since ${moment(data.windowStart)}`,
+        'Check the job that sends the rows. This is said once per outage.',
       ];
     case 'run.failed':
       return [`Run failed for ${data.dataset}`, data.summary.includes(data.error) ? undefined : `Error: ${data.error}`];
@@ -131,5 +130,5 @@ export function linesOf({ summary, state, resolution, crossings, warnings }: Ent
     ...(resolution ? [resolution] : []),
     ...crossings.map(({ metric, value, threshold }) => `${metric} ${value}, above the threshold of ${threshold}`),
     ...warnings.map((warning) => `Warning: ${warning}`),
-  ];
+  ].filter(Boolean);
 }

@@ -32,10 +32,10 @@ describe.each([
     expect(write(sampleMessage({ total: 31 }))).toContain('30 more alerts');
   });
 
-  it('gives the span of missing data and the error of a failed run', () => {
+  it('gives the start of missing data and the error of a failed run', () => {
     const span = { windowStart: '2007-03-05T05:00:00.000Z', windowEnd: '2007-03-06T00:00:00.000Z' };
     const none = { alerts: [], total: 0 };
-    expect(write(sampleMessage({ ...none, ...span }, 'data.missing'))).toContain('2007-03-05 05:00 UTC to 2007-03-06');
+    expect(write(sampleMessage({ ...none, ...span }, 'data.missing'))).toContain('since 2007-03-05 05:00 UTC');
     expect(write(sampleMessage({ ...none, error: 'No such table.' }, 'run.failed'))).toContain('No such table.');
   });
 });

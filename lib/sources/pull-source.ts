@@ -1,5 +1,4 @@
 import type { Source } from '../datasets/source.js';
-import type { Span } from '../windows/calendar.js';
 import type { CountPlan, Counted, TypedColumn } from './counts.js';
 
 export interface PullContext<S extends Source = Source> {
@@ -25,6 +24,8 @@ export interface SurveyRequest {
   due: { start?: number; end: number };
   /** The end of the latest closed window, when the run stops short of it. A snapshot cannot stand for the past. */
   closedUntil?: number;
+  /** Retention has removed the counts before this, so older rows are left unread without a warning. */
+  prunedBefore?: number;
 }
 
 /** The reading that a run has to do. `Piece` is plain JSON, and each becomes a job. */
@@ -38,8 +39,8 @@ export interface Survey<Piece> {
 /** The outcome of reading a piece. Each batch replaces the stored one of its origin, unless the stamps are equal. */
 export interface Harvest {
   batches: { origin: string; stamp: string; counted: Counted }[];
-  /** For a source that is read by time: stored windows in this span that `batches` lacks have no rows any more. */
-  covers?: Span;
+  /** Origins that these batches succeed. They are taken back in the same transaction, so no row counts twice. */
+  replaces?: string[];
   warnings: string[];
 }
 

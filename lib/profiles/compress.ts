@@ -1,10 +1,13 @@
 import TinyQueue from 'tinyqueue';
-import { extremesOf, momentsOf, saturate } from './moments.js';
+import { rankedMoments, saturate } from './moments.js';
 import type { NumericProfile } from './profile.js';
 import { firstAbove, ranksOf } from './tally.js';
 
 /** The share of the limit that is spent on tails and gaps. The rest bounds the rank error. */
 const SPLIT_SHARE = 1 / 16;
+
+/** A profile with the running totals of `ranksOf` in place of its counts. */
+export type RankedProfile = Omit<NumericProfile, 'counts'> & { ranks: Float64Array };
 
 /** Neighbouring entries, from `start` up to `end`, that one value will stand for. */
 interface Group {
@@ -24,11 +27,17 @@ interface Group {
  */
 export function compress(profile: NumericProfile, limit: number): NumericProfile {
   if (profile.values.length <= limit) return profile;
+  const { counts, ...rest } = profile;
+  return summarise({ ...rest, ranks: ranksOf(counts) }, limit);
+}
+
+/** What `compress` does past the limit, for a caller that has ranks and need not make counts. */
+export function summarise(profile: RankedProfile, limit: number): NumericProfile {
+  const { values, ranks, count } = profile;
   const splits = Math.min(Math.ceil(limit * SPLIT_SHARE), limit - 1);
-  const ranks = ranksOf(profile.counts);
-  const starts = groupByRank(ranks, profile.count / (limit - splits));
-  const cuts = splitWidest(profile.values, ranks, starts, splits);
-  return collapse(profile, ranks, Uint32Array.from(starts.concat(cuts)).sort());
+  const starts = groupByRank(ranks, count / (limit - splits));
+  const cuts = splitWidest(values, ranks, starts, splits);
+  return collapse(profile, new Uint32Array(starts.concat(cuts)).sort());
 }
 
 /** Where each group starts, then where the last ends. All but the last hold more than `reach` rows. */
@@ -72,39 +81,43 @@ function splitWidest(values: Float64Array, ranks: Float64Array, starts: number[]
   return cuts;
 }
 
-function collapse(profile: NumericProfile, ranks: Float64Array, starts: Uint32Array): NumericProfile {
+function collapse(profile: RankedProfile, starts: Uint32Array): NumericProfile {
+  const { values: all, ranks, count, missing, invalid, summary } = profile;
   const size = starts.length - 1;
   const [values, counts, ties] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  const knownTies = profile.summary?.ties ?? profile.counts;
-  let rankError = 0;
-  let moved = profile.summary?.moved ?? 0;
+  let addedError = 0;
+  let moved = summary?.moved ?? 0;
   for (let i = 0; i < size; i++) {
     const start = starts[i];
     const end = starts[i + 1];
-    const half = (ranks[start] + ranks[end]) / 2;
-    let median = start;
-    while (ranks[median + 1] < half) median++;
-    values[i] = profile.values[median];
+    const median = firstAbove(ranks, (ranks[start] + ranks[end]) / 2, start + 1, end) - 1;
+    values[i] = all[median];
     counts[i] = ranks[end] - ranks[start];
-    ties[i] = knownTies[median];
-    rankError = Math.max(rankError, ranks[median] - ranks[start], ranks[end] - ranks[median + 1]);
-    moved += distanceMoved(profile, start, end, values[i]);
+    ties[i] = summary ? summary.ties[median] : ranks[median + 1] - ranks[median];
+    addedError = Math.max(addedError, ranks[median] - ranks[start], ranks[end] - ranks[median + 1]);
+    moved += distanceMoved(all, ranks, start, end, median);
   }
+  const { mean, deviation } = summary ?? rankedMoments(all, ranks);
+  const { min, max } = summary ?? { min: all[0], max: all[all.length - 1] };
   return {
-    ...profile,
+    type: 'numeric',
+    count,
+    missing,
+    invalid,
     values,
     counts,
     exact: false,
-    rankError: Math.min(profile.count, profile.rankError + rankError),
-    summary: { ...momentsOf(profile), ...extremesOf(profile), ties, moved: saturate(moved) },
+    rankError: Math.min(count, profile.rankError + addedError),
+    summary: { mean, deviation, min, max, ties, moved: saturate(moved) },
   };
 }
 
-/** What moving these entries to `target` adds to the mean distance that the profile's rows were moved. */
-function distanceMoved({ values, counts, count }: NumericProfile, start: number, end: number, target: number): number {
+/** What moving a group onto its median adds to the mean distance that all rows were moved. */
+function distanceMoved(values: Float64Array, ranks: Float64Array, start: number, end: number, median: number): number {
   // Halves keep the distance from -1e308 to 1e308 finite.
-  const weight = 2 / count;
+  const target = values[median] * 0.5;
+  const weight = 2 / ranks[values.length];
   let distance = 0;
-  for (let i = start; i < end; i++) distance += counts[i] * weight * Math.abs(values[i] * 0.5 - target * 0.5);
+  for (let i = start; i < end; i++) distance += (ranks[i + 1] - ranks[i]) * weight * Math.abs(values[i] * 0.5 - target);
   return distance;
 }

@@ -3,7 +3,7 @@ import { compress } from './compress.js';
 import { extremesOf, momentsOf, pooledMoments, saturate } from './moments.js';
 import { exactNumeric } from './numeric.js';
 import type { CategoricalProfile, EmptyCells, NumericProfile, Profile } from './profile.js';
-import { sum, tally } from './tally.js';
+import { sum } from './tally.js';
 
 /**
  * Adds up one or more profiles of the same type, then compresses once. Their order does not matter.
@@ -27,23 +27,50 @@ function total<Field extends string>(items: readonly Record<Field, number>[], fi
   return items.reduce((soFar, item) => soFar + item[field], 0);
 }
 
-function concatenate(arrays: Float64Array[]): Float64Array {
-  const joined = new Float64Array(total(arrays, 'length'));
-  let offset = 0;
-  for (const array of arrays) {
-    joined.set(array, offset);
-    offset += array.length;
+/** Ascending values with their counts, and for summaries their ties. */
+type Table = Pick<NumericProfile, 'values' | 'counts'> & { ties?: Float64Array };
+
+/** Adds in a balanced tree, so that an entry is copied log(tables) times at most, and less where values repeat. */
+function addTables(tables: readonly Table[], from = 0, to = tables.length): Table {
+  if (to - from <= 1) return tables[from] ?? { values: new Float64Array(), counts: new Float64Array() };
+  const middle = (from + to) >>> 1;
+  const [a, b] = [addTables(tables, from, middle), addTables(tables, middle, to)];
+  const most = a.values.length + b.values.length;
+  const values = new Float64Array(most);
+  const counts = new Float64Array(most);
+  const ties = a.ties && new Float64Array(most);
+  const size = interleave(a, b, { values, counts, ties });
+  return { values: values.subarray(0, size), counts: counts.subarray(0, size), ties: ties?.subarray(0, size) };
+}
+
+/** Fills `into`, which starts as zeros, and returns the number of its entries. */
+function interleave(a: Table, b: Table, into: Table): number {
+  const { values: aValues, counts: aCounts, ties: aTies } = a;
+  const { values: bValues, counts: bCounts, ties: bTies } = b;
+  const { values, counts, ties } = into;
+  let size = 0;
+  for (let i = 0, j = 0; i < aValues.length || j < bValues.length; size++) {
+    const left = i < aValues.length ? aValues[i] : Infinity;
+    const right = j < bValues.length ? bValues[j] : Infinity;
+    if (left <= right) {
+      values[size] = left;
+      if (ties !== undefined && aTies !== undefined) ties[size] = aTies[i];
+      counts[size] = aCounts[i++];
+    }
+    if (right <= left) {
+      values[size] = right;
+      if (ties !== undefined && bTies !== undefined) ties[size] += bTies[j];
+      counts[size] += bCounts[j++];
+    }
   }
-  return joined;
+  return size;
 }
 
 function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericProfile {
   if (profiles.length === 1) return { ...profiles[0], ...cells };
   const exact = profiles.filter((profile) => profile.exact);
-  const { values, sums } = tally(concatenate(exact.map(({ values }) => values)), [
-    concatenate(exact.map(({ counts }) => counts)),
-  ]);
-  const merged = exactNumeric(values, sums[0], cells);
+  const { values, counts } = addTables(exact);
+  const merged = exactNumeric(values, counts, cells);
   if (exact.length === profiles.length) return merged;
   // The exact ones enter as one table, so that the moments are the same however they had been added up before.
   const summaries = profiles.filter((profile) => !profile.exact);
@@ -51,11 +78,9 @@ function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericPro
 }
 
 function mergeSummaries(parts: NumericProfile[], cells: EmptyCells): NumericProfile {
-  const { values, sums } = tally(concatenate(parts.map(({ values }) => values)), [
-    concatenate(parts.map(({ counts }) => counts)),
-    concatenate(parts.map(({ summary, counts }) => summary?.ties ?? counts)),
-  ]);
-  const merged = exactNumeric(values, sums[0], cells);
+  const tables = parts.map(({ values, counts, summary }) => ({ values, counts, ties: summary?.ties ?? counts }));
+  const { values, counts, ties = counts } = addTables(tables);
+  const merged = exactNumeric(values, counts, cells);
   const moves = Float64Array.from(parts, ({ summary, count }) => (summary?.moved ?? 0) * (count / merged.count));
   const extremes = parts.map(extremesOf);
   return {
@@ -66,7 +91,7 @@ function mergeSummaries(parts: NumericProfile[], cells: EmptyCells): NumericProf
       ...pooledMoments(parts.map((part) => ({ ...momentsOf(part), count: part.count }))),
       min: extremes.reduce((least, { min }) => Math.min(least, min), Infinity),
       max: extremes.reduce((most, { max }) => Math.max(most, max), -Infinity),
-      ties: sums[1],
+      ties,
       // Sorted, because rounding would otherwise show the order of the parts.
       moved: saturate(sum(moves.sort())),
     },

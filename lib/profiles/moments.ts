@@ -1,4 +1,5 @@
 import type { Moments, NumericProfile } from './profile.js';
+import { firstAbove, ranksOf } from './tally.js';
 
 /** Holds a magnitude that overflowed at the largest double. */
 export function saturate(value: number): number {
@@ -10,36 +11,41 @@ function unitFor(magnitude: number): number {
   return 2 ** -Math.max(-1000, Math.min(1000, Math.ceil(Math.log2(magnitude))));
 }
 
-/** The moments of ascending values with weights that add up to `total`. */
-export function weightedMoments(values: Float64Array, weights: Float64Array, total: number): Moments {
+/** The moments of ascending values with positive weights. */
+export function weightedMoments(values: Float64Array, weights: Float64Array): Moments {
+  return rankedMoments(values, ranksOf(weights));
+}
+
+/** The same, from the running totals of the weights that `ranksOf` gives. */
+export function rankedMoments(values: Float64Array, ranks: Float64Array): Moments {
   if (values.length === 0) return { mean: 0, deviation: 0 };
-  const min = values[0];
-  const max = values[values.length - 1];
+  const [min, max, total] = [values[0], values[values.length - 1], ranks[values.length]];
   const unit = unitFor(Math.max(-min, max));
+  // The median is within one deviation of the mean, so measuring from it keeps the digits of 1e9 ± 1 in one pass.
+  const origin = values[firstAbove(ranks, total / 2, 1, values.length) - 1] * unit;
+  const [offset, squares] = sumDistances(values, ranks, unit, origin).map((weighted) => weighted / total);
+  return {
+    mean: Math.max(min, Math.min(max, (origin + offset) / unit)),
+    deviation: saturate(Math.sqrt(Math.max(0, squares - offset * offset)) / unit),
+  };
+}
 
-  let rough = 0;
-  for (let i = 0; i < values.length; i++) rough += weights[i] * (values[i] * unit);
-  rough /= total;
-
-  // Measuring from the rough mean keeps the digits of 1e9 ± 1, and what is left over corrects that mean.
-  let residue = 0;
+/** The weighted sums of the scaled values' distances from `origin`, and of their squares. */
+function sumDistances(values: Float64Array, ranks: Float64Array, unit: number, origin: number): [number, number] {
+  let distances = 0;
   let squares = 0;
   for (let i = 0; i < values.length; i++) {
-    const distance = values[i] * unit - rough;
-    residue += weights[i] * distance;
-    squares += weights[i] * distance * distance;
+    const distance = values[i] * unit - origin;
+    const weighted = (ranks[i + 1] - ranks[i]) * distance;
+    distances += weighted;
+    squares += weighted * distance;
   }
-  residue /= total;
-  const variance = min === max ? 0 : Math.max(0, squares / total - residue * residue);
-  return {
-    mean: Math.max(min, Math.min(max, (rough + residue) / unit)),
-    deviation: saturate(Math.sqrt(variance) / unit),
-  };
+  return [distances, squares];
 }
 
 /** An exact profile's moments come from its table, so they cannot depend on how its rows were split. */
 export function momentsOf(profile: NumericProfile): Moments {
-  const { mean, deviation } = profile.summary ?? weightedMoments(profile.values, profile.counts, profile.count);
+  const { mean, deviation } = profile.summary ?? weightedMoments(profile.values, profile.counts);
   return { mean, deviation };
 }
 
@@ -50,7 +56,6 @@ export function pooledMoments(groups: (Moments & { count: number })[]): Moments 
   const between = weightedMoments(
     Float64Array.from(ordered, ({ mean }) => mean),
     Float64Array.from(ordered, ({ count }) => count),
-    total,
   );
   const deviation = ordered.reduce(
     (soFar, group) => Math.hypot(soFar, group.deviation * Math.sqrt(group.count / total)),

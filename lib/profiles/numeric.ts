@@ -1,4 +1,4 @@
-import { compress } from './compress.js';
+import { compress, summarise } from './compress.js';
 import { saturate, weightedMoments } from './moments.js';
 import type { EmptyCells, NumericProfile } from './profile.js';
 import { sortDoubles } from './sort.js';
@@ -14,11 +14,14 @@ export function exactNumeric(values: Float64Array, counts: Float64Array, cells: 
 export function numericFromValues(values: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
   const finite = values.subarray(0, keepFinite(values));
   sortDoubles(finite);
-  const counts = new Float64Array(finite.length);
-  const distinct = countRuns(finite, counts);
-  const invalid = cells.invalid + values.length - finite.length;
-  const table = (column: Float64Array) => (distinct > limit ? column.subarray(0, distinct) : column.slice(0, distinct));
-  return compress(exactNumeric(table(finite), table(counts), { missing: cells.missing, invalid }), limit);
+  const count = finite.length;
+  const ranks = new Float64Array(count + 1);
+  const distinct = rankRuns(finite, ranks);
+  ranks[distinct] = count;
+  const empty = { missing: cells.missing, invalid: cells.invalid + values.length - count };
+  if (distinct <= limit) return exactNumeric(finite.slice(0, distinct), countsOf(ranks, distinct), empty);
+  const table = { values: finite.subarray(0, distinct), ranks: ranks.subarray(0, distinct + 1) };
+  return summarise({ type: 'numeric', count, ...empty, ...table, exact: true, rankError: 0 }, limit);
 }
 
 /** Moves the finite values to the front, with -0 as 0, and returns their number. */
@@ -28,16 +31,21 @@ function keepFinite(values: Float64Array): number {
   return kept;
 }
 
-/** Moves the distinct values to the front, writes their counts, and returns their number. */
-function countRuns(sorted: Float64Array, counts: Float64Array): number {
+/** Moves the distinct values to the front, writes where each began, and returns their number. */
+function rankRuns(sorted: Float64Array, ranks: Float64Array): number {
   let distinct = 0;
-  for (let start = 0, end = 1; start < sorted.length; start = end++) {
-    const value = sorted[start];
-    while (end < sorted.length && sorted[end] === value) end++;
-    sorted[distinct] = value;
-    counts[distinct++] = end - start;
+  for (let i = 0, previous = NaN; i < sorted.length; i++) {
+    if (sorted[i] === previous) continue;
+    sorted[distinct] = previous = sorted[i];
+    ranks[distinct++] = i;
   }
   return distinct;
+}
+
+function countsOf(ranks: Float64Array, length: number): Float64Array {
+  const counts = new Float64Array(length);
+  for (let i = 0; i < length; i++) counts[i] = ranks[i + 1] - ranks[i];
+  return counts;
 }
 
 /** Takes value and count pairs in any order. Repeats are added, and values that are not finite are invalid cells. */
@@ -116,7 +124,7 @@ export function numericFromRanks(ranked: RankedValues, cells: EmptyCells, limit:
 
   const profile = exactNumeric(values, counts, cells);
   if (rankError === 0) return compress(profile, limit);
-  const fallback = weightedMoments(values, counts, rows);
+  const fallback = weightedMoments(values, counts);
   const summary = {
     mean: finiteOr(ranked.mean, fallback.mean),
     deviation: finiteOr(ranked.deviation, fallback.deviation),

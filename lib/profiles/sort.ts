@@ -19,7 +19,7 @@ interface Workspace {
   spare: Lane;
   /** The bucket of each value in the current pass. */
   buckets: Uint16Array;
-  /** Bucket offsets, one array for each depth of recursion. */
+  /** Bucket sizes that become offsets, one array for each depth of recursion. */
   offsets: Uint32Array[];
 }
 
@@ -37,60 +37,42 @@ export function sortDoubles(values: Float64Array, tags?: Uint32Array): void {
   const spare = { values: new Float64Array(length), tags: tags && new Uint32Array(length) };
   const space = { data, spare, buckets: new Uint16Array(length), offsets: [] };
   if (length < LONG_RUN) return sortRun(space, 0, length, 0);
-  bucketByLeadingBits(values, space.buckets);
+  bucketByLeadingBits(values, space.buckets, zeroedSizes(space, 0, MAX_BUCKETS));
   distribute(space, 0, length, MAX_BUCKETS, 0);
 }
 
 function sortRun(space: Workspace, from: number, to: number, depth: number): void {
-  const bucketCount = Math.min(2 * (to - from), MAX_BUCKETS);
-  if (bucketByInterpolation(space.data.values, space.buckets, from, to, bucketCount)) {
-    distribute(space, from, to, bucketCount, depth);
-  }
-}
-
-function bucketByLeadingBits(values: Float64Array, buckets: Uint16Array): void {
-  const words = new Int16Array(values.buffer, values.byteOffset, values.length * 4);
-  for (let i = 0; i < buckets.length; i++) {
-    const word = words[4 * i + LEADING_WORD];
-    // Negative doubles order backwards, so all their bits flip; the others only move above them.
-    buckets[i] = word ^ ((word >> 15) | 0x8000);
-  }
-}
-
-/** Returns false when the values are all equal. */
-function bucketByInterpolation(
-  values: Float64Array,
-  buckets: Uint16Array,
-  from: number,
-  to: number,
-  bucketCount: number,
-): boolean {
-  let min = values[from];
-  let max = min;
-  for (let i = from + 1; i < to; i++) {
-    const value = values[i];
-    if (value < min) min = value;
-    if (value > max) max = value;
-  }
-  if (min === max) return false;
+  const { values } = space.data;
+  const [min, max] = rangeOf(values, from, to);
+  if (min === max) return;
+  const bucketCount = Math.min(to - from, MAX_BUCKETS);
   // Keeps the range and its reciprocal finite at both ends of the doubles.
   const unit = max - min > 1e300 ? 0.25 : max - min < 1e-290 ? 2 ** 200 : 1;
-  const origin = min * unit;
-  const slope = (bucketCount - 0.5) / (max * unit - origin);
-  for (let i = from; i < to; i++) buckets[i] = ((values[i] * unit - origin) * slope) | 0;
-  return true;
+  const line = { unit, origin: min * unit, slope: (bucketCount - 0.5) / (max * unit - min * unit) };
+  bucketByInterpolation(values, space.buckets, zeroedSizes(space, depth, bucketCount), from, to, line);
+  distribute(space, from, to, bucketCount, depth);
 }
 
-/** Orders a run by its buckets, then each bucket within itself. */
-function distribute(space: Workspace, from: number, to: number, bucketCount: number, depth: number): void {
-  if ((space.offsets[depth]?.length ?? 0) < bucketCount) space.offsets[depth] = new Uint32Array(bucketCount);
-  const offsets = space.offsets[depth];
-  const longest = findOffsets(space.buckets, offsets, from, to, bucketCount);
-  scatter(space, offsets, from, to);
-  if (longest <= SHORT_RUN) return insertionSort(space.data, from, to);
+function zeroedSizes({ offsets }: Workspace, depth: number, bucketCount: number): Uint32Array {
+  if ((offsets[depth]?.length ?? 0) < bucketCount) return (offsets[depth] = new Uint32Array(bucketCount));
+  return offsets[depth].fill(0, 0, bucketCount);
+}
 
-  let start = from;
-  for (let bucket = 0; bucket < bucketCount; bucket++) {
+/** Orders a run by its counted buckets, then each bucket within itself. */
+function distribute(space: Workspace, from: number, to: number, bucketCount: number, depth: number): void {
+  const { data, spare, buckets } = space;
+  const offsets = space.offsets[depth];
+  const longest = sizesToOffsets(offsets, bucketCount, from);
+  scatter(data, spare, buckets, offsets, from, to);
+  data.values.set(spare.values.subarray(from, to), from);
+  if (data.tags && spare.tags) data.tags.set(spare.tags.subarray(from, to), from);
+  if (longest <= SHORT_RUN) insertionSort(data, from, to);
+  else sortBuckets(space, from, bucketCount, depth);
+}
+
+function sortBuckets(space: Workspace, from: number, bucketCount: number, depth: number): void {
+  const offsets = space.offsets[depth];
+  for (let bucket = 0, start = from; bucket < bucketCount; bucket++) {
     const end = offsets[bucket];
     if (end - start > SHORT_RUN) sortRun(space, start, end, depth + 1);
     else if (end - start > 1) insertionSort(space.data, start, end);
@@ -98,12 +80,49 @@ function distribute(space: Workspace, from: number, to: number, bucketCount: num
   }
 }
 
-/** Writes where each bucket starts, and returns the size of the largest. */
-function findOffsets(buckets: Uint16Array, offsets: Uint32Array, from: number, to: number, count: number): number {
-  offsets.fill(0, 0, count);
-  for (let i = from; i < to; i++) offsets[buckets[i]]++;
+// Each long loop below ends its function. V8 compiles a loop while it first runs, and code after it that had not yet
+// run would throw that work away on every later call, which halves the speed.
+
+function bucketByLeadingBits(values: Float64Array, buckets: Uint16Array, sizes: Uint32Array): void {
+  const words = new Int16Array(values.buffer, values.byteOffset, values.length * 4);
+  for (let i = 0; i < buckets.length; i++) {
+    const word = words[4 * i + LEADING_WORD];
+    // Negative doubles order backwards, so all their bits flip; the others only move above them.
+    const bucket = (word ^ ((word >> 15) | 0x8000)) & 0xffff;
+    buckets[i] = bucket;
+    sizes[bucket]++;
+  }
+}
+
+function rangeOf(values: Float64Array, from: number, to: number): [min: number, max: number] {
+  const range: [number, number] = [values[from], values[from]];
+  for (let i = from + 1, [min, max] = range; i < to; i++) {
+    const value = values[i];
+    if (value < min) range[0] = min = value;
+    if (value > max) range[1] = max = value;
+  }
+  return range;
+}
+
+function bucketByInterpolation(
+  values: Float64Array,
+  buckets: Uint16Array,
+  sizes: Uint32Array,
+  from: number,
+  to: number,
+  { unit, origin, slope }: { unit: number; origin: number; slope: number },
+): void {
+  for (let i = from; i < to; i++) {
+    const bucket = ((values[i] * unit - origin) * slope) | 0;
+    buckets[i] = bucket;
+    sizes[bucket]++;
+  }
+}
+
+/** Turns each bucket's size into its start, and returns the largest size. */
+function sizesToOffsets(offsets: Uint32Array, bucketCount: number, from: number): number {
   let longest = 0;
-  for (let bucket = 0, start = from; bucket < count; bucket++) {
+  for (let bucket = 0, start = from; bucket < bucketCount; bucket++) {
     const size = offsets[bucket];
     offsets[bucket] = start;
     start += size;
@@ -113,16 +132,14 @@ function findOffsets(buckets: Uint16Array, offsets: Uint32Array, from: number, t
 }
 
 /** Leaves each offset at the end of its bucket. */
-function scatter({ data, spare, buckets }: Workspace, offsets: Uint32Array, from: number, to: number): void {
+function scatter(data: Lane, spare: Lane, buckets: Uint16Array, offsets: Uint32Array, from: number, to: number): void {
   const { values, tags } = data;
   const { values: spareValues, tags: spareTags } = spare;
   for (let i = from; i < to; i++) {
     const place = offsets[buckets[i]]++;
     spareValues[place] = values[i];
-    if (tags && spareTags) spareTags[place] = tags[i];
+    if (tags !== undefined && spareTags !== undefined) spareTags[place] = tags[i];
   }
-  values.set(spareValues.subarray(from, to), from);
-  if (tags && spareTags) tags.set(spareTags.subarray(from, to), from);
 }
 
 function insertionSort({ values, tags }: Lane, from: number, to: number): void {

@@ -36,7 +36,7 @@ export function curveOf(xs: ArrayLike<number>, ys: ArrayLike<number>): Curve | u
   const heights = sums[0].map((total, i) => total / sums[1][i]);
   const weights = widths.map((width, i) => width * heights[i]);
   const total = sum(weights);
-  const moments = weightedMoments(values, weights, total);
+  const moments = weightedMoments(values, weights);
   return {
     values,
     weights,

@@ -52,7 +52,7 @@ interface LogSample extends Sample {
 
 function withLogarithms(sample: Sample): LogSample {
   let moments: Moments | undefined;
-  const logarithms = () => (moments ??= weightedMoments(sample.values.map(Math.log), sample.weights, sample.total));
+  const logarithms = () => (moments ??= weightedMoments(sample.values.map(Math.log), sample.weights));
   return { ...sample, logarithms };
 }
 

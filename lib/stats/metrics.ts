@@ -10,8 +10,11 @@ import { binnedKullbackLeibler } from './metrics/kl-binned.js';
 import { kullbackLeibler } from './metrics/kl.js';
 import { kolmogorovSmirnov } from './metrics/ks.js';
 import { largestShareChange } from './metrics/linf.js';
+import { lostValues } from './metrics/lost-values.js';
 import { newValues } from './metrics/new-values.js';
 import { populationStability } from './metrics/psi.js';
+import { shift } from './metrics/shift.js';
+import { spike } from './metrics/spike.js';
 import { topShareChange } from './metrics/top-share.js';
 import { totalVariation } from './metrics/tv.js';
 import { normalisedWasserstein, wasserstein } from './metrics/wasserstein.js';
@@ -32,7 +35,10 @@ const VALUE_METRICS = {
   tv: totalVariation,
   linf: largestShareChange,
   new_values: newValues,
+  lost_values: lostValues,
   top_share: topShareChange,
+  shift,
+  spike,
 } satisfies Record<string, Metric>;
 
 export type ValueMetricName = keyof typeof VALUE_METRICS;

@@ -50,8 +50,9 @@ export function shiftWindow(instant: number, steps: number, calendar: Calendar):
   const own = windowAt(instant, calendar);
   const wall = wallStart(own.start, calendar).plus({ [calendar.unit]: steps });
   const shifted = windowAt(instantOfWall(wall.toMillis(), calendar.zone), calendar);
-  if (steps === 0 || shifted.start !== own.start) return steps === 0 ? own : shifted;
-  // The clock reading asked for was skipped and moved forward into the same window.
+  if (steps === 0) return own;
+  if (Math.sign(shifted.start - own.start) === Math.sign(steps)) return shifted;
+  // The clock reading asked for was skipped and moved forward past where it began.
   return windowAt(steps < 0 ? own.start - 1 : own.end, calendar);
 }
 

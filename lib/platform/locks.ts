@@ -1,0 +1,15 @@
+import type { Transaction } from './database.js';
+
+/** Whoever writes a dataset's results holds this lock. It ends with the transaction, also when the process dies. */
+export async function lockResults(tx: Transaction, datasetId: string): Promise<void> {
+  await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${datasetId}, 1))`;
+}
+
+export async function tryLockResults(tx: Transaction, datasetId: string): Promise<boolean> {
+  const [{ locked }] = await tx.$queryRaw<{ locked: boolean }[]>`
+    SELECT pg_try_advisory_xact_lock(hashtextextended(${datasetId}, 1)) AS locked`;
+  return locked;
+}
+
+/** Keeps slices from being removed while they are summed into a rollup. Takes the dataset's id. */
+export const LOCK_SLICES = 'SELECT pg_advisory_xact_lock(hashtextextended($1, 2))';

@@ -27,17 +27,24 @@ export function findColumn(names: string[], wanted: string): number {
   return -1;
 }
 
-/** The position of each wanted column that `names` has. */
-export function matchColumns(names: string[], wanted: string[]): Map<string, number> {
-  const exact = new Map<string, number>();
-  names.forEach((name, position) => exact.set(name, exact.has(name) ? -1 : position));
-  const matches = new Map<string, number>();
-  for (const name of wanted) {
-    const own = exact.get(name) ?? -1;
-    const position = own >= 0 ? own : findColumn(names, name);
-    if (position >= 0) matches.set(name, position);
-  }
-  return matches;
+/** A column that a scan asks for. */
+export interface Need {
+  name: string;
+  /** Another monitored column differs from it only in form, so no other spelling will do. */
+  exact?: boolean;
+  /** Its cells are categories, whose digits must not pass through a double. */
+  asText?: boolean;
+}
+
+/** Where each needed column stands among `names`, or -1. */
+export function positionsOf(names: string[], needs: Need[]): number[] {
+  const unique = new Map<string, number>();
+  names.forEach((name, position) => unique.set(name, unique.has(name) ? -1 : position));
+  return needs.map(({ name, exact }) => {
+    const position = unique.get(name);
+    if (position === undefined) return exact ? -1 : findColumn(names, name);
+    return position >= 0 ? position : findColumn(names, name);
+  });
 }
 
 export function missingColumns(absent: string[], names: string[]): UserError {

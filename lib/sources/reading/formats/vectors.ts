@@ -1,0 +1,75 @@
+// Reads DuckDB's vectors as arrays. Its own classes make an object of each cell, which takes ten times as long.
+import type { DuckDBDataChunk } from '@duckdb/node-api';
+import type * as Bindings from '@duckdb/node-bindings';
+import { createRequire } from 'node:module';
+import type { TextCells } from './table.js';
+
+let loaded: typeof Bindings | undefined;
+const bindings = (): typeof Bindings => (loaded ??= createRequire(import.meta.url)('@duckdb/node-bindings') as typeof Bindings);
+
+/** A string is four words: its length, then its bytes if they fit, or else a prefix and a pointer. */
+const INLINE_BYTES = 12;
+const PAGE_BYTES = 4096;
+
+function vectorOf({ chunk, rowCount }: DuckDBDataChunk, column: number, width: number) {
+  const vector = bindings().data_chunk_get_vector(chunk, column);
+  const validity = bindings().vector_get_validity(vector, Math.ceil(rowCount / 64) * 8) as Uint8Array | null;
+  return { data: bindings().vector_get_data(vector, rowCount * width), validity };
+}
+
+const isNull = (validity: Uint8Array, row: number): boolean => (validity[row >> 3] & (1 << (row & 7))) === 0;
+
+/** Null becomes NaN. */
+export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array {
+  const { data, validity } = vectorOf(chunk, column, 8);
+  const values = new Float64Array(data.buffer, data.byteOffset, chunk.rowCount);
+  for (let row = 0; validity && row < values.length; row++) if (isNull(validity, row)) values[row] = NaN;
+  return values;
+}
+
+export function tinyIntsOf(chunk: DuckDBDataChunk, column: number): Uint8Array {
+  return vectorOf(chunk, column, 1).data;
+}
+
+/** Copies in the strings that lie outside the vector. Neighbours come in one read, since each read is a native call. */
+function withLongTexts(data: Uint8Array, { starts, ends }: TextCells, long: number[]): Buffer {
+  const words = new Uint32Array(data.buffer, data.byteOffset, data.length / 4);
+  const pieces = [data];
+  let size = data.length;
+  for (let next = 0; next < long.length; ) {
+    const first = long[next];
+    const [low, high] = [words[4 * first + 2], words[4 * first + 3]];
+    let length = 0;
+    for (; next < long.length; next++) {
+      const row = long[next];
+      const distance = words[4 * row + 2] - low;
+      // A gap of less than a page lies on the pages of the strings around it, so it can be read.
+      if (words[4 * row + 3] !== high || distance < 0 || distance - length >= PAGE_BYTES / 16) break;
+      starts[row] = size + distance;
+      ends[row] = starts[row] + words[4 * row];
+      length = Math.max(length, distance + words[4 * row]);
+    }
+    pieces.push(bindings().get_data_from_pointer(data.buffer as ArrayBuffer, data.byteOffset + 16 * first + 8, length));
+    size += length;
+  }
+  return Buffer.concat(pieces, size);
+}
+
+/** Null becomes the empty text. */
+export function textsOf(chunk: DuckDBDataChunk, column: number): TextCells {
+  const { data, validity } = vectorOf(chunk, column, 16);
+  const rows = chunk.rowCount;
+  const words = new Uint32Array(data.buffer, data.byteOffset, 4 * rows);
+  const bounds = new Int32Array(2 * rows);
+  const [starts, ends] = [bounds.subarray(0, rows), bounds.subarray(rows)];
+  const long: number[] = [];
+  for (let row = 0; row < rows; row++) {
+    if (validity && isNull(validity, row)) continue;
+    const length = words[4 * row];
+    if (length > INLINE_BYTES) long.push(row);
+    starts[row] = 16 * row + 4;
+    ends[row] = 16 * row + 4 + length;
+  }
+  const cells: TextCells = { kind: 'text', bytes: Buffer.from(data.buffer, data.byteOffset, data.length), starts, ends };
+  return long.length === 0 ? cells : { ...cells, bytes: withLongTexts(data, cells, long) };
+}

@@ -1,0 +1,142 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type pg from 'pg';
+import type { Dataset } from '../../datasets/dataset.js';
+import { iso } from '../../platform/clock.js';
+import { transact } from '../../platform/database.js';
+import { LOCK_SLICES } from '../../platform/locks.js';
+import type { Counted } from '../counts.js';
+import { type Lesson, lessonFrom } from '../plan.js';
+import type { Harvest } from '../pull-source.js';
+import { STALE } from '../rescan.js';
+import { Overtaken, insertBatch, removeBatches, saveLesson } from './store.js';
+
+interface Stored {
+  id: string;
+  origin: string;
+  stamp: string;
+}
+
+export async function knownOrigins(pool: pg.Pool, datasetId: string): Promise<Map<string, string>> {
+  const { rows } = await pool.query<Stored>(
+    'SELECT origin, stamp FROM batches WHERE "datasetId" = $1 AND origin IS NOT NULL',
+    [datasetId],
+  );
+  return new Map(rows.map(({ origin, stamp }) => [origin, stamp]));
+}
+
+async function storedFor(client: pg.PoolClient, datasetId: string, origins: string[]): Promise<Stored[]> {
+  const { rows } = await client.query<Stored>(
+    'SELECT id, origin, stamp FROM batches WHERE "datasetId" = $1 AND origin = ANY($2)',
+    [datasetId, origins],
+  );
+  return rows;
+}
+
+export async function removeOrigins(client: pg.PoolClient, datasetId: string, origins: string[]): Promise<void> {
+  await removeBatches(
+    client,
+    datasetId,
+    (await storedFor(client, datasetId, origins)).map(({ id }) => id),
+  );
+}
+
+/** Stored windows that were read again and had no rows. Their origin is their start, whose text sorts as time does. */
+async function emptied(client: pg.PoolClient, datasetId: string, { covers, batches }: Harvest): Promise<Stored[]> {
+  if (!covers) return [];
+  const { rows } = await client.query<Stored>(
+    `SELECT id, origin, stamp FROM batches
+     WHERE "datasetId" = $1 AND origin COLLATE "C" >= $2 AND origin COLLATE "C" < $3 AND origin <> ALL($4) AND stamp <> $5`,
+    [
+      datasetId,
+      Number.isFinite(covers.start) ? iso(covers.start) : '',
+      iso(covers.end),
+      batches.map(({ origin }) => origin),
+      STALE,
+    ],
+  );
+  return rows;
+}
+
+/** Whether counts made without knowing `lesson` agree with it. */
+function agrees({ definition, learned }: Lesson, counted: Counted): boolean {
+  const known: Record<string, unknown> = learned.remembered;
+  const types = new Map(counted.columns.map(({ name, type }) => [name, type]));
+  return (
+    (counted.report.rows === 0 || (definition.columns ?? []).every(({ name, type }) => types.get(name) === type)) &&
+    Object.entries(counted.remembered).every(
+      ([key, value]) => value === undefined || isDeepStrictEqual(known[key] ?? value, value),
+    )
+  );
+}
+
+/**
+ * Saves what the batches taught, on top of what other workers learned since `dataset` was read.
+ * Throws `Overtaken` when a batch was read in another way than the dataset now knows.
+ */
+export async function learnFrom(pool: pg.Pool, dataset: Dataset, { batches }: Harvest): Promise<void> {
+  if (!batches.some(({ counted }) => lessonFrom(dataset, counted))) return;
+  const lesson = await transact(pool, async (client) => {
+    const [latest] = (
+      await client.query<Dataset>('SELECT * FROM datasets WHERE id = $1 FOR NO KEY UPDATE', [dataset.id])
+    ).rows;
+    if (latest?.generation !== dataset.generation) throw new Overtaken();
+    const taught = batches.reduce(
+      (known: Lesson, { counted }) => (agrees(known, counted) && lessonFrom(known, counted)) || known,
+      latest,
+    );
+    if (taught !== latest) await saveLesson(client, latest, taught);
+    return taught;
+  });
+  if (!batches.every(({ counted }) => agrees(lesson, counted))) throw new Overtaken();
+}
+
+/** Replaces the stored batches of a piece's origins, within a transaction. Returns the warnings for the run. */
+export async function storeHarvest(
+  client: pg.PoolClient,
+  dataset: Dataset,
+  harvest: Harvest,
+  now: number,
+): Promise<string[]> {
+  const { rowCount } = await client.query('SELECT FROM datasets WHERE id = $1 AND generation = $2 FOR SHARE', [
+    dataset.id,
+    dataset.generation,
+  ]);
+  if (!rowCount) throw new Overtaken();
+  // A piece touches windows batch by batch, so two pieces at once could lock them in opposite orders.
+  await client.query(LOCK_SLICES, [dataset.id]);
+  const stored = new Map(
+    (
+      await storedFor(
+        client,
+        dataset.id,
+        harvest.batches.map(({ origin }) => origin),
+      )
+    ).map((batch) => [batch.origin, batch]),
+  );
+  const changed = harvest.batches.filter(({ origin, stamp }) => stored.get(origin)?.stamp !== stamp);
+  const replaced = [
+    ...changed.flatMap(({ origin }) => stored.get(origin) ?? []),
+    ...(await emptied(client, dataset.id, harvest)),
+  ];
+  await removeBatches(
+    client,
+    dataset.id,
+    replaced.map(({ id }) => id),
+  );
+  for (const { origin, stamp, counted } of changed) {
+    await insertBatch(client, dataset, {
+      id: randomUUID(),
+      role: 'current',
+      origin,
+      stamp,
+      report: counted.report,
+      slices: counted.slices,
+      createdAt: now,
+    });
+  }
+  return [
+    ...harvest.warnings,
+    ...changed.flatMap(({ origin, counted }) => counted.report.warnings.map((warning) => `${origin}: ${warning}`)),
+  ];
+}

@@ -1,0 +1,86 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { type FileHandle, mkdir, open, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import type { Config } from '../platform/config.js';
+import { UserError } from '../platform/errors.js';
+import { pastLimit } from '../platform/limits.js';
+
+const MEMORY_BYTES = 256 * 1024;
+const WRITE_BYTES = 2 ** 20;
+
+/** A request's whole body: in memory when small, else in a temporary file. */
+export type Received = { hash: string; contentType?: string; fileName?: string } & (
+  { bytes: Buffer } | { path: string }
+);
+
+async function tempPath({ tempDir }: Pick<Config, 'tempDir'>): Promise<string> {
+  await mkdir(tempDir, { recursive: true, mode: 0o700 });
+  return join(tempDir, `upload-${randomUUID()}`);
+}
+
+export function cutOff(): UserError {
+  return new UserError('The upload was cut off before its end, and nothing was stored. Send it again.');
+}
+
+export function tooLarge({ limits }: Pick<Config, 'limits'>): UserError {
+  return pastLimit('uploadBytes', limits, 'The upload is larger', 'Split or gzip it');
+}
+
+export async function* chunksOf(stream: Readable): AsyncGenerator<Buffer> {
+  try {
+    // The request must outlive a refusal, or the answer could not be sent.
+    yield* stream.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+  } catch {
+    throw cutOff();
+  }
+}
+
+export async function receive(stream: Readable, config: Pick<Config, 'tempDir' | 'limits'>): Promise<Received> {
+  const hash = createHash('sha256');
+  let held: Buffer[] = [];
+  let [size, written] = [0, 0];
+  let spool: { path: string; file: FileHandle } | undefined;
+  const flush = async (): Promise<void> => {
+    const path = spool?.path ?? (await tempPath(config));
+    spool ??= { path, file: await open(path, 'wx', 0o600) };
+    await spool.file.appendFile(Buffer.concat(held));
+    [held, written] = [[], size];
+  };
+  try {
+    for await (const chunk of chunksOf(stream)) {
+      size += chunk.length;
+      if (size > config.limits.uploadBytes) throw tooLarge(config);
+      hash.update(chunk);
+      held.push(chunk);
+      if (size - written >= WRITE_BYTES) await flush();
+    }
+    if (size > MEMORY_BYTES) await flush();
+    return { hash: hash.digest('base64url'), ...(spool ? { path: spool.path } : { bytes: Buffer.concat(held) }) };
+  } catch (error) {
+    if (spool) await rm(spool.path, { force: true });
+    throw error;
+  } finally {
+    await spool?.file.close();
+  }
+}
+
+export async function discard(body: Received): Promise<void> {
+  if ('path' in body) await rm(body.path, { force: true });
+}
+
+/** Lends the body as a file, for readers that need one. */
+export async function asFile<T>(
+  body: Received,
+  config: Pick<Config, 'tempDir'>,
+  read: (path: string) => Promise<T>,
+): Promise<T> {
+  if ('path' in body) return read(body.path);
+  const path = await tempPath(config);
+  try {
+    await writeFile(path, body.bytes, { mode: 0o600 });
+    return await read(path);
+  } finally {
+    await rm(path, { force: true });
+  }
+}

@@ -1,0 +1,149 @@
+import { randomUUID } from 'node:crypto';
+import { instantIn } from '../datasets/baseline-span.js';
+import { type Dataset, unknownDataset } from '../datasets/dataset.js';
+import { calendarOf } from '../datasets/definition.js';
+import { iso, isoOrNull } from '../platform/clock.js';
+import type { Context } from '../platform/context.js';
+import { transact } from '../platform/database.js';
+import { UserError } from '../platform/errors.js';
+import { type Batch, type BatchRow, presentBatch } from './batches/list.js';
+import { requestRollups } from './batches/rollups.js';
+import { type NewBatch, Overtaken, fitsOneStatement, insertBatch, saveLesson } from './batches/store.js';
+import type { Counted } from './counts.js';
+import { countPlan, klWarnings, lessonFrom } from './plan.js';
+import { countBytes, countFile } from './reading/count-file.js';
+import type { Received } from './received.js';
+
+export interface Upload {
+  body: Received;
+  role: Batch['role'];
+  at?: string;
+  idempotencyKey?: string;
+}
+
+interface Target extends Dataset {
+  /** The batch that has this idempotency key. */
+  earlier: (BatchRow & { stamp: string }) | null;
+  /** A batch with the same body. */
+  twinId: string | null;
+  prunedBefore: Date | null;
+}
+
+/** One prepared query, since live logging sends thousands of batches a second. */
+async function findTarget({ db }: Context, name: string, { body, role, idempotencyKey }: Upload): Promise<Target> {
+  const { rows } = await db.pool.query<Target>({
+    name: 'find-upload-target',
+    text: `SELECT d.*, s."prunedBefore",
+             (SELECT to_json(b) FROM batches b WHERE b."datasetId" = d.id AND b."idempotencyKey" = $2) AS earlier,
+             (SELECT b.id FROM batches b WHERE b."datasetId" = d.id AND b.stamp = $3 AND b.role = $4 LIMIT 1) AS "twinId"
+           FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
+    values: [name, idempotencyKey, body.hash, role],
+  });
+  if (rows.length === 0) throw unknownDataset(name);
+  return rows[0];
+}
+
+function timeOf({ definition }: Dataset, { at }: Upload): number | undefined {
+  return at === undefined ? undefined : instantIn(at, calendarOf(definition));
+}
+
+export function readOptions({ config, clock }: Context, dataset: Dataset, upload: Upload) {
+  const { contentType, fileName } = upload.body;
+  return {
+    tempDir: config.tempDir,
+    contentType,
+    fileName,
+    at: timeOf(dataset, upload) ?? clock(),
+    reference: upload.role === 'reference',
+  };
+}
+
+export function countUpload(context: Context, dataset: Dataset, upload: Upload): Promise<Counted> {
+  const { body } = upload;
+  const plan = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
+  const options = readOptions(context, dataset, upload);
+  return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
+}
+
+function replay(target: Target, earlier: NonNullable<Target['earlier']>, upload: Upload): Batch {
+  const batch = presentBatch(earlier);
+  if (
+    earlier.stamp === upload.body.hash &&
+    batch.role === upload.role &&
+    batch.at === isoOrNull(timeOf(target, upload))
+  )
+    return batch;
+  throw new UserError(
+    `Idempotency-Key: this key was used for batch ${batch.id}, which had another body, role or time. Give each batch its own key.`,
+    409,
+  );
+}
+
+function warningsOf({ definition, twinId, prunedBefore }: Target, upload: Upload, counted: Counted): string[] {
+  const warnings = [...counted.report.warnings, ...klWarnings(definition, counted.summarised)];
+  if (twinId && upload.idempotencyKey === undefined) {
+    warnings.push(
+      `This body is identical to batch ${twinId}, and its rows now count twice. Delete one of them if that is a mistake; an Idempotency-Key makes retries safe.`,
+    );
+  }
+  if (upload.at !== undefined && definition.time?.columns && upload.role === 'current') {
+    warnings.push('"at" has no effect: the rows take their time from time.columns.');
+  }
+  if (prunedBefore && counted.slices.some(({ window }) => window && window.start < +prunedBefore)) {
+    warnings.push(`Rows before ${iso(prunedBefore)} are older than the retention period and will not be checked.`);
+  }
+  return warnings;
+}
+
+async function store(context: Context, target: Target, upload: Upload): Promise<Batch> {
+  const { type } = target.definition.source;
+  if (type !== 'upload' && upload.role !== 'reference') {
+    throw new UserError(
+      `Dataset "${target.name}" reads its rows from a ${type} source. Only role=reference can be uploaded to it.`,
+      409,
+    );
+  }
+  const counted = await countUpload(context, target, upload);
+  if (!target.definition.columns && counted.columns.length === 0 && counted.report.rows > 0) {
+    const reasons = (counted.report.leftOut ?? []).slice(0, 20).map(({ name, reason }) => `"${name}": ${reason}`);
+    throw new UserError(
+      `No column of this batch can be monitored (${reasons.join('; ')}). Declare the dataset's columns.`,
+      422,
+    );
+  }
+  const batch: NewBatch = {
+    id: randomUUID(),
+    role: upload.role,
+    stamp: upload.body.hash,
+    idempotencyKey: upload.idempotencyKey,
+    report: { ...counted.report, warnings: warningsOf(target, upload, counted), at: isoOrNull(timeOf(target, upload)) },
+    slices: counted.slices,
+    createdAt: context.clock(),
+  };
+  const lesson = lessonFrom(target, counted);
+  const windows = await (!lesson && fitsOneStatement(batch.slices)
+    ? insertBatch(context.db.pool, target, batch)
+    : transact(context.db.pool, async (client) => {
+        if (lesson) await saveLesson(client, target, lesson);
+        return insertBatch(client, target, batch);
+      }));
+  await requestRollups(context, target.id, windows);
+  return presentBatch({ ...batch, origin: null, createdAt: new Date(batch.createdAt) });
+}
+
+/** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */
+export async function ingest(
+  context: Context,
+  name: string,
+  upload: Upload,
+): Promise<{ batch: Batch; repeated: boolean }> {
+  for (;;) {
+    const target = await findTarget(context, name, upload);
+    if (target.earlier) return { batch: replay(target, target.earlier, upload), repeated: true };
+    try {
+      return { batch: await store(context, target, upload), repeated: false };
+    } catch (error) {
+      if (!(error instanceof Overtaken)) throw error;
+    }
+  }
+}

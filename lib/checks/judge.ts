@@ -1,9 +1,9 @@
 import type { Sensitivity } from '../datasets/definition.js';
-import { ordinaryChange, standsStill, trackOf } from './history.js';
+import { ordinaryChange, standsStill, trackOf } from './limits/history.js';
 import type { Reading, Status, Verdict } from './result.js';
 import { type Bounds, type Rule, boundsOf, thresholdsOf } from './thresholds.js';
 
-export { historyLength } from './history.js';
+export { historyLength } from './limits/history.js';
 export { type Rule, thresholdsOf } from './thresholds.js';
 
 /**

@@ -64,7 +64,7 @@ const unseen: BoundsOf = (basis, variance) => share(unseenNoise(basis, variance)
 const area: BoundsOf = ({ wander = 0, deviation = 0, narrower = 0 }, variance) =>
   open(2.6 * wander * Math.sqrt(variance), 0.1 * deviation, Math.max(6 * narrower, 0.1 * deviation));
 
-/** The facts in `basis` are described where they are gathered, in basis.ts. */
+/** The facts in `basis` are described where they are gathered, in limits/basis.ts. */
 const BOUNDS: Partial<Record<string, BoundsOf>> = {
   // Weather moves a whole distribution aside in a week, but does not stretch it sixfold.
   ks: ({ stretch = 1 }, variance, { baselineRows }) =>

@@ -1,6 +1,6 @@
-import type { WindowUnit } from '../windows/calendar.js';
-import type { Reading, Verdict } from './result.js';
-import { type Rule, samplingVariance } from './thresholds.js';
+import type { WindowUnit } from '../../windows/calendar.js';
+import type { Reading, Verdict } from '../result.js';
+import { type Rule, samplingVariance } from '../thresholds.js';
 
 interface Memory {
   /** Earlier windows that are looked at. */

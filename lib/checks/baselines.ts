@@ -1,0 +1,168 @@
+import { fixedSpan } from '../datasets/baseline-span.js';
+import { type BaselineRule, type Column, type Definition, type Segment, calendarOf } from '../datasets/definition.js';
+import { giveWay } from '../platform/deadline.js';
+import { mergeProfiles } from '../profiles/merge.js';
+import type { Profile } from '../profiles/profile.js';
+import { type Span, shiftWindow } from '../windows/calendar.js';
+import type { ProfileStore, Profiles } from './profile-store.js';
+import type { Baseline } from './result.js';
+import { type Series, segmentKey } from './series.js';
+import type { ColumnSides, Sides, VolumeSides } from './sides.js';
+import { DAWN, type FilledWindow, hull, positionOf, startingIn } from './timeline.js';
+
+export interface Pairing {
+  /** In the order of the series asked for. */
+  sides: Sides[];
+  /** Where baselines were looked for. A change of data in these spans can change the window's results. */
+  reads: Span[];
+}
+
+export type Pairer = (window: FilledWindow, series: Series[]) => Promise<Pairing>;
+
+/** How many windows `previous` goes back for a column or segment that had too few values. */
+const SEARCH_WINDOWS = 1000;
+
+function profileIn(profiles: Profiles, column: Column, segment: Segment | null): Profile | undefined {
+  const profile = profiles.get(segmentKey(segment))?.bundle.get(column.name);
+  return profile?.type === column.type ? profile : undefined;
+}
+
+const cellsOf = ({ count, missing, invalid }: Profile): number => count + missing + invalid;
+
+interface Search {
+  sides: ColumnSides;
+  segment: Segment | null;
+  /** The nearest profile of any size: if none is large enough, the result says `too_few_rows`, not `no_baseline`. */
+  nearest?: Baseline;
+}
+
+/** Finds what each series of a window is compared with. `windows` are all that have rows, in time order. */
+export function pairer(definition: Definition, windows: FilledWindow[], load: ProfileStore): Pairer {
+  const { minRows, exactLimit } = definition;
+  const calendar = calendarOf(definition);
+  const columns = new Map(definition.columns?.map((column) => [column.name, column]));
+  const usable = windows.filter(({ rows }) => rows >= minRows);
+  const standing = new Map<string, Promise<Profiles>>();
+
+  /** Fixed and reference baselines serve every window, so they are built once and never evicted. */
+  function loadOnce(span: Span | null): Promise<Profiles> {
+    const key = JSON.stringify(span);
+    const profiles = standing.get(key) ?? load(span);
+    standing.set(key, profiles);
+    return profiles;
+  }
+
+  /** The windows that make up a baseline, and the span in which they were looked for. */
+  function select(rule: BaselineRule, window: Span): { chosen: FilledWindow[]; read: Span } {
+    if (rule.type === 'fixed' || rule.type === 'seasonal') {
+      const read = rule.type === 'fixed' ? fixedSpan(rule, calendar) : shiftWindow(window.start, -rule.lag, calendar);
+      return { chosen: startingIn(windows, read), read };
+    }
+    const wanted = rule.type === 'rolling' ? rule.windows : 1;
+    const end = positionOf(usable, window.start);
+    const chosen = usable.slice(Math.max(0, end - wanted), end);
+    return { chosen, read: { start: chosen.length < wanted ? DAWN : chosen[0].start, end: window.start } };
+  }
+
+  /** Takes what `search` still lacks from an earlier window, and says whether it is done. */
+  function offer(search: Search, profiles: Profiles, span: Span): boolean {
+    const { sides } = search;
+    const profile = profileIn(profiles, sides.column, search.segment);
+    if (profile) {
+      search.nearest ??= { profile, span };
+      if (cellsOf(profile) >= minRows) sides.cellsBaseline ??= { profile, span };
+      if (profile.count >= minRows) sides.baseline ??= { profile, span };
+    }
+    // A side that is too small is skipped whatever it meets, so there is no use in looking further.
+    const { current } = sides;
+    if (!current || cellsOf(current) < minRows) return true;
+    return sides.cellsBaseline !== undefined && (sides.baseline !== undefined || current.count < minRows);
+  }
+
+  /** Walks back once for all series that compare with the previous window. */
+  async function searchBack(window: Span, searches: Search[]): Promise<Span> {
+    const end = positionOf(usable, window.start);
+    let [open, index] = [searches, end];
+    while (open.length > 0 && index > Math.max(0, end - SEARCH_WINDOWS)) {
+      const { start, end } = usable[--index];
+      const profiles = await load({ start, end });
+      open = open.filter((search) => !offer(search, profiles, { start, end }));
+    }
+    for (const { sides, nearest } of searches) {
+      sides.cellsBaseline ??= nearest;
+      sides.baseline ??= sides.cellsBaseline;
+    }
+    return { start: open.length > 0 && index === 0 ? DAWN : usable[index].start, end: window.start };
+  }
+
+  async function summed(
+    rule: BaselineRule,
+    chosen: Span[],
+    column: Column,
+    segment: Segment | null,
+  ): Promise<Baseline | undefined> {
+    if (rule.type !== 'reference' && chosen.length === 0) return undefined;
+    const span = rule.type === 'reference' ? null : hull(chosen);
+    const sources: Profiles[] = [];
+    if (rule.type === 'fixed' || rule.type === 'reference') sources.push(await loadOnce(span));
+    else for (const window of chosen) sources.push(await load(window));
+    const parts = sources.flatMap((profiles) => profileIn(profiles, column, segment) ?? []);
+    if (parts.length === 0) return undefined;
+    await giveWay();
+    return { profile: parts.length === 1 ? parts[0] : mergeProfiles(parts, exactLimit), span };
+  }
+
+  return async (window, series) => {
+    const reads: Span[] = [];
+    const selections = new Map<BaselineRule, FilledWindow[]>();
+    const chosenBy = (rule: BaselineRule): FilledWindow[] => {
+      const known = selections.get(rule);
+      if (known) return known;
+      const { chosen, read } = select(rule, window);
+      selections.set(rule, chosen);
+      reads.push(read);
+      return chosen;
+    };
+
+    // Reference data is no number of windows, so `select` has its volume follow the previous window.
+    const volumeSides = (): VolumeSides => {
+      const chosen = chosenBy(definition.baseline);
+      const rowsPerWindow = chosen.reduce((sum, { rows }) => sum + rows, 0) / chosen.length;
+      return { rows: window.rows, baseline: chosen.length ? { rowsPerWindow, span: hull(chosen) } : undefined };
+    };
+
+    const profiles = await load(window);
+    const searches: Search[] = [];
+    const all: Sides[] = [];
+    for (const { column: name, segment } of series) {
+      const column = name === null ? undefined : columns.get(name);
+      if (!column) {
+        all.push(volumeSides());
+        continue;
+      }
+      const rule = column.baseline ?? definition.baseline;
+      const sides: ColumnSides = {
+        column,
+        current: profileIn(profiles, column, segment),
+        baseline: undefined,
+        cellsBaseline: undefined,
+      };
+      all.push(sides);
+      if (rule.type === 'distribution') {
+        const { type, ...distribution } = rule;
+        sides.baseline = { distribution };
+      }
+      // A distribution has no missing cells, so its `null_rate` looks back too.
+      if (rule.type === 'previous' || rule.type === 'distribution') searches.push({ sides, segment });
+      else
+        sides.baseline = sides.cellsBaseline = await summed(
+          rule,
+          rule.type === 'reference' ? [] : chosenBy(rule),
+          column,
+          segment,
+        );
+    }
+    if (searches.length > 0) reads.push(await searchBack(window, searches));
+    return { sides: all, reads: [...new Map(reads.map((span) => [`${span.start}/${span.end}`, span])).values()] };
+  };
+}

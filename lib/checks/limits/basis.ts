@@ -1,0 +1,117 @@
+import { saturate } from '../../profiles/moments.js';
+import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../../profiles/profile.js';
+import { alignCategories } from '../../stats/alignment.js';
+import { type BinRule, DEFAULT_BINS } from '../../stats/bins.js';
+import { deviation, quantile, topCount } from '../../stats/summary.js';
+import type { Reading } from '../result.js';
+
+/** By metric, the few facts about the two sides that its threshold needs once the profiles are out of reach. */
+export type Bases = Partial<Record<string, Reading['basis']>>;
+
+const BINNED = ['kl_binned', 'psi', 'js', 'hellinger', 'cramers_v'];
+
+/** Four digits are plenty for a threshold, and every result stores them. */
+const brief = (value: number): number => Math.min(1e308, Number(saturate(value).toPrecision(4)));
+
+export function emptyShare({ count, missing, invalid }: Cells): number {
+  return (missing + invalid) / Math.max(1, count + missing + invalid);
+}
+
+/** The share of cells without a value on each side. */
+export function cellsBasis(baseline: Cells, current: Cells): Reading['basis'] {
+  return { before: brief(emptyShare(baseline)), after: brief(emptyShare(current)) };
+}
+
+export function binnedBases(bins: BinRule = DEFAULT_BINS): Bases {
+  const basis = { bins: typeof bins === 'number' ? bins : bins.length + 1 };
+  return Object.fromEntries(BINNED.map((metric) => [metric, basis]));
+}
+
+/** The share of rows whose value was seen only once, or too seldom to be kept. */
+function singlesOf(profile: Profile): number {
+  let singles = profile.type === 'categorical' ? profile.pooled : 0;
+  for (let i = 0; i < profile.counts.length; i++) if (profile.counts[i] === 1) singles++;
+  return brief(singles / profile.count);
+}
+
+/** The width of the middle 80%, which outliers do not reach. */
+export function spreadOf(profile: NumericProfile): number {
+  return saturate(quantile(profile, 0.9) - quantile(profile, 0.1));
+}
+
+/** The mean distance from the median. Multiplying a column by ten moves it by at least nine times this. */
+function scatterOf(profile: NumericProfile): number {
+  const { values, counts, count } = profile;
+  const median = quantile(profile, 0.5);
+  let half = 0;
+  for (let i = 0; i < values.length; i++) half += (counts[i] / count) * Math.abs(values[i] / 2 - median / 2);
+  return saturate(2 * half);
+}
+
+/**
+ * ∫ √(F·(1−F)) dx for both sides pooled: how far the area between two samples' CDFs strays by chance. Pooling lets a
+ * few wild values on either side raise it as much as they raise the area itself.
+ */
+function areaWander(a: NumericProfile, b: NumericProfile): number {
+  const total = a.count + b.count;
+  let half = 0;
+  for (let i = 0, j = 0, rows = 0, last = 0; i < a.values.length || j < b.values.length;) {
+    const fromA = j === b.values.length || (i < a.values.length && a.values[i] <= b.values[j]);
+    const value = fromA ? a.values[i] : b.values[j];
+    half += (Math.sqrt(rows * (total - rows)) / total) * (value / 2 - last / 2);
+    rows += fromA ? a.counts[i++] : b.counts[j++];
+    last = value;
+  }
+  return saturate(2 * half);
+}
+
+function numericBases(baseline: NumericProfile, current: NumericProfile, bins: BinRule | undefined): Bases {
+  const [spread, spreadNow] = [spreadOf(baseline), spreadOf(current)];
+  const [scatter, deviationBefore] = [scatterOf(baseline), deviation(baseline)];
+  const wander = areaWander(baseline, current);
+  const pooledDeviation = Math.hypot(deviationBefore * Math.SQRT1_2, deviation(current) * Math.SQRT1_2);
+  const narrower = Math.min(scatter, scatterOf(current));
+  const areaIn = (unit: number) => ({
+    wander: brief(wander / unit),
+    deviation: brief(pooledDeviation / unit),
+    narrower: brief(narrower / unit),
+  });
+  // How many times wider one side is than the other.
+  const stretch = spread === spreadNow ? 1 : Math.min(1000, Math.max(spread / spreadNow, spreadNow / spread));
+  return {
+    ...binnedBases(bins),
+    ks: { stretch: brief(stretch) },
+    wasserstein: { ...areaIn(1), spread: brief(scatter) },
+    wasserstein_norm: areaIn(Math.max(deviationBefore, 0.001)),
+    shift: { spread: brief(spread) },
+  };
+}
+
+function categoricalBases(baseline: CategoricalProfile, current: CategoricalProfile): Bases {
+  const aligned = alignCategories(baseline, current);
+  const total = baseline.count + current.count;
+  // Σ √(p·(1−p)) for both sides pooled: how far the categories' shares stray by chance, all together.
+  let wander = 0;
+  for (let i = 0; i < aligned.values.length; i++) {
+    const share = (aligned.baseline[i] + aligned.current[i]) / total;
+    wander += Math.sqrt(share * (1 - share));
+  }
+  return {
+    ...binnedBases(aligned.values.length),
+    tv: { wander: brief(wander) },
+    new_values: { singles: singlesOf(baseline) },
+    lost_values: { singles: singlesOf(current) },
+  };
+}
+
+/** Both profiles are of one type and have values. */
+export function basesOf(baseline: Profile, current: Profile, bins: BinRule | undefined): Bases {
+  const topShare = (profile: Profile): number => brief(topCount(profile) / profile.count);
+  return {
+    ...(baseline.type === 'numeric'
+      ? numericBases(baseline, current as NumericProfile, bins)
+      : categoricalBases(baseline, current as CategoricalProfile)),
+    kl: { bins: Math.max(baseline.values.length, current.values.length), singles: singlesOf(current) },
+    top_share: { before: topShare(baseline), after: topShare(current) },
+  };
+}

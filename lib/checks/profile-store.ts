@@ -1,0 +1,102 @@
+import { LRUCache } from 'lru-cache';
+import type { Definition, Segment } from '../datasets/definition.js';
+import type { Database } from '../platform/database.js';
+import { giveWay } from '../platform/deadline.js';
+import { decodeBundle } from '../profiles/encoding.js';
+import type { Bundle } from '../profiles/profile.js';
+import { mergeOnThread } from '../sources/batches/merge.js';
+import type { CountedSlice } from '../sources/counts.js';
+import type { Span } from '../windows/calendar.js';
+import { segmentKey, segmentOf } from './series.js';
+
+export interface SegmentProfiles {
+  segment: Segment | null;
+  rows: number;
+  bundle: Bundle;
+}
+
+/** By segment key. */
+export type Profiles = Map<string, SegmentProfiles>;
+
+type Part = Omit<CountedSlice, 'window'> & { summed?: boolean };
+
+/** Gives the slices of the windows that start in a span, or, for null, of the reference data. */
+export type SliceReader = (span: Span | null) => Promise<Part[]>;
+
+/** Gives the same, added up. */
+export type ProfileStore = (span: Span | null) => Promise<Profiles>;
+
+const CACHE_BYTES = 96 * 2 ** 20;
+
+export function storedSlices(db: Database, datasetId: string): SliceReader {
+  const fields = '"segmentColumn", "segmentValue", rows::float8, bytes';
+  const inSpan = '"datasetId" = $1 AND "windowStart" >= $2 AND "windowStart" < $3';
+  return async (span) => {
+    // One statement, so that a rollup made meanwhile is seen either whole or not at all.
+    const { rows } = await db.pool.query<{
+      segmentColumn: string;
+      segmentValue: string;
+      rows: number;
+      bytes: Buffer;
+      summed?: boolean;
+    }>(
+      span
+        ? {
+            name: 'read-slices',
+            text: `SELECT ${fields}, false AS summed FROM slices WHERE "rollupId" IS NULL AND ${inSpan}
+                   UNION ALL SELECT ${fields}, true FROM rollups WHERE ${inSpan}`,
+            values: [datasetId, new Date(span.start), new Date(span.end)],
+          }
+        : {
+            text: `SELECT ${fields} FROM slices WHERE "rollupId" IS NULL AND "datasetId" = $1 AND "windowStart" IS NULL`,
+            values: [datasetId],
+          },
+    );
+    return rows.map((row) => ({ segment: segmentOf(row), rows: row.rows, bytes: row.bytes, summed: row.summed }));
+  };
+}
+
+function sizeOf(profiles: Profiles): number {
+  let size = 1;
+  for (const { bundle } of profiles.values()) {
+    for (const { type, values } of bundle.values()) size += 500 + values.length * (type === 'numeric' ? 16 : 64);
+  }
+  // An entry that the cache would refuse is still worth keeping until the next window has used it.
+  return Math.min(size, CACHE_BYTES / 3);
+}
+
+export function profileStore(read: SliceReader, definition: Definition): ProfileStore {
+  const only = (definition.columns ?? []).map(({ name }) => name);
+
+  async function load(span: Span | null): Promise<Profiles> {
+    const groups = new Map<string, Part[]>();
+    for (const part of await read(span)) {
+      if (part.segment && !definition.segments.includes(part.segment.column)) continue;
+      const key = segmentKey(part.segment);
+      if (groups.has(key)) groups.get(key)?.push(part);
+      else groups.set(key, [part]);
+    }
+    const profiles: Profiles = new Map();
+    for (const [key, parts] of groups) {
+      const encoded = parts.map(({ bytes }) => bytes);
+      // A lone rollup can hold more than `exactLimit` values, so it is merged like the slices it stands for.
+      const bytes =
+        parts.length === 1 && !parts[0].summed ? encoded[0] : await mergeOnThread(encoded, definition.exactLimit, only);
+      await giveWay();
+      profiles.set(key, {
+        segment: parts[0].segment,
+        rows: parts.reduce((sum, { rows }) => sum + rows, 0),
+        bundle: decodeBundle(bytes, only),
+      });
+    }
+    return profiles;
+  }
+
+  const cache = new LRUCache<string, Profiles, Span | null>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: sizeOf,
+    ignoreFetchAbort: true,
+    fetchMethod: (_key, _stale, { context }) => load(context),
+  });
+  return (span) => cache.forceFetch(span ? `${span.start}/${span.end}` : 'reference', { context: span });
+}

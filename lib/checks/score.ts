@@ -1,0 +1,93 @@
+import type { Column } from '../datasets/definition.js';
+import type { NumericProfile, Profile } from '../profiles/profile.js';
+import {
+  type Outcomes,
+  type Score,
+  compareProfiles,
+  compareWithDistribution,
+  metricsAgainstDistribution,
+  metricsFor,
+  nullRate,
+  volume,
+} from '../stats/metrics.js';
+import type { Span } from '../windows/calendar.js';
+import { type Bases, basesOf, binnedBases, cellsBasis } from './limits/basis.js';
+import type { Baseline, Reading, SkipReason } from './result.js';
+
+export interface ColumnToScore {
+  column: Column;
+  minRows: number;
+  /** Undefined when the window was counted without this column. */
+  current: Profile | undefined;
+  baseline: Baseline | undefined;
+  /** For `null_rate`, to which a window of nothing but missing cells is a baseline too. */
+  cellsBaseline: Baseline | undefined;
+}
+
+type Sizes = Pick<Reading, 'rows' | 'baselineRows' | 'baseline'>;
+
+function reading(metric: string, outcome: Score | SkipReason, sizes: Sizes, basis?: Reading['basis']): Reading {
+  if (typeof outcome === 'string') {
+    return { metric, value: null, pValue: null, reason: outcome, exact: true, errorBound: 0, warnings: [], ...sizes };
+  }
+  const { value, pValue = null, exact, errorBound, warnings } = outcome;
+  const scored: Reading = { metric, value, pValue, reason: null, exact, errorBound, warnings, ...sizes };
+  if (basis) scored.basis = basis;
+  return scored;
+}
+
+function sizesOf(current: Profile | undefined, baseline: Baseline | undefined, size: (of: Profile) => number): Sizes {
+  const stored = baseline && 'profile' in baseline ? baseline : undefined;
+  return {
+    rows: current ? size(current) : 0,
+    baselineRows: stored ? size(stored.profile) : null,
+    baseline: stored?.span ?? null,
+  };
+}
+
+function tooFew({ rows, baselineRows }: Sizes, minRows: number): boolean {
+  return Math.min(rows, baselineRows ?? Infinity) < Math.max(1, minRows);
+}
+
+function compare(baseline: Baseline, current: Profile, { bins }: Column): [Outcomes, Bases] {
+  return 'profile' in baseline
+    ? [compareProfiles(baseline.profile, current, { bins }), basesOf(baseline.profile, current, bins)]
+    : [compareWithDistribution(baseline.distribution, current as NumericProfile, { bins }), binnedBases(bins)];
+}
+
+function scoreValues({ column, minRows, current, baseline }: ColumnToScore): Reading[] {
+  const againstLaw = baseline ? 'distribution' in baseline : column.baseline?.type === 'distribution';
+  const metrics = againstLaw ? metricsAgainstDistribution : metricsFor(column.type).filter((m) => m !== 'null_rate');
+  const sizes = sizesOf(current, baseline, ({ count }) => count);
+  const skipped = (reason: SkipReason): Reading[] => metrics.map((metric) => reading(metric, reason, sizes));
+  if (!current) return skipped('not_collected');
+  if (!baseline) return skipped('no_baseline');
+  if (tooFew(sizes, minRows)) return skipped('too_few_rows');
+  const [outcomes, bases] = compare(baseline, current, column);
+  return metrics.map((metric) => reading(metric, outcomes[metric as keyof Outcomes]!, sizes, bases[metric]));
+}
+
+const NO_EMPTY_CELLS = { count: 1, missing: 0, invalid: 0 };
+
+function scoreCells({ minRows, current, cellsBaseline }: ColumnToScore): Reading {
+  const sizes = sizesOf(current, cellsBaseline, ({ count, missing, invalid }) => count + missing + invalid);
+  if (!current) return reading('null_rate', 'not_collected', sizes);
+  if (!cellsBaseline) return reading('null_rate', 'no_baseline', sizes);
+  if (tooFew(sizes, minRows)) return reading('null_rate', 'too_few_rows', sizes);
+  const before = 'profile' in cellsBaseline ? cellsBaseline.profile : NO_EMPTY_CELLS;
+  return reading('null_rate', nullRate(before, current), sizes, cellsBasis(before, current));
+}
+
+/** One reading for every metric that fits the column. */
+export function scoreColumn(sides: ColumnToScore): Reading[] {
+  return [...scoreValues(sides), scoreCells(sides)];
+}
+
+export function scoreVolume(sides: {
+  rows: number;
+  baseline: { rowsPerWindow: number; span: Span | null } | undefined;
+}): Reading[] {
+  const { rows, baseline } = sides;
+  const sizes = { rows, baselineRows: baseline?.rowsPerWindow ?? null, baseline: baseline?.span ?? null };
+  return [reading('volume', baseline ? volume(baseline.rowsPerWindow, rows) : 'no_baseline', sizes)];
+}

@@ -1,0 +1,43 @@
+import type { Column } from '../datasets/definition.js';
+import type { Profile } from '../profiles/profile.js';
+import type { Span } from '../windows/calendar.js';
+import type { Baseline, Reading, Verdict } from './result.js';
+import { scoreColumn, scoreVolume } from './score.js';
+import { summarise, summariseVolume } from './summary.js';
+
+export interface ColumnSides {
+  column: Column;
+  current: Profile | undefined;
+  baseline: Baseline | undefined;
+  /** For `null_rate`, to which a window of nothing but missing cells is a baseline too. */
+  cellsBaseline: Baseline | undefined;
+}
+
+export interface VolumeSides {
+  rows: number;
+  baseline: { rowsPerWindow: number; span: Span } | undefined;
+}
+
+/** A series in one window, and what it is compared with. */
+export type Sides = ColumnSides | VolumeSides;
+
+export function scoreSides(sides: Sides, minRows: number): Reading[] {
+  return 'column' in sides ? scoreColumn({ ...sides, minRows }) : scoreVolume(sides);
+}
+
+/** The current side of `now` against the baseline of `then`, both of one series. */
+export function againstBaselineOf(then: Sides, now: Sides): Sides {
+  return 'column' in now
+    ? { ...(then as ColumnSides), current: now.current }
+    : { ...(then as VolumeSides), rows: now.rows };
+}
+
+/** What changed, in one sentence. */
+export function describeSides(sides: Sides, verdicts: Verdict[]): string {
+  if (!('column' in sides)) return summariseVolume(verdicts[0]);
+  const { current, cellsBaseline } = sides;
+  const baseline = sides.baseline ?? cellsBaseline;
+  return current && baseline
+    ? summarise({ baseline, cellsBaseline, current, verdicts })
+    : 'The profiles compared are no longer stored.';
+}

@@ -1,0 +1,129 @@
+import { type Definition, calendarOf } from '../datasets/definition.js';
+import { iso } from '../platform/clock.js';
+import { giveWay } from '../platform/deadline.js';
+import { LIMITS, type Limits } from '../platform/limits.js';
+import type { Span } from '../windows/calendar.js';
+import { pairer } from './baselines.js';
+import { historyLength, judge } from './judge.js';
+import { type SliceReader, profileStore } from './profile-store.js';
+import type { Reading, Verdict } from './result.js';
+import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
+import { type Sides, scoreSides } from './sides.js';
+import { type FilledWindow, positionOf } from './timeline.js';
+
+export type Rule = Parameters<typeof judge>[2];
+
+export interface JudgedSeries extends SeriesVerdicts {
+  rule: Rule;
+  /** Judges other readings of this series by the same limits. */
+  judgeAlso(readings: Reading[]): Verdict[];
+}
+
+export interface JudgedWindow {
+  window: FilledWindow;
+  series: JudgedSeries[];
+  reads: Span[];
+  warnings: string[];
+}
+
+/** Goes through a dataset's windows. Thresholds learn from the windows before, so it must be given them in time order. */
+export interface Walker {
+  /** Takes a window's stored verdicts as history. */
+  recall(series: SeriesVerdicts[]): void;
+  score(window: FilledWindow): Promise<JudgedWindow>;
+  /** Applies thresholds to stored scores again, since the history they learned from may have changed. */
+  rejudge(window: FilledWindow, stored: SeriesVerdicts[]): JudgedWindow;
+  /** Undefined when that window has no rows. */
+  sidesOf(series: Series, windowStart: number): Promise<Sides | undefined>;
+}
+
+function rulesOf(definition: Definition): Map<string | null, Rule> {
+  const shared = { sensitivity: definition.sensitivity, unit: calendarOf(definition).unit };
+  const { baseline } = definition;
+  return new Map<string | null, Rule>([
+    [
+      null,
+      {
+        ...shared,
+        type: 'volume',
+        thresholds: definition.thresholds,
+        baseline: baseline.type === 'reference' ? { type: 'previous' } : baseline,
+      },
+    ],
+    ...(definition.columns ?? []).map(
+      ({ name, type, thresholds, baseline: own }) =>
+        [name, { ...shared, type, thresholds, baseline: own ?? baseline }] as const,
+    ),
+  ]);
+}
+
+/** `windows` are all that have rows, in time order. */
+export function walker(definition: Definition, windows: FilledWindow[], read: SliceReader, limits: Limits): Walker {
+  const load = profileStore(read, definition);
+  const pair = pairer(definition, windows, load);
+  const rules = rulesOf(definition);
+  const history: Map<string, Verdict[]>[] = [];
+  const windowAt = (start: number): FilledWindow | undefined => windows[positionOf(windows, start)];
+
+  function recall(series: SeriesVerdicts[]): void {
+    history.push(new Map(series.map((one) => [seriesKey(one), one.verdicts])));
+    if (history.length > historyLength(definition.window)) history.shift();
+  }
+
+  function judged({ column, segment }: Series, readings: Reading[]): JudgedSeries[] {
+    const rule = rules.get(column);
+    if (!rule || (segment && !definition.segments.includes(segment.column))) return [];
+    const key = seriesKey({ column, segment });
+    const past = history.map((window) => window.get(key)).filter((verdicts) => verdicts !== undefined);
+    return [
+      { column, segment, rule, verdicts: judge(readings, past, rule), judgeAlso: (other) => judge(other, past, rule) },
+    ];
+  }
+
+  /** Each batch keeps to the limit on segments, but many batches together can pass it. */
+  async function seriesIn(window: FilledWindow): Promise<{ series: Series[]; warnings: string[] }> {
+    const present = [...(await load(window)).values()].filter(({ segment }) => segment !== null);
+    present.sort((a, b) => b.rows - a.rows || (segmentKey(a.segment) < segmentKey(b.segment) ? -1 : 1));
+    const segments = [null, ...present.slice(0, limits.segments).map(({ segment }) => segment)];
+    const columns = segments.flatMap((segment) =>
+      (definition.columns ?? [])
+        .filter(({ name }) => name !== segment?.column)
+        .map(({ name }) => ({ column: name, segment })),
+    );
+    const tooMany = `The window of ${iso(window.start)} has ${present.length} segments, and only the ${limits.segments} largest were checked. Segment by a column with fewer values, or raise ${LIMITS.segments.variable}.`;
+    return {
+      series: [{ column: null, segment: null }, ...columns],
+      warnings: present.length > limits.segments ? [tooMany] : [],
+    };
+  }
+
+  return {
+    recall,
+
+    async score(window) {
+      const { series, warnings } = await seriesIn(window);
+      const { sides, reads } = await pair(window, series);
+      // The database fetches the next window while this one is scored. If that fails, it fails again in its turn.
+      const next = windowAt(window.end);
+      if (next) load(next).catch(() => {});
+      const scored: JudgedSeries[] = [];
+      for (const [index, one] of series.entries()) {
+        await giveWay();
+        scored.push(...judged(one, scoreSides(sides[index], definition.minRows)));
+      }
+      recall(scored);
+      return { window, series: scored, reads, warnings };
+    },
+
+    rejudge(window, stored) {
+      const series = stored.flatMap((one) => judged(one, one.verdicts));
+      recall(series);
+      return { window, series, reads: [], warnings: [] };
+    },
+
+    async sidesOf(series, windowStart) {
+      const window = windowAt(windowStart);
+      return window?.start === windowStart ? (await pair(window, [series])).sides[0] : undefined;
+    },
+  };
+}

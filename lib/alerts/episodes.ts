@@ -1,0 +1,123 @@
+import type { Verdict } from '../checks/result.js';
+import { type Series, seriesKey } from '../checks/series.js';
+import { type Sides, againstBaselineOf, describeSides, scoreSides } from '../checks/sides.js';
+import { overlaps } from '../checks/timeline.js';
+import type { JudgedSeries, JudgedWindow, Walker } from '../checks/walk.js';
+import type { Span } from '../windows/calendar.js';
+import type { Evidence, Resolution } from './alert.js';
+import { nextAlertStep } from './lifecycle.js';
+
+/** A series' unbroken stretch of drift, as the results imply it. Stored and announced, it is an alert. */
+export interface Episode extends Series {
+  window: Span;
+  lastWindow: number;
+  resolvedWindow: number | null;
+  resolution: Resolution | null;
+  evidence: Evidence;
+}
+
+export interface Tracker {
+  /** Takes the windows in time order. */
+  observe(window: JudgedWindow): Promise<void>;
+  /** Those it started with that were open, and those it found. */
+  episodes: Episode[];
+}
+
+const drifting = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ status }) => status === 'drift');
+
+function addEvidence({ metrics, summary, warnings }: Evidence, crossed: Verdict[]): Evidence {
+  const fresh = crossed.filter(({ metric }) => !metrics.some((known) => known.metric === metric));
+  return {
+    metrics: [
+      ...metrics,
+      ...fresh.map(({ metric, value, threshold }) => ({ metric, value: value ?? 0, threshold: threshold ?? 0 })),
+    ],
+    summary,
+    warnings: [...new Set([...warnings, ...fresh.flatMap((verdict) => verdict.warnings)])],
+  };
+}
+
+/** Follows every series through the lifecycle. `before` holds the episodes that are open, or recovered lately, at the start. */
+export function tracker(walk: Walker, minRows: number, before: Episode[]): Tracker {
+  const episodes = before.filter(({ resolution }) => resolution === null);
+  const bySeries = new Map<string, Episode[]>();
+  const remember = (episode: Episode): unknown =>
+    bySeries.set(seriesKey(episode), [...(bySeries.get(seriesKey(episode)) ?? []), episode]);
+  before.forEach(remember);
+  const anchors = new Map<Episode, Sides | undefined>();
+
+  /** Whether the window would pass against the baseline that the episode first departed from. */
+  async function isLikeBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<boolean> {
+    const anchor = anchors.get(episode) ?? (await walk.sidesOf(series, episode.window.start));
+    if (episode.resolution === null) anchors.set(episode, anchor);
+    const now = await walk.sidesOf(series, window.start);
+    if (!anchor?.baseline || !now) return false;
+    const verdicts = series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
+    return verdicts.some(({ value }) => value !== null) && drifting(verdicts).length === 0;
+  }
+
+  async function isEcho(past: Episode[], series: JudgedSeries, window: Span): Promise<boolean> {
+    const baselines = drifting(series.verdicts).flatMap(({ baseline }) => baseline ?? []);
+    const cause = past.findLast(
+      ({ resolution, window: first, lastWindow }) =>
+        resolution === 'recovered' &&
+        baselines.some((span) => overlaps(span, { start: first.start, end: lastWindow + 1 })),
+    );
+    return cause !== undefined && isLikeBefore(cause, series, window);
+  }
+
+  async function fire(series: JudgedSeries, { start, end }: Span): Promise<void> {
+    const { column, segment, verdicts } = series;
+    const sides = await walk.sidesOf(series, start);
+    const summary = sides ? describeSides(sides, verdicts) : '';
+    const evidence = addEvidence({ metrics: [], summary, warnings: [] }, drifting(verdicts));
+    const episode = {
+      column,
+      segment,
+      window: { start, end },
+      lastWindow: start,
+      resolvedWindow: null,
+      resolution: null,
+      evidence,
+    };
+    episodes.push(episode);
+    remember(episode);
+  }
+
+  async function follow(series: JudgedSeries, window: Span): Promise<void> {
+    const past = bySeries.get(seriesKey(series)) ?? [];
+    const open = past.find(({ resolution }) => resolution === null);
+    const crossed = drifting(series.verdicts);
+    const drifted = crossed.length > 0;
+    if (!open && !drifted) return;
+
+    const about = series.verdicts.filter(({ metric }) =>
+      open?.evidence.metrics.some((known) => known.metric === metric),
+    );
+    // `kl` stops being scored when a column gains distinct values, which must not hold an alert open for ever.
+    const scored = about.every(({ value, reason }) => value !== null || reason === 'too_many_values');
+    const { type } = series.rule.baseline;
+    // Only these baselines take in bad data at once. Against the others, no drift already means "like before".
+    const follows = type === 'previous' || type === 'rolling';
+    const likeBefore = open
+      ? scored && (follows ? await isLikeBefore(open, series, window) : !drifted)
+      : (follows || type === 'seasonal') && (await isEcho(past, series, window));
+
+    const step = nextAlertStep(open !== undefined, { drifted, scored, likeBefore });
+    if (step === 'fire') await fire(series, window);
+    if (!open) return;
+    if (step === 'hold') {
+      if (drifted) Object.assign(open, { lastWindow: window.start, evidence: addEvidence(open.evidence, crossed) });
+      return;
+    }
+    Object.assign(open, { resolvedWindow: window.start, resolution: step === 'recover' ? 'recovered' : 'new_normal' });
+    anchors.delete(open);
+  }
+
+  return {
+    episodes,
+    async observe({ window, series }) {
+      for (const one of series) await follow(one, window);
+    },
+  };
+}

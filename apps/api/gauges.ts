@@ -25,6 +25,9 @@ const CHANNELS = `
     ON d.channel = c.name
   GROUP BY 1 ORDER BY 1`;
 
+/** A warning may quote a NUL or half a surrogate pair, which PostgreSQL stores as JSON but refuses to take apart. */
+const READABLE_RESULTS = String.raw`replace(replace(c.results::text, '\u0000', '\u0020'), '\ud', '\u1')::json`;
+
 /** OFFSET 0 keeps the planner to two index probes a dataset, however long its history. */
 const SCORES = `
   SELECT d.name AS dataset, c."column", v.metric, v.value, v.threshold
@@ -36,7 +39,7 @@ const SCORES = `
     )
     OFFSET 0
   ) c,
-  LATERAL json_to_recordset(c.results) AS v(metric text, value float8, threshold float8)
+  LATERAL json_to_recordset(${READABLE_RESULTS}) AS v(metric text, value float8, threshold float8)
   WHERE v.value IS NOT NULL`;
 
 /** Undefined when the queue does not answer, which is when the other figures matter most. */

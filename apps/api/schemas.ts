@@ -7,7 +7,7 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { nameSchema } from '../../lib/datasets/fields.js';
+import { columnNameSchema, nameSchema } from '../../lib/datasets/fields.js';
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -27,6 +27,8 @@ export function pageSchema<T extends z.ZodType>(item: T) {
 }
 
 export const nameParams = z.object({ name: nameSchema });
+export const columnParams = nameParams.extend({ column: columnNameSchema });
+export const binary = z.string().meta({ format: 'binary' });
 export const idParams = z.object({ id: z.guid() });
 export const flag = z.enum(['true', 'false']).transform((value) => value === 'true');
 export const noContent = z.undefined().describe('Done.');

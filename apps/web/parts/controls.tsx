@@ -1,0 +1,127 @@
+import type { ComponentChildren, InputHTMLAttributes, JSX } from 'preact';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { type Action, useAction } from '../api/loading.js';
+import { Problem } from './states.js';
+
+interface FieldProps<T> {
+  label: string;
+  hint?: string;
+  value: T;
+  onChange(value: T): void;
+}
+
+function Labelled({ id, label, hint, children }: { id: string; label: string; hint?: string; children: ComponentChildren }): JSX.Element {
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {children}
+      {hint && <p id={`${id}-hint`} class="muted small">{hint}</p>}
+    </div>
+  );
+}
+
+type InputOptions = Pick<InputHTMLAttributes, 'required' | 'placeholder' | 'pattern' | 'autocomplete' | 'autofocus' | 'maxLength' | 'inputMode'> & {
+  type?: 'text' | 'url' | 'search' | 'password' | 'date';
+  /** Report the text when the field is left, not on each key. */
+  lazy?: boolean;
+};
+
+export function TextField({ label, hint, value, onChange, lazy, type = 'text', ...options }: FieldProps<string> & InputOptions): JSX.Element {
+  const id = useId();
+  const report = (event: Event): void => onChange((event.currentTarget as HTMLInputElement).value);
+  const binding = lazy ? { defaultValue: value, onChange: report } : { value, onInput: report };
+  return (
+    <Labelled id={id} label={label} hint={hint}>
+      <input id={id} type={type as 'text'} spellcheck={false} aria-describedby={hint && `${id}-hint`} {...binding} {...options} />
+    </Labelled>
+  );
+}
+
+export type Options<T> = readonly (readonly [value: T, name: string])[];
+
+export function SelectField<T extends string>({ label, hint, value, onChange, options }: FieldProps<T> & { options: Options<T> }): JSX.Element {
+  const id = useId();
+  return (
+    <Labelled id={id} label={label} hint={hint}>
+      <select id={id} value={value} aria-describedby={hint && `${id}-hint`} onChange={(event) => onChange(event.currentTarget.value as T)}>
+        {options.map(([option, name]) => <option key={option} value={option}>{name}</option>)}
+      </select>
+    </Labelled>
+  );
+}
+
+/** A few options side by side. They are radio buttons, so the arrow keys move between them. */
+export function Choice<T extends string>({ label, value, onChange, options }: FieldProps<T> & { options: Options<T> }): JSX.Element {
+  const group = useId();
+  return (
+    <fieldset class="field">
+      <legend>{label}</legend>
+      <div class="choice">
+        {options.map(([option, name]) => (
+          <label key={option}>
+            <input type="radio" name={group} checked={option === value} onChange={() => onChange(option)} />
+            {name}
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
+export function Checkbox({ label, value, onChange }: FieldProps<boolean>): JSX.Element {
+  return (
+    <label class="checkbox">
+      <input type="checkbox" checked={value} onChange={(event) => onChange(event.currentTarget.checked)} />
+      {label}
+    </label>
+  );
+}
+
+/** A button that calls the API, and says so if that fails. It keeps the focus while busy, which `disabled` would not. */
+export function ActionButton({ work, primary, children }: { work(): Promise<unknown>; primary?: boolean; children: ComponentChildren }): JSX.Element {
+  const action = useAction();
+  return (
+    <>
+      <button type="button" class={primary ? 'primary' : undefined} aria-disabled={action.busy} onClick={() => action.start(work)}>{children}</button>
+      <Problem error={action.error} />
+    </>
+  );
+}
+
+export function submitting(action: Action, work: () => Promise<unknown>): (event: Event) => void {
+  return (event) => {
+    event.preventDefault();
+    action.start(work);
+  };
+}
+
+interface DialogProps {
+  title: string;
+  /** The name of the button that does the work. */
+  confirm: string;
+  work(): Promise<unknown>;
+  onClose(): void;
+  children: ComponentChildren;
+}
+
+/** A modal form, which closes once its work has succeeded. */
+export function Dialog({ title, confirm, work, onClose, children }: DialogProps): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  const action = useAction();
+  const close = (): void => dialog.current?.close();
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+  return (
+    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+      <form class="stack" onSubmit={submitting(action, () => work().then(close))}>
+        <h2 id={id}>{title}</h2>
+        {children}
+        <Problem error={action.error} />
+        <div class="row end">
+          <button type="button" onClick={close}>Cancel</button>
+          <button class="primary" aria-disabled={action.busy}>{confirm}</button>
+        </div>
+      </form>
+    </dialog>
+  );
+}

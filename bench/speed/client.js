@@ -1,0 +1,66 @@
+// node:http rather than fetch, which takes several times the CPU from the cores that are being measured.
+import { createReadStream, statSync } from 'node:fs';
+import { Agent, request } from 'node:http';
+import { extname } from 'node:path';
+import { Readable } from 'node:stream';
+
+const CONTENT_TYPES = {
+  '.csv': 'text/csv',
+  '.ndjson': 'application/x-ndjson',
+  '.parquet': 'application/vnd.apache.parquet',
+};
+
+const contentsOf = (path) => createReadStream(path, { highWaterMark: 2 ** 20 });
+
+export function jsonBody(value) {
+  const bytes = Buffer.from(JSON.stringify(value));
+  return { headers: { 'content-type': 'application/json', 'content-length': bytes.length }, bytes };
+}
+
+export function fileBody(path) {
+  const type = CONTENT_TYPES[extname(path)] ?? 'application/octet-stream';
+  return { headers: { 'content-type': type, 'content-length': statSync(path).size }, stream: contentsOf(path) };
+}
+
+/** A form of JSON fields and one file. */
+export function formBody(fields, path) {
+  const boundary = 'bench-5f0c1e7a9b3d4c62';
+  const part = (disposition) => `--${boundary}\r\ncontent-disposition: form-data; ${disposition}\r\n\r\n`;
+  async function* parts() {
+    for (const [name, value] of Object.entries(fields)) yield `${part(`name="${name}"`)}${JSON.stringify(value)}\r\n`;
+    yield part(`name="file"; filename="values${extname(path)}"`);
+    yield* contentsOf(path);
+    yield `\r\n--${boundary}--\r\n`;
+  }
+  return { headers: { 'content-type': `multipart/form-data; boundary=${boundary}` }, stream: Readable.from(parts()) };
+}
+
+/** `send` resolves with the text of a good answer, and `call` with its JSON. Both reject on any other. */
+export function connect(address, key) {
+  const agent = new Agent({ keepAlive: true });
+  const send = (method, path, body) =>
+    new Promise((resolve, reject) => {
+      const headers = { authorization: `Bearer ${key}`, ...body?.headers };
+      const outgoing = request(address + path, { method, headers, agent }, (reply) => {
+        let text = '';
+        reply.setEncoding('utf8').on('data', (chunk) => (text += chunk));
+        reply.on('error', reject).on('end', () => {
+          if (reply.statusCode < 300) resolve(text);
+          else reject(new Error(`${method} ${path} answered ${reply.statusCode}: ${text}`));
+        });
+      }).on('error', reject);
+      if (body?.stream) body.stream.on('error', reject).pipe(outgoing);
+      else outgoing.end(body?.bytes);
+    });
+  return { send, call: async (...words) => JSON.parse(await send(...words)), close: () => agent.destroy() };
+}
+
+/** Does `work` for each item, this many at a time. */
+export async function inParallel(connections, items, work) {
+  const queue = items[Symbol.iterator]();
+  await Promise.all(
+    Array.from({ length: connections }, async () => {
+      for (const item of queue) await work(item);
+    }),
+  );
+}

@@ -14,6 +14,8 @@ export interface Learned {
   retired: { name: string; type: ColumnType }[];
 }
 
+export const NOTHING_LEARNED: Learned = { inferred: [], remembered: {}, retired: [] };
+
 export interface Dataset {
   id: string;
   name: string;

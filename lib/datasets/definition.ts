@@ -21,7 +21,9 @@ export const baselineSchema = z.preprocess(spelledOut, z.discriminatedUnion('typ
 
 const distributionBaseline = z.discriminatedUnion(
   'name',
-  distributionSchema.options.map((law) => (law as z.ZodObject).safeExtend({ type: z.literal('distribution') })) as unknown as [z.ZodObject],
+  distributionSchema.options.map((law) =>
+    (law as z.ZodObject).safeExtend({ type: z.literal('distribution') }),
+  ) as unknown as [z.ZodObject],
 ) as unknown as z.ZodType<{ type: 'distribution' } & z.infer<typeof distributionSchema>> & z.core.$ZodTypeDiscriminable;
 
 const columnBaselineSchema = z.preprocess(

@@ -28,3 +28,8 @@ export function parseJson(bytes: Uint8Array, limits: Limits, field = 'body'): un
     throw new UserError(`${field}: not valid JSON (${cause}). Send UTF-8 JSON.`);
   }
 }
+
+/** A form field that holds JSON. One that says so in its content type arrives parsed. */
+export function parseField(name: string, value: unknown, limits: Limits): unknown {
+  return typeof value === 'string' ? parseJson(Buffer.from(value), limits, name) : value;
+}

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { type Change, describeChange, learnedAfter } from '../datasets/change.js';
-import { type Dataset, type Learned, asDataset, findDataset, getDataset, openSource } from '../datasets/dataset.js';
+import { type Dataset, NOTHING_LEARNED, asDataset, findDataset, getDataset, openSource } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import { nextRunAt } from '../datasets/schedule.js';
 import { type Source, maskSourceUrl } from '../datasets/source.js';
@@ -13,6 +13,7 @@ import { lockResults } from '../platform/locks.js';
 import { Overtaken } from './batches/store.js';
 import { type Lesson, countPlan, lessonFrom } from './plan.js';
 import { pullSourceFor } from './pull-sources.js';
+import { timeFormatProblem } from './reading/times/format.js';
 import { applyChange } from './rescan.js';
 
 /** The service, as somebody who changes a dataset. A `limited` key covers only some datasets. */
@@ -32,8 +33,6 @@ export interface Draft {
   inferred?: string[];
   warnings?: string[];
 }
-
-const NOTHING_LEARNED: Learned = { inferred: [], remembered: {}, retired: [] };
 
 /** The source with its full URL: the one given, or the stored one when it was left out or sent back masked. */
 function withCredentials(source: Source, stored: Source | undefined): Source {
@@ -139,8 +138,14 @@ async function update(tx: Transaction, old: Dataset, saved: Saved, change: Chang
   return asDataset(stored);
 }
 
+function checkTimeFormat({ time }: Definition): void {
+  const problem = time?.format && timeFormatProblem(time.format);
+  if (problem) throw new UserError(`time.format: ${problem}`);
+}
+
 async function save(context: Editor, old: Dataset | undefined, draft: Draft): Promise<Registered> {
   checkDefinition(draft.definition, context.config.limits);
+  checkTimeFormat(draft.definition);
   if (context.limited) checkReach(old?.definition, draft.definition);
   const given = draft.definition.source;
   const replacesUrl = 'url' in given && given.url !== undefined && !given.url.includes('***');

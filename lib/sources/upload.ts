@@ -10,7 +10,7 @@ import { type Batch, type BatchRow, presentBatch } from './batches/list.js';
 import { requestRollups } from './batches/rollups.js';
 import { type NewBatch, Overtaken, fitsOneStatement, insertBatch, saveLesson } from './batches/store.js';
 import type { Counted } from './counts.js';
-import { countPlan, klWarnings, lessonFrom } from './plan.js';
+import { type Lesson, countPlan, klWarnings, lessonFrom } from './plan.js';
 import { countBytes, countFile } from './reading/count-file.js';
 import type { Received } from './received.js';
 
@@ -43,11 +43,11 @@ async function findTarget({ db }: Context, name: string, { body, role, idempoten
   return rows[0];
 }
 
-function timeOf({ definition }: Dataset, { at }: Upload): number | undefined {
+function timeOf({ definition }: Lesson, { at }: Upload): number | undefined {
   return at === undefined ? undefined : instantIn(at, calendarOf(definition));
 }
 
-export function readOptions({ config, clock }: Context, dataset: Dataset, upload: Upload) {
+function readOptions({ config, clock }: Context, dataset: Lesson, upload: Upload) {
   const { contentType, fileName } = upload.body;
   return {
     tempDir: config.tempDir,
@@ -58,7 +58,7 @@ export function readOptions({ config, clock }: Context, dataset: Dataset, upload
   };
 }
 
-export function countUpload(context: Context, dataset: Dataset, upload: Upload): Promise<Counted> {
+export function countUpload(context: Context, dataset: Lesson, upload: Upload): Promise<Counted> {
   const { body } = upload;
   const plan = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
   const options = readOptions(context, dataset, upload);

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { getDataset } from '../../../lib/datasets/dataset.js';
 import { instantSchema, text } from '../../../lib/datasets/fields.js';
+import { parseDefinition, parseWith } from '../../../lib/datasets/validate.js';
 import type { Context } from '../../../lib/platform/context.js';
+import { parseField } from '../../../lib/platform/json.js';
 import { ROLES, batchSchema, deleteBatch, listBatches } from '../../../lib/sources/batches/list.js';
-import { dryRun, dryRunSchema } from '../../../lib/sources/dry-run.js';
+import { dryRun, dryRunSchema, trialSchema, tryDefinition } from '../../../lib/sources/dry-run.js';
 import { ingest } from '../../../lib/sources/upload.js';
 import { withUpload } from '../bodies.js';
 import { type Api, binary, flag, idParams, nameParams, noContent, pageQuery, pageSchema } from '../schemas.js';
@@ -54,6 +56,29 @@ export function batchRoutes(api: Api, context: Context): void {
       });
       return reply.code(status as 200).send(answer);
     },
+  );
+
+  api.post(
+    '/v1/preview',
+    {
+      config: {
+        scope: 'ingest',
+        datasets: 'filtered',
+        streamedBody: { 'multipart/form-data': z.object({ definition: z.string().optional(), file: binary }) },
+      },
+      schema: {
+        summary: 'Try a definition on a file',
+        description: '`definition` is the JSON of a dataset, whose name may be left out. Nothing is stored.',
+        tags,
+        response: { 200: trialSchema },
+      },
+    },
+    (request) =>
+      withUpload(request, context.config, ['definition'], ({ file, fields }) => {
+        const { limits } = context.config;
+        const given = parseWith(z.looseObject({}), parseField('definition', fields.definition, limits) ?? {});
+        return tryDefinition(context, parseDefinition({ name: 'preview', ...given }, limits), file);
+      }),
   );
 
   api.get(

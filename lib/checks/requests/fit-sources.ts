@@ -5,7 +5,7 @@ import { calendarOf } from '../../datasets/definition.js';
 import { parseWith } from '../../datasets/validate.js';
 import type { Context } from '../../platform/context.js';
 import { UserError } from '../../platform/errors.js';
-import { parseJson } from '../../platform/json.js';
+import { parseField } from '../../platform/json.js';
 import { onThread } from '../../platform/threads.js';
 import { readNumberColumns } from '../../sources/reading/number-columns.js';
 import { type Received, asFile } from '../../sources/received.js';
@@ -45,10 +45,7 @@ export async function fitFile(
   fields: Record<string, unknown>,
 ): Promise<Fits> {
   const { tempDir, limits } = config;
-  const parsed = Object.entries(fields).map(([name, value]) => [
-    name,
-    typeof value === 'string' ? parseJson(Buffer.from(value), limits, name) : value,
-  ]);
+  const parsed = Object.entries(fields).map(([name, value]) => [name, parseField(name, value, limits)]);
   const { columns: wanted, ...options } = parseWith(fitFormSchema, Object.fromEntries(parsed));
   const { columns, missingRows } = await asFile(file, config, (path) =>
     readNumberColumns(path, { tempDir, limits, contentType: file.contentType, columns: wanted }),

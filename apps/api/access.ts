@@ -5,6 +5,7 @@ import { type Grant, grantOf, type Scope } from '../../lib/platform/keys.js';
 import type { Api } from './schemas.js';
 
 export interface Access {
+  scopes: Scope[];
   /** The datasets that the key is limited to; undefined for all. */
   datasets: string[] | undefined;
   /** Refuses the request unless the key covers this dataset. */
@@ -50,8 +51,9 @@ function requireScope({ scopes }: Grant, scope: Scope | Scope[]): void {
   throw new UserError(`This needs a key with the scope ${needed}, and this key has ${scopes.join(' and ')}.`, 403);
 }
 
-function accessOf({ datasets }: Grant): Access {
+function accessOf({ scopes, datasets }: Grant): Access {
   return {
+    scopes,
     datasets,
     require(dataset) {
       if (!datasets || datasets.includes(dataset)) return;

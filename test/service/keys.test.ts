@@ -51,7 +51,7 @@ describe('every route in the OpenAPI document', () => {
   });
 
   it('lets an ingest key only upload, and start and follow runs', async () => {
-    const allowed = /^POST .*\/(batches|runs)$|^GET \/v1\/runs\//;
+    const allowed = /^POST .*\/(batches|runs|preview)$|^GET \/v1\/(runs\/|access$)/;
     expect(await routesAnswering(403, await clientWith(['ingest']))).toEqual(except(allowed));
   });
 
@@ -131,6 +131,12 @@ describe('a key', () => {
     await service.delete(`/v1/keys/${id}`);
     expect(await status(key)).toBe(401);
     expect((await service.get(`/v1/keys/${id}`)).revokedAt).toBe('2026-01-05T12:00:00.000Z');
+  });
+
+  it('can ask what it may do', async () => {
+    expect(await service.get('/v1/access')).toEqual({ scopes: ['admin'], datasets: null });
+    const narrow = await clientWith(['ingest'], ['mine']);
+    expect(await narrow.get('/v1/access')).toEqual({ scopes: ['ingest'], datasets: ['mine'] });
   });
 
   it('is not made with an empty list of datasets, which could mean all or none', async () => {

@@ -21,6 +21,19 @@ const newKeySchema = z.strictObject({
 });
 
 export function keyRoutes(api: Api, context: Context): void {
+  api.get(
+    '/v1/access',
+    {
+      config: { scope: [...SCOPES], datasets: 'filtered' },
+      schema: {
+        summary: 'What the key of this request may do',
+        tags,
+        response: { 200: keySchema.pick({ scopes: true, datasets: true }) },
+      },
+    },
+    ({ access }) => ({ scopes: access.scopes, datasets: access.datasets ?? null }),
+  );
+
   api.post(
     '/v1/keys',
     {

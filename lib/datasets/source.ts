@@ -15,8 +15,8 @@ const tableFields = {
     .int()
     .min(0)
     .max(10_000)
-    .default(1)
-    .describe('Checked windows that each run reads again, for late rows.'),
+    .default(2)
+    .describe('How many of the latest windows already read each run reads again, for late rows.'),
   timeoutMs: z.int().min(1).max(86_400_000).default(600_000).describe('The longest that one query may take.'),
 };
 
@@ -38,6 +38,10 @@ const filesSource = z.strictObject({
     .max(86_400)
     .default(2)
     .describe('A file counts as completely written once it has not changed for this long.'),
+  keepDeleted: z
+    .boolean()
+    .default(false)
+    .describe('Keeps the counts of a file that is deleted. For folders whose old files are cleared away.'),
 });
 
 export const sourceSchema = z.discriminatedUnion('type', [

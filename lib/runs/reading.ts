@@ -27,11 +27,18 @@ type TaskKind = keyof typeof AT_ONCE;
 
 export const planOf = (run: RunRow): ReadingPlan | null => run.plan as ReadingPlan | null;
 
-function planReading({ definition, generation }: Dataset, run: RunRow, state: DatasetState, now: number): ReadingPlan {
+/** `filledUntil` is the end of the latest window with rows. */
+function planReading(
+  { definition, generation }: Dataset,
+  run: RunRow,
+  state: DatasetState & { filledUntil?: Date },
+  now: number,
+): ReadingPlan {
   const calendar = calendarOf(definition);
   const closed = closedUntil(now, definition.delayMinutes, calendar);
   const end = run.to ? Math.min(closed, windowAt(+run.to - 1, calendar).end) : closed;
-  const pulled = state.pulledUntil ? +state.pulledUntil : undefined;
+  // Windows after the last rows are never taken as read: a feed that stalled may still fill them.
+  const pulled = state.pulledUntil && state.filledUntil ? Math.min(+state.pulledUntil, +state.filledUntil) : undefined;
   const late = 'lateWindows' in definition.source ? definition.source.lateWindows : 0;
   let start = pulled === undefined ? undefined : shiftWindow(pulled, -late, calendar).start;
   if (run.from) {
@@ -53,7 +60,11 @@ function planReading({ definition, generation }: Dataset, run: RunRow, state: Da
 async function startReading({ db, clock }: Context, run: RunRow, dataset: Dataset): Promise<void> {
   await db.prisma.$transaction(async (tx) => {
     const state = await tx.datasetState.findUniqueOrThrow({ where: { datasetId: dataset.id } });
-    const plan = asJson(planReading(dataset, run, state, clock()));
+    const latest = await tx.window.findFirst({
+      where: { datasetId: dataset.id, rows: { gt: 0 } },
+      orderBy: { start: 'desc' },
+    });
+    const plan = asJson(planReading(dataset, run, { ...state, filledUntil: latest?.end }, clock()));
     const { count } = await tx.run.updateMany({
       where: { id: run.id, status: 'running', plan: { equals: Prisma.DbNull } },
       data: { plan },
@@ -102,12 +113,8 @@ export async function advanceReading(context: Context, run: RunRow, dataset: Dat
     return 'reading';
   }
   const plan = planOf(await prisma.run.findUniqueOrThrow({ where: { id: run.id } }));
-  // Files are only taken back once their successors are in.
-  if (
-    plan?.gone.length &&
-    plan.generation === dataset.generation &&
-    !(await prisma.runTask.count({ where: { runId: run.id, status: 'failed' } }))
-  ) {
+  // Last, so that a window whose files were rewritten is never seen empty.
+  if (plan?.gone.length && plan.generation === dataset.generation) {
     await transact(pool, (client) => removeOrigins(client, dataset.id, plan.gone));
   }
   return 'read';

@@ -1,5 +1,9 @@
+import type { Remembered } from '../datasets/format.js';
 import type { Source } from '../datasets/source.js';
 import type { CountPlan, Counted, TypedColumn } from './counts.js';
+
+/** The stamp of a batch that is to be read again. */
+export const STALE = '';
 
 export interface PullContext<S extends Source = Source> {
   /** With its full URL. */
@@ -12,8 +16,9 @@ export interface PullContext<S extends Source = Source> {
 }
 
 export interface Inspection {
-  /** The plan's columns, or the inferred ones; absent while there is no data to infer from. */
+  /** For a plan without columns; absent while there is no data to infer them from. */
   columns?: TypedColumn[];
+  remembered?: Remembered;
   warnings: string[];
 }
 
@@ -22,10 +27,8 @@ export interface SurveyRequest {
   known: Map<string, string>;
   /** The due windows of a source that is read by time. Without `start`, from its first row. Both are window edges. */
   due: { start?: number; end: number };
-  /** The end of the latest closed window, when the run stops short of it. A snapshot cannot stand for the past. */
-  closedUntil?: number;
-  /** Retention has removed the counts before this, so older rows are left unread without a warning. */
-  prunedBefore?: number;
+  /** The end of the latest closed window, which `due` may stop short of. */
+  closedUntil: number;
 }
 
 /** The reading that a run has to do. `Piece` is plain JSON, and each becomes a job. */
@@ -39,8 +42,6 @@ export interface Survey<Piece> {
 /** The outcome of reading a piece. Each batch replaces the stored one of its origin, unless the stamps are equal. */
 export interface Harvest {
   batches: { origin: string; stamp: string; counted: Counted }[];
-  /** Origins that these batches succeed. They are taken back in the same transaction, so no row counts twice. */
-  replaces?: string[];
   warnings: string[];
 }
 

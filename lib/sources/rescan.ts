@@ -4,15 +4,15 @@ import type { Definition } from '../datasets/definition.js';
 import type { Transaction } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import { LOCK_SLICES } from '../platform/locks.js';
-
-/** The stamp of a batch that is to be read again, but kept if its rows are no longer there. */
-export const STALE = '';
+import { STALE } from './pull-source.js';
 
 function listed(settings: string[]): string {
   return settings.length > 5
     ? `${settings.slice(0, 5).join(', ')} and ${settings.length - 5} more`
     : settings.join(', ');
 }
+
+const isSnapshot = ({ source, time }: Definition): boolean => 'lateWindows' in source && !time?.columns;
 
 async function dropCounts(tx: Transaction, datasetId: string, calendarMoved: boolean): Promise<void> {
   const where = { datasetId };
@@ -43,6 +43,12 @@ export async function applyChange(tx: Transaction, old: Dataset, next: Definitio
     if ((await has(uploaded)) || (!pulls && (await has({ role: 'current' })))) {
       throw new UserError(
         `Cannot change ${listed(breaking)}: the stored profiles depend on it, and uploaded rows are not kept to be counted again. Register a new dataset, or delete this one's batches first.`,
+        409,
+      );
+    }
+    if (isSnapshot(old.definition) && (await has({ role: 'current' }))) {
+      throw new UserError(
+        `Cannot change ${listed(breaking)}: the stored profiles depend on it, and a table without time.columns cannot show its past again. Register a new dataset, or delete this one's batches first.`,
         409,
       );
     }

@@ -2,13 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type pg from 'pg';
 import type { Dataset } from '../../datasets/dataset.js';
-import { iso } from '../../platform/clock.js';
 import { transact } from '../../platform/database.js';
 import { LOCK_SLICES } from '../../platform/locks.js';
 import type { Counted } from '../counts.js';
-import { type Lesson, lessonFrom } from '../plan.js';
+import { type Lesson, klWarnings, lessonFrom } from '../plan.js';
 import type { Harvest } from '../pull-source.js';
-import { STALE } from '../rescan.js';
 import { Overtaken, insertBatch, removeBatches, saveLesson } from './store.js';
 
 interface Stored {
@@ -39,23 +37,6 @@ export async function removeOrigins(client: pg.PoolClient, datasetId: string, or
     datasetId,
     (await storedFor(client, datasetId, origins)).map(({ id }) => id),
   );
-}
-
-/** Stored windows that were read again and had no rows. Their origin is their start, whose text sorts as time does. */
-async function emptied(client: pg.PoolClient, datasetId: string, { covers, batches }: Harvest): Promise<Stored[]> {
-  if (!covers) return [];
-  const { rows } = await client.query<Stored>(
-    `SELECT id, origin, stamp FROM batches
-     WHERE "datasetId" = $1 AND origin COLLATE "C" >= $2 AND origin COLLATE "C" < $3 AND origin <> ALL($4) AND stamp <> $5`,
-    [
-      datasetId,
-      Number.isFinite(covers.start) ? iso(covers.start) : '',
-      iso(covers.end),
-      batches.map(({ origin }) => origin),
-      STALE,
-    ],
-  );
-  return rows;
 }
 
 /** Whether counts made without knowing `lesson` agree with it. */
@@ -115,10 +96,7 @@ export async function storeHarvest(
     ).map((batch) => [batch.origin, batch]),
   );
   const changed = harvest.batches.filter(({ origin, stamp }) => stored.get(origin)?.stamp !== stamp);
-  const replaced = [
-    ...changed.flatMap(({ origin }) => stored.get(origin) ?? []),
-    ...(await emptied(client, dataset.id, harvest)),
-  ];
+  const replaced = changed.flatMap(({ origin }) => stored.get(origin) ?? []);
   await removeBatches(
     client,
     dataset.id,
@@ -137,6 +115,7 @@ export async function storeHarvest(
   }
   return [
     ...harvest.warnings,
+    ...klWarnings(dataset.definition, changed.flatMap(({ counted }) => counted.summarised)),
     ...changed.flatMap(({ origin, counted }) => counted.report.warnings.map((warning) => `${origin}: ${warning}`)),
   ];
 }

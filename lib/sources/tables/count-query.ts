@@ -3,7 +3,7 @@ import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { missingValuesOf } from '../reading/cells.js';
 import { type CellRules, type CellSql, type CountedColumn, categorySql, cellSql, trimmedText } from './cells.js';
-import { instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
+import { NO_WINDOW, instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
 import { type Bind, type Dialect, type Statement, cast, statement } from './engine.js';
 import { type Table, columnsNamed } from './table.js';
 import { between, during, timeSql } from './time.js';
@@ -77,6 +77,7 @@ function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], 
     FROM ${placed} AS placed_rows
     ${dialect.unpivot(slices, 'slices', ['segment_no', 'segment_text'])}
     ${dialect.unpivot(cells.map(({ number, text }, at) => [String(at), number, text]), 'cell', ['column_no', 'number', 'text'])}
+    WHERE window_no <> ${NO_WINDOW}
     GROUP BY ${SLICE}, number, text`;
 }
 

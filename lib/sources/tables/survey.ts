@@ -1,10 +1,10 @@
 import { calendarOf } from '../../datasets/definition.js';
 import { giveWay } from '../../platform/deadline.js';
-import { type Span, windowAt, windowsIn } from '../../windows/calendar.js';
+import { type Span, windowsIn } from '../../windows/calendar.js';
 import { instantOfWall, offsetAt } from '../../windows/zones.js';
 import type { CountPlan } from '../counts.js';
 import { cast, fetchRows } from './engine.js';
-import type { Table } from './table.js';
+import { type Table, columnSql, columnsNamed } from './table.js';
 import { type TimeSql, YEARS, between, during, timeSql } from './time.js';
 
 export interface FilledWindow extends Span {
@@ -16,7 +16,7 @@ const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 
 /** Clock readings that include all those of `span`, and no more unless the clocks change nearby. */
-export function wallsAround({ start, end }: Span, zone: string): Span {
+function wallsAround({ start, end }: Span, zone: string): Span {
   const offsets = (edge: number) => [offsetAt(edge - DAY_MS, zone), offsetAt(edge + DAY_MS, zone)];
   return { start: start + Math.min(...offsets(start)), end: end + Math.max(...offsets(end)) };
 }
@@ -58,13 +58,26 @@ export async function filledWindows(table: Table, plan: CountPlan, due: Span): P
   return { windows: [...windows.values()].sort((a, b) => a.start - b.start), unreadable };
 }
 
-/** The window of some row before `edge`, if there is one. The engine stops at the first that it finds. */
-export async function windowBefore(table: Table, plan: CountPlan, edge: number): Promise<Span | undefined> {
-  const calendar = calendarOf(plan);
-  const [row] = await fetchRows<{ zoned: boolean; millis: number }>(table.engine, (bind) => {
-    const time = timeSql(table, plan, bind);
-    const walls = { start: YEARS.start, end: wallsAround({ start: edge, end: edge }, calendar.zone).start };
-    return `SELECT ${stampSql(time)} FROM ${table.relation} WHERE ${during(time, { start: YEARS.start, end: edge }, walls)} LIMIT 1`;
+/** The engine stops at the first such row that it finds. */
+export async function hasRowsBefore(table: Table, plan: CountPlan, edge: number): Promise<boolean> {
+  const rows = await fetchRows(table.engine, (bind) => {
+    const walls = { start: YEARS.start, end: wallsAround({ start: edge, end: edge }, calendarOf(plan).zone).start };
+    const filter = during(timeSql(table, plan, bind), { start: YEARS.start, end: edge }, walls);
+    return `SELECT 1 AS one FROM ${table.relation} WHERE ${filter} LIMIT 1`;
   });
-  return row && windowAt(row.zoned ? row.millis : instantOfWall(row.millis, calendar.zone), calendar);
+  return rows.length > 0;
+}
+
+/** How many values each segment column has in the due windows, which tells how large their answer can be. */
+export async function segmentSizes(table: Table, plan: CountPlan, due: Span): Promise<number[]> {
+  if (plan.segments.length === 0) return [];
+  const { dialect } = table.engine;
+  const [sizes] = await fetchRows<Record<string, number>>(table.engine, (bind) => {
+    const counts = columnsNamed(table, plan.segments).map(
+      (column, at) => `${cast(dialect, `count(DISTINCT ${dialect.text(columnSql(dialect, column))})`, 'double')} AS size_${at}`,
+    );
+    const filter = during(timeSql(table, plan, bind), due, wallsAround(due, calendarOf(plan).zone));
+    return `SELECT ${counts.join(', ')} FROM ${table.relation} WHERE ${filter}`;
+  });
+  return Object.values(sizes);
 }

@@ -6,6 +6,7 @@ import { UserError } from '../../lib/platform/errors.js';
 import { describeIssues } from '../../lib/platform/issues.js';
 import { requireKeys } from './access.js';
 import { acceptJson, acceptStreams } from './bodies.js';
+import { serveDashboard } from './dashboard.js';
 import { document } from './openapi.js';
 import { answerBrokenRequest, routeNotFound, sendProblem } from './problems.js';
 import { protect } from './protection.js';
@@ -76,6 +77,7 @@ export async function buildApi(context: Context): Promise<Api> {
   requireKeys(api, context);
   acceptJson(api, context.config);
   await document(api);
+  await serveDashboard(api);
   for (const routes of JSON_ROUTES) routes(api, context);
   await api.register(async (scope: Api) => {
     await acceptStreams(scope);

@@ -17,7 +17,7 @@ const typedReportSchema = batchReportSchema.extend({
 
 export const dryRunSchema = typedReportSchema.extend({ dryRun: z.literal(true), preview: previewSchema });
 
-export const trialSchema = z.object({
+export const definitionTrialSchema = z.object({
   preview: previewSchema,
   report: typedReportSchema.nullable(),
   problem: z.string().nullable().describe('Why an upload would be refused, and the setting that settles it.'),
@@ -52,7 +52,7 @@ export async function tryDefinition(
   context: Context,
   definition: Definition,
   body: Received,
-): Promise<z.infer<typeof trialSchema>> {
+): Promise<z.infer<typeof definitionTrialSchema>> {
   const preview = await previewOf(context, definition, body);
   const reader = { definition, learned: NOTHING_LEARNED };
   try {

@@ -5,7 +5,7 @@ import { parseDefinition, parseWith } from '../../../lib/datasets/validate.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { parseField } from '../../../lib/platform/json.js';
 import { ROLES, batchSchema, deleteBatch, listBatches } from '../../../lib/sources/batches/list.js';
-import { dryRun, dryRunSchema, trialSchema, tryDefinition } from '../../../lib/sources/dry-run.js';
+import { dryRun, dryRunSchema, definitionTrialSchema, tryDefinition } from '../../../lib/sources/dry-run.js';
 import { ingest } from '../../../lib/sources/upload.js';
 import { withUpload } from '../bodies.js';
 import { type Api, binary, flag, idParams, nameParams, noContent, pageQuery, pageSchema } from '../schemas.js';
@@ -70,7 +70,7 @@ export function batchRoutes(api: Api, context: Context): void {
         summary: 'Try a definition on a file',
         description: '`definition` is the JSON of a dataset, whose name may be left out. Nothing is stored.',
         tags,
-        response: { 200: trialSchema },
+        response: { 200: definitionTrialSchema },
       },
     },
     (request) =>

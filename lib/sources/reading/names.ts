@@ -54,3 +54,17 @@ export function missingColumns(absent: string[], names: string[]): UserError {
     422,
   );
 }
+
+/** Needs for these names. Two that differ only in form must each be spelt exactly. */
+export function needsOf(names: string[]): Need[] {
+  const spellings = new Map<string, Set<string>>();
+  const folded = names.map(foldName);
+  names.forEach((name, at) => spellings.set(folded[at], (spellings.get(folded[at]) ?? new Set<string>()).add(name)));
+  return names.map((name, at) => ({ name, exact: spellings.get(folded[at])?.size !== 1 }));
+}
+
+/** Where each wanted column stands among `names`. Those that are absent have no entry. */
+export function matchColumns(names: string[], wanted: string[]): Map<string, number> {
+  const positions = positionsOf(names, needsOf(wanted));
+  return new Map(wanted.flatMap((name, at) => (positions[at] < 0 ? [] : [[name, positions[at]] as const])));
+}

@@ -44,7 +44,11 @@ async function countIn(folder: string, path: string, plan: CountPlan, options: C
   signal?.addEventListener('abort', abort);
   try {
     const file = { path, size: (await stat(path)).size };
-    const table = await onThread<typeof openFile>('lib/sources/reading/formats/open', 'openFile', [file, folder, requestOf(plan, options)]);
+    const table = await onThread<typeof openFile>('lib/sources/reading/formats/open', 'openFile', [
+      file,
+      folder,
+      requestOf(plan, options),
+    ]);
     return await countTable(table, plan, { workers: ON_THREADS, at, reference, folder, stop });
   } catch (error) {
     signal?.throwIfAborted();

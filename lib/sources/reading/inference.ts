@@ -49,7 +49,9 @@ const isNamedAsCounter = (name: string): boolean =>
   /^(index|idx|row|row ?(num|number|no)|unnamed \d+|index level \d+)$/.test(wordsOf(name).join(' '));
 
 export const isNamedAsTime = (name: string): boolean =>
-  /^(at|ts|time|timestamp|datetime|date|epoch)$/.test(wordsOf(name).findLast((word) => !/^(ms|s|utc)$/.test(word)) ?? '');
+  /^(at|ts|time|timestamp|datetime|date|epoch)$/.test(
+    wordsOf(name).findLast((word) => !/^(ms|s|utc)$/.test(word)) ?? '',
+  );
 
 const IDENTIFIER = { reason: 'It is an identifier: its values name rows rather than describe them.' };
 const TIMES = { reason: 'It holds dates or times, which move on in every window.' };
@@ -77,7 +79,8 @@ function inferText(facts: ColumnFacts): Inferred {
   const many = distinct > MOST_KEYED_CATEGORIES;
   if (sentences >= 0.5 * filled && (varied || many)) return { reason: 'It is free text.' };
   if (isKey(facts) || (keys >= 0.9 * filled && (many || distinct > 0.5 * filled))) return IDENTIFIER;
-  if (varied && distinct >= 0.9 * filled) return { reason: 'It is an identifier or free text: hardly a value repeats.' };
+  if (varied && distinct >= 0.9 * filled)
+    return { reason: 'It is an identifier or free text: hardly a value repeats.' };
   return { type: 'categorical' };
 }
 

@@ -19,7 +19,12 @@ export function numericProfileOf(cells: Float64Array, limit: number): Profile {
 }
 
 /** `tallies` has a zero for each category, and is left so. */
-export function categoricalProfileOf(codes: Float64Array, categories: string[], tallies: Int32Array, limit: number): Profile {
+export function categoricalProfileOf(
+  codes: Float64Array,
+  categories: string[],
+  tallies: Int32Array,
+  limit: number,
+): Profile {
   const seen: number[] = [];
   const cells = { missing: 0, invalid: 0 };
   for (let at = 0; at < codes.length; at++) {

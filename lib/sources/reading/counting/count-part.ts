@@ -55,7 +55,17 @@ class PartCounter {
       const evidence = reader instanceof NumberReader ? reader.evidence : noEvidence();
       return { missing: 0, invalid: 0, summarised: false, examples: [], evidence };
     });
-    this.tally = { rows: 0, rejected: 0, rejections: [], emptyRows: 0, columns, absent: [], names: [], first: 0, last: 0 };
+    this.tally = {
+      rows: 0,
+      rejected: 0,
+      rejections: [],
+      emptyRows: 0,
+      columns,
+      absent: [],
+      names: [],
+      first: 0,
+      last: 0,
+    };
   }
 
   add(block: Block): void {
@@ -63,7 +73,7 @@ class PartCounter {
     this.note(block);
     const timeCells = block.columns.slice(buffer.readers.length);
     const instants = this.times?.read(timeCells, block);
-    for (let from = 0; from < block.rows; ) {
+    for (let from = 0; from < block.rows;) {
       if (buffer.room === 0) this.drain(true);
       const to = Math.min(block.rows, from + buffer.room);
       const shift = buffer.filled - from;
@@ -91,7 +101,14 @@ class PartCounter {
     };
     const pieced = joinSlices(this.slices);
     if (!alone) return { tally, pieced };
-    return { tally, finished: finishSlices(pieced, job.columns.map(({ name }) => name), job.plan.exactLimit) };
+    return {
+      tally,
+      finished: finishSlices(
+        pieced,
+        job.columns.map(({ name }) => name),
+        job.plan.exactLimit,
+      ),
+    };
   }
 
   private note(block: Block): void {
@@ -105,10 +122,17 @@ class PartCounter {
   private noteRejected(block: Block, cells: (Cells | undefined)[], instants: Float64Array | undefined): void {
     const found = [...block.rejections];
     const most = found.length + MOST_EXAMPLES;
-    for (let row = 0; this.times && instants && this.tally.rejected > 0 && row < block.rows && found.length < most; row++) {
+    for (
+      let row = 0;
+      this.times && instants && this.tally.rejected > 0 && row < block.rows && found.length < most;
+      row++
+    ) {
       if (Number.isNaN(instants[row])) found.push({ line: block.lineOf(row), ...this.times.rejection(cells, row) });
     }
-    this.tally.rejections = [...this.tally.rejections, ...found.sort((a, b) => a.line - b.line)].slice(0, MOST_EXAMPLES);
+    this.tally.rejections = [...this.tally.rejections, ...found.sort((a, b) => a.line - b.line)].slice(
+      0,
+      MOST_EXAMPLES,
+    );
   }
 
   /** Looks at the buffer from `start` to `end`, where the block's rows lie `shift` further on. */
@@ -138,7 +162,12 @@ class PartCounter {
         column.invalid += invalid;
       });
       const bodies = profiles.map(encodeProfile);
-      this.slices.push({ window: index.windows[window] ?? null, segment, rows, pieces: [this.file?.add(bodies) ?? { bodies }] });
+      this.slices.push({
+        window: index.windows[window] ?? null,
+        segment,
+        rows,
+        pieces: [this.file?.add(bodies) ?? { bodies }],
+      });
     }
     this.file?.flush();
   }

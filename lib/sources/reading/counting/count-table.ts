@@ -46,7 +46,8 @@ async function pass(job: CountJob, workers: Workers): Promise<Pass> {
   const parts = await inTurns(table.parts, (part) => workers.countPart(job, part), job.stop);
   const tally = addTallies(parts.map((part) => part.tally));
   requireColumns(tally);
-  const times = tally.times && timing !== null && typeof timing === 'object' ? settleTimes(tally.times, timing) : undefined;
+  const times =
+    tally.times && timing !== null && typeof timing === 'object' ? settleTimes(tally.times, timing) : undefined;
   const [names, evidence] = [columns.map(({ name }) => name), tally.columns.map((column) => column.evidence)];
   return { job, parts, tally, times, decimals: settleMarks(names, evidence, plan, table.format) };
 }
@@ -55,7 +56,9 @@ async function pass(job: CountJob, workers: Workers): Promise<Pass> {
 async function settledPass(job: CountJob, workers: Workers): Promise<Pass> {
   const first = await pass(job, workers);
   const { times, decimals, tally } = first;
-  const misread = tally.columns.some(({ evidence }, at) => markMatters(evidence) && decimals.marks[at] !== job.marks[at]);
+  const misread = tally.columns.some(
+    ({ evidence }, at) => markMatters(evidence) && decimals.marks[at] !== job.marks[at],
+  );
   if (!misread && !times?.reread) return first;
   return pass({ ...job, marks: decimals.marks, timing: times?.reread ?? job.timing }, workers);
 }
@@ -75,7 +78,8 @@ function turnsOf(slices: PiecedSlice[]): PiecedSlice[][] {
       bytes = 0;
     }
     turns[turns.length - 1].push(slice);
-    for (const piece of slice.pieces) if ('bounds' in piece) bytes += piece.bounds[piece.bounds.length - 1] - piece.bounds[0];
+    for (const piece of slice.pieces)
+      if ('bounds' in piece) bytes += piece.bounds[piece.bounds.length - 1] - piece.bounds[0];
   }
   return turns;
 }
@@ -103,7 +107,11 @@ function readingOf(settled: Pass): BatchReport['reading'] {
   const { job, tally, times } = settled;
   const { table, plan } = job;
   const decimal = decimalOf(settled);
-  const format = { ...table.format, ...(decimal && { decimal }), ...(times?.dateOrder && { dateOrder: times.dateOrder }) };
+  const format = {
+    ...table.format,
+    ...(decimal && { decimal }),
+    ...(times?.dateOrder && { dateOrder: times.dateOrder }),
+  };
   if (!times) return { gzip: table.gzip, format };
   const span = tally.rows > 0 && { first: iso(tally.first), last: iso(tally.last) };
   const time = { columns: plan.time?.columns ?? [], zone: calendarOf(plan).zone, formats: times.formats, ...span };
@@ -120,7 +128,10 @@ export async function countTable(table: Table, plan: CountPlan, setting: Setting
   const { workers, folder, stop } = setting;
   const { columns, leftOut } = await columnsOf(table, plan, setting);
   const marks = columns.map(({ name }) => likelyMark(plan, name));
-  const settled = await settledPass({ table, plan, columns, marks, timing: timingOf(table, plan, setting), folder, stop }, workers);
+  const settled = await settledPass(
+    { table, plan, columns, marks, timing: timingOf(table, plan, setting), folder, stop },
+    workers,
+  );
   const { tally, times, decimals } = settled;
   requireFewRejected(tally, plan, table);
   const { slices, summarised } = await finish(settled, workers);
@@ -136,7 +147,9 @@ export async function countTable(table: Table, plan: CountPlan, setting: Setting
     slices,
     report,
     columns,
-    summarised: columns.filter((_, at) => tally.columns[at].summarised || summarised.includes(at)).map(({ name }) => name),
+    summarised: columns
+      .filter((_, at) => tally.columns[at].summarised || summarised.includes(at))
+      .map(({ name }) => name),
     remembered: {
       ...plan.remembered,
       ...(decimals.shown && { decimal: decimals.shown }),

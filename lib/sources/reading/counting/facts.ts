@@ -6,7 +6,17 @@ import { type Distinct, addDistinct, addHash } from './distinct.js';
 import { FORM, readPlainNumber } from './plain-number.js';
 import { TextIndex, hashBytes } from './text-index.js';
 
-const TALLIES = ['filled', 'nested', 'times', 'placeholders', 'numbers', 'integers', 'padded', 'keys', 'sentences'] as const;
+const TALLIES = [
+  'filled',
+  'nested',
+  'times',
+  'placeholders',
+  'numbers',
+  'integers',
+  'padded',
+  'keys',
+  'sentences',
+] as const;
 
 /** The facts of some rows of a column, in a form that adds up. */
 export type Gathered = Omit<ColumnFacts, 'name' | 'distinct'> & { distinct: Distinct };
@@ -52,7 +62,8 @@ function readingOf(written: string, missing: MissingValues): Reading {
   const values = spellNumber(text);
   const value = Number.isNaN(values['.']) ? values[','] : values['.'];
   // A digest such as 12e4567… is a number only by accident.
-  if (Number.isFinite(value)) return { kind: 'number', value, whole: /^[+-]?\d+$/.test(text), padded: /^0\d+$/.test(text) };
+  if (Number.isFinite(value))
+    return { kind: 'number', value, whole: /^[+-]?\d+$/.test(text), padded: /^0\d+$/.test(text) };
   if (/^[+-]?inf(inity)?$/i.test(text)) return { kind: 'placeholders', hash: hashNumber(Infinity) };
   const bytes = Buffer.from(text);
   return { kind: kindOfWords(text), hash: hashBytes(bytes, 0, bytes.length, HASH_SEED) };
@@ -74,7 +85,8 @@ export class FactGatherer {
   add(cells: Cells): void {
     if (cells.kind === 'text') this.addTexts(cells);
     else if (cells.kind === 'mixed') for (const cell of cells.values) this.addCell(cell);
-    else if (cells.kind === 'numbers') for (const value of cells.values) this.addNumber(value, Number.isInteger(value), false);
+    else if (cells.kind === 'numbers')
+      for (const value of cells.values) this.addNumber(value, Number.isInteger(value), false);
     else for (const value of cells.values) if (!Number.isNaN(value)) this.addReading({ kind: 'times', hash: 0 });
   }
 

@@ -4,7 +4,7 @@ export type Rows = Int32Array | { start: number; length: number };
 /** The ranges of equal keys; undefined as soon as a key comes back after another. */
 function runsOf(keys: Int32Array): Map<number, Rows> | undefined {
   const runs = new Map<number, Rows>();
-  for (let start = 0; start < keys.length; ) {
+  for (let start = 0; start < keys.length;) {
     const key = keys[start];
     const end = endOfRun(keys, start);
     if (runs.has(key)) return undefined;
@@ -42,7 +42,10 @@ export function splitByCode(rows: Rows, column: Float64Array, codeCount: number)
   const codes = all.map((row) => (Number.isFinite(column[row]) ? column[row] : -1));
   const groups = groupByKey(codes, codeCount);
   for (const [code, places] of groups) {
-    groups.set(code, 'start' in places ? all.subarray(places.start, places.start + places.length) : places.map((at) => all[at]));
+    groups.set(
+      code,
+      'start' in places ? all.subarray(places.start, places.start + places.length) : places.map((at) => all[at]),
+    );
   }
   return groups;
 }

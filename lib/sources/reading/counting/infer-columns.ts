@@ -50,7 +50,9 @@ export interface Inference {
 function flawOfName(name: string, header: string[]): Inferred | undefined {
   if (name === '') return { reason: 'It has no name.' };
   if (header.indexOf(name) !== header.lastIndexOf(name)) return { reason: 'Another column has the same name.' };
-  return columnNameSchema.safeParse(name).success ? undefined : { reason: 'Its name is too long, or holds signs that cannot be stored.' };
+  return columnNameSchema.safeParse(name).success
+    ? undefined
+    : { reason: 'Its name is too long, or holds signs that cannot be stored.' };
 }
 
 /** Chooses what to monitor. The time columns are neither monitored nor worth a mention. */
@@ -63,7 +65,9 @@ export function inferColumns(gathered: Map<string, Gathered>, plan: CountPlan, h
     if (times.has(at) || (name === '' && facts.filled === 0)) return;
     const inferred: Inferred =
       flawOfName(name, header) ??
-      (segments.has(at) ? { type: 'categorical' } : inferColumn({ ...facts, name, distinct: countDistinct(facts.distinct) }));
+      (segments.has(at)
+        ? { type: 'categorical' }
+        : inferColumn({ ...facts, name, distinct: countDistinct(facts.distinct) }));
     if ('type' in inferred) inference.columns.push({ name, type: inferred.type });
     else inference.leftOut.push({ name: excerpt(name, 255), reason: inferred.reason });
   });

@@ -16,7 +16,9 @@ export class NumberReader {
     private readonly mark: DecimalMark,
     private readonly sheet: boolean,
   ) {
-    this.byText = [...missing.texts].some((text) => /^[+-]?\d*[.,]\d*$/.test(text) && (mark === ',' || text.includes(',')));
+    this.byText = [...missing.texts].some(
+      (text) => /^[+-]?\d*[.,]\d*$/.test(text) && (mark === ',' || text.includes(',')),
+    );
   }
 
   /** Writes the cells `from` up to `to` into `out`, which is as long. */
@@ -71,7 +73,8 @@ export class NumberReader {
     const values = spellNumber(text);
     const [point, comma] = [!Number.isNaN(values['.']), !Number.isNaN(values[','])];
     if (point !== comma) this.evidence[point ? '.' : ',']++;
-    else if (point && values['.'] !== values[',']) this.evidence.doubtful[text.includes(',') ? ',' : '.'] ??= text.trim();
+    else if (point && values['.'] !== values[','])
+      this.evidence.doubtful[text.includes(',') ? ',' : '.'] ??= text.trim();
     return Number.isNaN(values[this.mark]) ? INVALID : values[this.mark];
   }
 }

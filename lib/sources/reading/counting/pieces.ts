@@ -73,7 +73,10 @@ function mergeInTiers(sources: (() => Profile)[], limit: number): Profile {
   }
   if (merged.length === 0) return mergeProfiles(group, limit);
   merged.push(mergeProfiles(group, limit));
-  return mergeInTiers(merged.map((profile) => () => profile), limit);
+  return mergeInTiers(
+    merged.map((profile) => () => profile),
+    limit,
+  );
 }
 
 export interface Finished {
@@ -96,13 +99,19 @@ export function finishSlices(pieced: PiecedSlice[], names: string[], limit: numb
   }
   function mergedBody(pieces: Piece[], column: number): Uint8Array {
     if (pieces.length === 1) return bodyOf(pieces[0], column);
-    const profile = mergeInTiers(pieces.map((piece) => () => decodeProfile(bodyOf(piece, column))), limit);
+    const profile = mergeInTiers(
+      pieces.map((piece) => () => decodeProfile(bodyOf(piece, column))),
+      limit,
+    );
     if (!profile.exact) summarised.add(column);
     return encodeProfile(profile);
   }
   try {
     const slices = pieced.map(({ window, segment, rows, pieces }) => {
-      const bytes = joinColumns(names, names.map((_, column) => mergedBody(pieces, column)));
+      const bytes = joinColumns(
+        names,
+        names.map((_, column) => mergedBody(pieces, column)),
+      );
       return { window, segment, rows, bytes };
     });
     return { slices, summarised: [...summarised] };
@@ -110,4 +119,5 @@ export function finishSlices(pieced: PiecedSlice[], names: string[], limit: numb
     for (const file of files.values()) closeSync(file);
   }
 }
-const joinColumns = (names: string[], bodies: Uint8Array[]): Uint8Array => encodeBundle(new Map(names.map((name, at) => [name, decodeProfile(bodies[at])])));
+const joinColumns = (names: string[], bodies: Uint8Array[]): Uint8Array =>
+  encodeBundle(new Map(names.map((name, at) => [name, decodeProfile(bodies[at])])));

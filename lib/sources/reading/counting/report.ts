@@ -37,7 +37,8 @@ export function addTallies(parts: Tally[]): Tally {
 
 /** JSON has no header, so a column is absent when none of its rows has the key. */
 export function requireColumns({ absent, names, rows, rejected }: Tally): void {
-  if (absent.length > 0 && (names.length > 0 || (rows > 0 && rejected === 0))) throw missingColumns([...new Set(absent)], names);
+  if (absent.length > 0 && (names.length > 0 || (rows > 0 && rejected === 0)))
+    throw missingColumns([...new Set(absent)], names);
 }
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -56,13 +57,19 @@ export function requireFewRejected(tally: Tally, { maxRejectedShare }: CountPlan
 }
 
 function invalidWarnings(tally: Tally, columns: TypedColumn[], table: Table): string[] {
-  const flawed = columns.map((column, at) => ({ ...column, ...tally.columns[at] })).filter(({ invalid }) => invalid > 0);
-  const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map(({ name, type, invalid, examples: [{ line, text }], evidence }) => {
-    const mixed = evidence['.'] > 0 && evidence[','] > 0;
-    const remedy = mixed ? 'The column mixes decimal points and commas; format.decimal says which to read.' : 'If that means no value, add it to missingValues.';
-    const cause = type === 'numeric' ? `not a finite number. ${remedy}` : 'not a single value.';
-    return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
-  });
+  const flawed = columns
+    .map((column, at) => ({ ...column, ...tally.columns[at] }))
+    .filter(({ invalid }) => invalid > 0);
+  const warnings = flawed
+    .slice(0, MOST_COLUMN_WARNINGS)
+    .map(({ name, type, invalid, examples: [{ line, text }], evidence }) => {
+      const mixed = evidence['.'] > 0 && evidence[','] > 0;
+      const remedy = mixed
+        ? 'The column mixes decimal points and commas; format.decimal says which to read.'
+        : 'If that means no value, add it to missingValues.';
+      const cause = type === 'numeric' ? `not a finite number. ${remedy}` : 'not a single value.';
+      return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
+    });
   const others = flawed.slice(MOST_COLUMN_WARNINGS).map(({ name }) => name);
   return others.length > 0 ? [...warnings, `There are also invalid cells in ${listNames(others)}.`] : warnings;
 }
@@ -72,18 +79,25 @@ export function reportOf(tally: Tally, columns: TypedColumn[], table: Table): Ba
   const { rows, rejected, rejections } = tally;
   const emptyRows = tally.emptyRows + (table.layout?.emptyLines ?? 0);
   const invalidExamples = columns
-    .flatMap(({ name }, at) => tally.columns[at].examples.map(({ line, text }, turn) => ({ turn, line, column: name, text })))
+    .flatMap(({ name }, at) =>
+      tally.columns[at].examples.map(({ line, text }, turn) => ({ turn, line, column: name, text })),
+    )
     // Every column gets its first example before any gets a second.
     .sort((a, b) => a.turn - b.turn)
     .slice(0, MOST_INVALID_EXAMPLES)
     .map(({ line, column, text }) => ({ line, column, text }))
     .sort((a, b) => a.line - b.line);
-  const rejectedWarning = rejected > 0 ? [`${counted(rejected, 'row')} could not be read. ${firstRejection(tally, table)}`] : [];
+  const rejectedWarning =
+    rejected > 0 ? [`${counted(rejected, 'row')} could not be read. ${firstRejection(tally, table)}`] : [];
   return {
     rows,
     rejectedRows: rejected,
     warnings: [...rejectedWarning, ...invalidWarnings(tally, columns, table)],
-    columns: columns.map(({ name }, at) => ({ name, missing: tally.columns[at].missing, invalid: tally.columns[at].invalid })),
+    columns: columns.map(({ name }, at) => ({
+      name,
+      missing: tally.columns[at].missing,
+      invalid: tally.columns[at].invalid,
+    })),
     ...(emptyRows > 0 && { emptyRows }),
     ...(rejected > 0 && { rejectedExamples: rejections }),
     ...(invalidExamples.length > 0 && { invalidExamples }),

@@ -73,7 +73,9 @@ export class RowBuffer {
   /** Takes the rows `from` up to `to`. Their windows are for the caller to write. */
   add(cells: (Cells | undefined)[], from: number, to: number): void {
     const { filled, columns } = this;
-    this.readers.forEach((reader, at) => reader.read(cells[at], from, to, columns[at].subarray(filled, filled + to - from)));
+    this.readers.forEach((reader, at) =>
+      reader.read(cells[at], from, to, columns[at].subarray(filled, filled + to - from)),
+    );
     this.filled += to - from;
     const { segments, limits } = this.job.plan;
     if (this.segments.reduce((sum, { categories }) => sum + categories.length, 0) > limits.segments) {
@@ -85,7 +87,9 @@ export class RowBuffer {
   *drain(windowCount: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
     const { plan, columns: monitored } = this.job;
-    const tallies = new Int32Array(Math.max(0, ...readers.map((reader) => (this.forgets(reader) ? reader.categories.length : 0))));
+    const tallies = new Int32Array(
+      Math.max(0, ...readers.map((reader) => (this.forgets(reader) ? reader.categories.length : 0))),
+    );
     const profilesOf = (rows: Rows): Profile[] =>
       monitored.map((_, at) => {
         const [reader, cells] = [readers[at], cellsOf(columns[at], rows, spare)];

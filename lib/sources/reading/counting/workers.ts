@@ -35,7 +35,8 @@ export async function inTurns<T, R>(items: T[], work: (item: T) => Promise<R>, s
   let next = 0;
   async function lane(): Promise<void> {
     try {
-      for (let at = next++; at < items.length && failures.length === 0; at = next++) results[at] = await work(items[at]);
+      for (let at = next++; at < items.length && failures.length === 0; at = next++)
+        results[at] = await work(items[at]);
     } catch (error) {
       failures.push(error);
       if (stop) raise(stop);

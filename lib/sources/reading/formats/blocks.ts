@@ -31,7 +31,12 @@ function withConstants(block: Block, table: Table, needs?: Need[]): Block {
   const repeated = (name: string | undefined): Cells | undefined => {
     if (name === undefined) return undefined;
     const bytes = Buffer.from(table.constants[name] ?? '');
-    return { kind: 'text', bytes, starts: new Int32Array(block.rows), ends: new Int32Array(block.rows).fill(bytes.length) };
+    return {
+      kind: 'text',
+      bytes,
+      starts: new Int32Array(block.rows),
+      ends: new Int32Array(block.rows).fill(bytes.length),
+    };
   };
   const columns = needs
     ? block.columns.map((cells, at) => cells ?? repeated(added[findColumn(added, needs[at].name)]))

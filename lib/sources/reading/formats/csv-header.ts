@@ -58,7 +58,8 @@ function rowsIn(head: Buffer, whole: boolean, top: Start, delimiter: string | un
     const after = { offset: top.offset + bytes, line: from.line + breaks + 1 };
     const cells = record.slice(0, limits.columns + 1).map((cell) => cell.trim().replace(/^"([^"]*)"$/, '$1'));
     const wanted = from.line >= (format.headerLine ?? 0) && cells.some(Boolean);
-    if (wanted && (whole || bytes < head.length)) rows.push({ cells, width: record.length, line: from.line, from, after });
+    if (wanted && (whole || bytes < head.length))
+      rows.push({ cells, width: record.length, line: from.line, from, after });
     from = after;
     if (rows.length >= HEAD_RECORDS) throw new Enough();
     return null;
@@ -86,7 +87,8 @@ function firstRows(input: Input, top: Start, delimiter: string | undefined, sear
   for (let length = HEAD_BYTES; ; length *= 8) {
     const head = readAt(input, top.offset, Math.min(length, search.limits.lineBytes + HEAD_BYTES));
     const whole = top.offset + head.length >= input.size;
-    if (!whole && head.length < length && !/[\r\n]/.test(head.toString('latin1'))) throw lineTooLong(top.line, search.limits);
+    if (!whole && head.length < length && !/[\r\n]/.test(head.toString('latin1')))
+      throw lineTooLong(top.line, search.limits);
     // A first line without an end is not worth parsing yet.
     const rows = whole || head.includes(10) || head.includes(13) ? rowsIn(head, whole, top, delimiter, search) : [];
     if (whole || head.length < length || rows.length > (length > HEAD_BYTES ? 0 : 2)) return rows;
@@ -95,7 +97,8 @@ function firstRows(input: Input, top: Start, delimiter: string | undefined, sear
 
 const isNumber = (cell: string): boolean => Object.values(spellNumber(cell)).some((value) => !Number.isNaN(value));
 const isValue = (cell: string): boolean => isNumber(cell) || /^\d[\d\s/.:TZ+-]+$/.test(cell);
-const isData = ({ cells }: Row): boolean => cells.every((cell) => isValue(cell) || isMissingNumberText(cell, NO_MISSING));
+const isData = ({ cells }: Row): boolean =>
+  cells.every((cell) => isValue(cell) || isMissingNumberText(cell, NO_MISSING));
 const filledWidth = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
 const filledCells = ({ cells }: Row): number => cells.filter(Boolean).length;
 
@@ -132,7 +135,12 @@ function candidateOf(rows: Row[], delimiter: string | undefined, { expected, for
   return { delimiter, header, matches, agreement: body.length === 0 ? 0.5 : fitting.length / body.length };
 }
 
-function bestCandidate(input: Input, top: Start, delimiters: (string | undefined)[], search: HeaderSearch): Candidate | undefined {
+function bestCandidate(
+  input: Input,
+  top: Start,
+  delimiters: (string | undefined)[],
+  search: HeaderSearch,
+): Candidate | undefined {
   const divided = delimiters
     .flatMap((delimiter) => {
       const rows = firstRows(input, top, delimiter, search);
@@ -140,8 +148,10 @@ function bestCandidate(input: Input, top: Start, delimiters: (string | undefined
     })
     .filter(({ delimiter, header }) => delimiters.length === 1 || delimiter === undefined || header.width > 1);
   // A single column always agrees with itself, so it wins only by its name or for want of a table.
-  const merit = ({ delimiter, agreement }: Candidate): number => (delimiter === undefined ? 0.3 : Math.round(agreement * 10) / 10);
-  const isTop = (candidate: Candidate): number => Number(candidate.delimiter !== undefined && candidate.header.line === top.line);
+  const merit = ({ delimiter, agreement }: Candidate): number =>
+    delimiter === undefined ? 0.3 : Math.round(agreement * 10) / 10;
+  const isTop = (candidate: Candidate): number =>
+    Number(candidate.delimiter !== undefined && candidate.header.line === top.line);
   return divided.sort((a, b) => b.matches - a.matches || merit(b) - merit(a) || isTop(b) - isTop(a))[0];
 }
 

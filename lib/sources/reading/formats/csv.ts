@@ -36,7 +36,11 @@ function shapeSql(columns: string[], names: string[], { format, limits }: Table,
     // In a single column, `""` is how a writer tells a missing cell from an empty line.
     [names.length === 1 && `c0 = '' AND c1 IS NULL`, SHAPE.row],
     [`c0 < '!' AND ${blank(columns)}`, SHAPE.empty],
-    [layout.longestBytes > limits.cellBytes && `greatest(${columns.map((column) => `strlen(${column})`).join(', ')}) > ${limits.cellBytes}`, SHAPE.largeCell],
+    [
+      layout.longestBytes > limits.cellBytes &&
+        `greatest(${columns.map((column) => `strlen(${column})`).join(', ')}) > ${limits.cellBytes}`,
+      SHAPE.largeCell,
+    ],
     [format.type === 'csv' && `${columns[names.findLastIndex(Boolean)]} IS NULL`, SHAPE.short],
     [format.type === 'csv' && `${spare[0]} IS NOT NULL AND NOT ${blank(spare)}`, SHAPE.long],
   ];
@@ -72,7 +76,10 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
   let passed = 0;
   let described = 0;
   try {
-    for await (const chunk of chunksOf(session, `SELECT ${selected.join(', ')} FROM ${scanSql(session.file, columns, layout)}`)) {
+    for await (const chunk of chunksOf(
+      session,
+      `SELECT ${selected.join(', ')} FROM ${scanSql(session.file, columns, layout)}`,
+    )) {
       const first = passed;
       passed += chunk.rowCount;
       let starts: Start[] | undefined;
@@ -80,7 +87,12 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
       const shapes = tinyIntsOf(chunk, 0);
       const [kept, empty = [], short = [], long = [], large = []] = byShape(shapes) ?? [];
       if (large.length > 0) {
-        throw pastLimit('cellBytes', limits, `A cell on ${placeWord(table)} ${startOf(large[0]).line} is longer`, 'Shorten it');
+        throw pastLimit(
+          'cellBytes',
+          limits,
+          `A cell on ${placeWord(table)} ${startOf(large[0]).line} is longer`,
+          'Shorten it',
+        );
       }
       const misshapen = [...short, ...long].sort((a, b) => a - b);
       const rejections = misshapen.slice(0, Math.max(0, MOST_EXAMPLES - described)).map((record) => ({
@@ -107,6 +119,9 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
     session.close();
   }
   if (passed !== layout.records) {
-    throw new UserError(`Only ${passed} of the file's ${layout.records} rows could be told apart. Check its quotes and format.delimiter.`, 422);
+    throw new UserError(
+      `Only ${passed} of the file's ${layout.records} rows could be told apart. Check its quotes and format.delimiter.`,
+      422,
+    );
   }
 }

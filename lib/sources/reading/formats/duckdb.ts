@@ -56,5 +56,10 @@ export async function* chunksOf({ connection }: Session, sql: string): AsyncGene
 
 /** DuckDB's own account of a fault, without the paths of this server. */
 export function faultText(error: unknown, path: string): string {
-  return messageOf(error).split('\n')[0].replaceAll(path, 'the file').replace(/^[\w ]+ Error: /, '').slice(0, 300).trim();
+  return messageOf(error)
+    .split('\n')[0]
+    .replaceAll(path, 'the file')
+    .replace(/^[\w ]+ Error: /, '')
+    .slice(0, 300)
+    .trim();
 }

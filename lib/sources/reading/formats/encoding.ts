@@ -35,7 +35,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 /** The file in pieces that split no UTF-8 character. Each is valid until the next. */
 function* piecesOf(input: Input): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(Math.min(PIECE_BYTES, input.size));
-  for (let position = 0; position < input.size; ) {
+  for (let position = 0; position < input.size;) {
     const piece = readInto(input, position, buffer);
     let end = piece.length;
     if (position + end < input.size) {
@@ -108,7 +108,10 @@ export function transcode(input: Input, encoding: string, path: string, limits: 
       const text = decoder.write(readAt(input, position, PIECE_BYTES));
       if (!wide && text.includes('\ufffd')) {
         const near = excerpt(text.slice(Math.max(0, text.indexOf('\ufffd') - 30)), 60);
-        throw new UserError(`The file is not valid ${encoding}, near "${near}". Set format.encoding to its encoding.`, 422);
+        throw new UserError(
+          `The file is not valid ${encoding}, near "${near}". Set format.encoding to its encoding.`,
+          422,
+        );
       }
       yield Buffer.from(text);
     }

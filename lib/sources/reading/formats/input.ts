@@ -27,7 +27,7 @@ export function readInto(input: Input, position: number, target: Buffer): Buffer
 }
 
 export function readFully(file: number, position: number, target: Uint8Array): void {
-  for (let done = 0; done < target.length; ) {
+  for (let done = 0; done < target.length;) {
     const got = readSync(file, target, done, target.length - done, position + done);
     if (got === 0) throw new Error('The file became shorter while it was being read.');
     done += got;

@@ -19,7 +19,11 @@ const STRING_OR_EXTENSION = new RegExp(String.raw`${STRING}|-?\b(?:nan|inf(?:ini
 /** Reads integers that a double would round as text, so that a long code is the same category as in CSV. */
 function parse(text: string): unknown {
   if (!LONG_INTEGER.test(text)) return JSON.parse(text);
-  return JSON.parse(text.replace(STRING_OR_LONG_INTEGER, (all, colon?: string, digits?: string) => (colon ? `${colon}"${digits}"` : all)));
+  return JSON.parse(
+    text.replace(STRING_OR_LONG_INTEGER, (all, colon?: string, digits?: string) =>
+      colon ? `${colon}"${digits}"` : all,
+    ),
+  );
 }
 
 /** DuckDB also lets through the NaN and Infinity that Python writes, and a last comma. Undefined: not JSON. */
@@ -44,7 +48,13 @@ const isRow = (value: unknown): value is Row => typeof value === 'object' && val
 /** The rows of a small body, unless it has a flaw of any kind. */
 export function parseBody(text: string, type: 'json' | 'ndjson'): Table['parsed'] {
   try {
-    const rows = type === 'json' ? parse(text) : text.replace(/\r?\n$/, '').split('\n').map(parse);
+    const rows =
+      type === 'json'
+        ? parse(text)
+        : text
+            .replace(/\r?\n$/, '')
+            .split('\n')
+            .map(parse);
     return Array.isArray(rows) && rows.every(isRow) ? rows : undefined;
   } catch {
     return undefined;
@@ -69,10 +79,15 @@ function columnsOf(rows: Row[], lineOf: Block['lineOf'], table: Table): Map<stri
         columns.set(key, (column = new Array<unknown>(rows.length)));
       }
       const cell = (column[row] = rows[row][key]);
-      if (typeof cell === 'string' && 3 * cell.length > limits.cellBytes && Buffer.byteLength(cell) > limits.cellBytes) {
+      if (
+        typeof cell === 'string' &&
+        3 * cell.length > limits.cellBytes &&
+        Buffer.byteLength(cell) > limits.cellBytes
+      ) {
         throw pastLimit('cellBytes', limits, `${place(row)} is longer`, 'Shorten it');
       }
-      if (isDeeper(cell, limits.jsonDepth - 1)) throw pastLimit('jsonDepth', limits, `${place(row)} is nested deeper`, 'Flatten it');
+      if (isDeeper(cell, limits.jsonDepth - 1))
+        throw pastLimit('jsonDepth', limits, `${place(row)} is nested deeper`, 'Flatten it');
     }
   }
   return columns;
@@ -113,7 +128,10 @@ function refusalOf(error: unknown, table: Table, row: number): unknown {
   if (cause?.includes('unexpected end of data')) return cutOff('its last row is unfinished');
   const near = record ? ` near row ${Math.max(1, Number(record) - 1)}` : '';
   const why = cause?.includes('input length is 0') ? 'a comma has no row after it' : cause;
-  return new UserError(`The JSON is not valid${near}: ${why ?? 'it is not a list of rows'}. Send an array of objects, or one object a line.`, 422);
+  return new UserError(
+    `The JSON is not valid${near}: ${why ?? 'it is not a list of rows'}. Send an array of objects, or one object a line.`,
+    422,
+  );
 }
 
 const rowTooLong = ({ limits }: Table, which: string): UserError =>
@@ -136,7 +154,8 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
       const before = passed;
       passed += chunk.rowCount;
       let found: Start[] | undefined;
-      const startOf = (record: number): Start | undefined => finder && (found ??= finder.startsOf(before, chunk.rowCount))[record];
+      const startOf = (record: number): Start | undefined =>
+        finder && (found ??= finder.startsOf(before, chunk.rowCount))[record];
       const lineOf = (record: number): number => startOf(record)?.line ?? before + record + 1;
       const { bytes, starts, ends } = textsOf(chunk, 0);
       const texts = Array.from(starts, (start, record) => {
@@ -154,7 +173,8 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
         .slice(0, Math.max(0, MOST_EXAMPLES - described))
         .map((record) => ({
           line: lineOf(record),
-          reason: values[record] === undefined ? 'It is not valid JSON.' : 'It is not an object of column names and values.',
+          reason:
+            values[record] === undefined ? 'It is not valid JSON.' : 'It is not an object of column names and values.',
           text: finder?.textAt(startOf(record) as Start) ?? excerpt(texts[record]),
         }));
       described += rejections.length;
@@ -167,7 +187,10 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
     session.close();
   }
   if (layout && passed !== layout.records) {
-    throw new UserError(`Only ${passed} of the file's ${layout.records} lines hold anything that JSON allows. Remove the others.`, 422);
+    throw new UserError(
+      `Only ${passed} of the file's ${layout.records} lines hold anything that JSON allows. Remove the others.`,
+      422,
+    );
   }
 }
 

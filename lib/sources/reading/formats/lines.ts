@@ -39,7 +39,10 @@ export const lineTooLong = (line: number, limits: Limits): UserError =>
 const QUOTE_REMEDY = 'Double each quote inside a quoted cell, or set format.quote to "none".';
 
 export const openQuote = (line: number): UserError =>
-  new UserError(`A quote that opens on line ${line} is never closed. If the file is cut off, send all of it. ${QUOTE_REMEDY}`, 422);
+  new UserError(
+    `A quote that opens on line ${line} is never closed. If the file is cut off, send all of it. ${QUOTE_REMEDY}`,
+    422,
+  );
 
 /** Walks over the records of a file, a piece at a time. */
 class Walk {
@@ -73,7 +76,8 @@ class Walk {
     const quote = this.dialect.quote?.charCodeAt(0);
     const quoted = quote !== undefined && bytes.includes(quote);
     // The next of each kind of line end, found with a native search; `bytes.length` when there is none.
-    const search = (byte: number, from: number): number => (bytes.indexOf(byte, from) + bytes.length + 1) % (bytes.length + 1);
+    const search = (byte: number, from: number): number =>
+      (bytes.indexOf(byte, from) + bytes.length + 1) % (bytes.length + 1);
     let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
     while (start < bytes.length) {
       if (!quoted && feed < start) feed = search(LF, start);
@@ -119,7 +123,10 @@ class Walk {
       if (at >= size || bytes[at] === LF || bytes[at] === CR) return Math.min(at, size);
       if (bytes[at] !== delimiter) {
         const shown = excerpt(bytes.toString('utf8', cell, at + 10), 40);
-        throw new UserError(`The quoted cell that opens on line ${opened} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`, 422);
+        throw new UserError(
+          `The quoted cell that opens on line ${opened} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
+          422,
+        );
       }
     }
     return size;
@@ -144,7 +151,7 @@ function isBlank(bytes: Buffer, start: number, end: number): boolean {
 }
 
 function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generator<Buffer> {
-  for (let offset = start; offset < file.size; ) {
+  for (let offset = start; offset < file.size;) {
     let piece = readAt(file, offset, 16 * PIECE_BYTES);
     if (piece.length > 1 && piece.at(-1) === CR) piece = piece.subarray(0, -1);
     offset += piece.length;
@@ -153,11 +160,24 @@ function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generat
 }
 
 /** Checks the body's lines and quotes. If DuckDB could stumble over it, or over what stands above, it gets a copy at `path`. */
-export async function tidyLines(file: FileInput, body: Start, dialect: Dialect, path: string, limits: Limits): Promise<Layout> {
+export async function tidyLines(
+  file: FileInput,
+  body: Start,
+  dialect: Dialect,
+  path: string,
+  limits: Limits,
+): Promise<Layout> {
   const walk = new Walk(file, body, dialect, limits);
   while (!walk.done) walk.step();
   const { records, emptyLines, longestBytes, sawQuotes } = walk;
-  const layout = { file, body, dialect: { ...dialect, quote: sawQuotes ? dialect.quote : undefined }, records, emptyLines, longestBytes };
+  const layout = {
+    file,
+    body,
+    dialect: { ...dialect, quote: sawQuotes ? dialect.quote : undefined },
+    records,
+    emptyLines,
+    longestBytes,
+  };
   const above = readAt(file, 0, Math.min(body.offset, PIECE_BYTES)).toString('latin1');
   // One header line can be skipped, if it ends as the others do and any quotes in it are plain.
   const header = /^(?:[^"'\r\n]|"[^"'\r\n]*")+(\r\n|\n)$/.exec(above);
@@ -165,7 +185,10 @@ export async function tidyLines(file: FileInput, body: Start, dialect: Dialect, 
   if (lineEnds <= 2 && (header !== null || body.offset === 0)) {
     return { ...layout, longestBytes: Math.max(longestBytes, above.length) };
   }
-  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), { ...limits, unpackedBytes: Infinity });
+  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), {
+    ...limits,
+    unpackedBytes: Infinity,
+  });
   return { ...layout, file: copy, body: { offset: 0, line: body.line } };
 }
 
@@ -186,6 +209,11 @@ export function lineFinder({ file, body, dialect }: Layout, limits: Limits): Lin
         walk.step(found);
       }
     },
-    textAt: ({ offset }) => excerpt(readAt(file, offset, 400).toString().split(/[\r\n]/)[0]),
+    textAt: ({ offset }) =>
+      excerpt(
+        readAt(file, offset, 400)
+          .toString()
+          .split(/[\r\n]/)[0],
+      ),
   };
 }

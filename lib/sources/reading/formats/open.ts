@@ -82,14 +82,29 @@ const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch with
 
 type Opened = Pick<Table, 'path' | 'format' | 'names' | 'layout'> & Partial<Pick<Table, 'parts'>>;
 
-async function openDelimited(input: FileInput, start: number, folder: string, request: OpenRequest, chosen: Table['format']): Promise<Opened> {
+async function openDelimited(
+  input: FileInput,
+  start: number,
+  folder: string,
+  request: OpenRequest,
+  chosen: Table['format'],
+): Promise<Opened> {
   const { format, limits } = request;
   const sheet = chosen.type === 'xlsx';
   const quote = sheet ? '"' : (format.quote ?? '"');
-  const { delimiter, headerLine, names, body } = findHeader(input, start, { ...request, format: { ...format, quote }, sheet });
+  const { delimiter, headerLine, names, body } = findHeader(input, start, {
+    ...request,
+    format: { ...format, quote },
+    sheet,
+  });
   const dialect = { delimiter, quote: quote === 'none' ? undefined : quote, sheet };
   const layout = await tidyLines(input, body, dialect, join(folder, 'tidy'), limits);
-  return { path: layout.file.path, format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine }, names, layout };
+  return {
+    path: layout.file.path,
+    format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine },
+    names,
+    layout,
+  };
 }
 
 /** Opens text that is UTF-8 by now; `encoding` is what it came in. */
@@ -113,7 +128,9 @@ export function openInMemory(bytes: Buffer, request: OpenRequest): Table | undef
   const text = bytes.toString();
   const type = format.type ?? textType(text.slice(0, 4096), statedType(request));
   const parsed = type === 'json' || type === 'ndjson' ? parseBody(text, type) : undefined;
-  return parsed && { path: '', parsed, gzip: false, format: { type, encoding: 'utf-8' }, parts: [WHOLE], constants, limits };
+  return (
+    parsed && { path: '', parsed, gzip: false, format: { type, encoding: 'utf-8' }, parts: [WHOLE], constants, limits }
+  );
 }
 
 async function gunzip(path: string, target: string, limits: Limits): Promise<FileInput> {
@@ -134,10 +151,18 @@ async function openUnpacked(input: FileInput, folder: string, request: OpenReque
   if (signature !== undefined && !binary) {
     throw new UserError(`The file is ${signature === 'gzip' ? 'gzipped over and over' : signature}. ${SUPPORTED}`, 422);
   }
-  if (format.type !== undefined && (binary || format.type === 'parquet' || format.type === 'xlsx') && format.type !== signature) {
-    throw new UserError(`The file is ${signature ?? 'text'}, but format.type is ${format.type}. Change one of them.`, 422);
+  if (
+    format.type !== undefined &&
+    (binary || format.type === 'parquet' || format.type === 'xlsx') &&
+    format.type !== signature
+  ) {
+    throw new UserError(
+      `The file is ${signature ?? 'text'}, but format.type is ${format.type}. Change one of them.`,
+      422,
+    );
   }
-  if (signature === 'parquet') return { path: input.path, format: { type: 'parquet' }, ...(await describeParquet(input, limits)) };
+  if (signature === 'parquet')
+    return { path: input.path, format: { type: 'parquet' }, ...(await describeParquet(input, limits)) };
   if (signature === 'xlsx') {
     const { convertSheet } = await import('./xlsx.js');
     const { text, sheet } = await convertSheet(input.path, format.sheet, join(folder, 'sheet'), limits);

@@ -14,12 +14,17 @@ const scanSql = ({ file }: Session): string => `read_parquet(${file}, hive_parti
 
 function damaged(error: unknown, path: string): unknown {
   if (error instanceof UserError) return error;
-  return new UserError(`The Parquet file is damaged or of a kind that cannot be read (${faultText(error, path)}). Export it again.`, 422);
+  return new UserError(
+    `The Parquet file is damaged or of a kind that cannot be read (${faultText(error, path)}). Export it again.`,
+    422,
+  );
 }
 
 /** The names as written: DuckDB would rename the second of `a` and `A`. */
 async function columnNames({ connection, file }: Session): Promise<string[]> {
-  const schema = await connection.runAndReadAll(`SELECT name, coalesce(num_children, 0)::INT FROM parquet_schema(${file})`);
+  const schema = await connection.runAndReadAll(
+    `SELECT name, coalesce(num_children, 0)::INT FROM parquet_schema(${file})`,
+  );
   const names: string[] = [];
   let nested = 0;
   for (const [name, children] of schema.getRows().slice(1) as [string, number][]) {
@@ -53,8 +58,12 @@ export async function describeParquet(input: FileInput, limits: Limits): Promise
       FROM parquet_metadata(${session.file}) GROUP BY row_group_id ORDER BY row_group_id`);
     const groups = metadata.getRows() as [number, number][];
     // Run lengths can pack any number of rows into a few bytes, so each row counts as a byte at least.
-    if (groups.reduce((size, [rows, bytes]) => size + Math.max(rows, bytes), 0) > limits.unpackedBytes) throw tooLargeUnpacked(limits);
-    const parts = partsOf(groups.map(([rows]) => rows), names.length);
+    if (groups.reduce((size, [rows, bytes]) => size + Math.max(rows, bytes), 0) > limits.unpackedBytes)
+      throw tooLargeUnpacked(limits);
+    const parts = partsOf(
+      groups.map(([rows]) => rows),
+      names.length,
+    );
     const numbered = !names.some((name) => name.toLowerCase() === ROW_NUMBER);
     return { names, parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end: parts[parts.length - 1].end }] };
   } catch (error) {
@@ -72,32 +81,43 @@ interface Selection {
 /** How a column of DuckDB's `type` is fetched. `asText` keeps the digits that a double would change. */
 function selectionOf(column: string, type: string, asText = false): Selection {
   const milliseconds = `floor(epoch_us(${column}) / 1000)`;
-  if (/\]$|^(STRUCT|MAP|UNION|VARIANT|GEOMETRY)/.test(type)) return { kind: 'nested', sql: `if(${column} IS NULL, NULL, 0)::DOUBLE` };
+  if (/\]$|^(STRUCT|MAP|UNION|VARIANT|GEOMETRY)/.test(type))
+    return { kind: 'nested', sql: `if(${column} IS NULL, NULL, 0)::DOUBLE` };
   if (type === 'DATE') return { kind: 'date', sql: `(${column} - DATE '1970-01-01') * 864e5` };
   if (type === 'TIMESTAMP WITH TIME ZONE') return { kind: 'instant', sql: milliseconds };
   if (type.startsWith('TIMESTAMP')) return { kind: 'wall', sql: milliseconds };
   // Older writers store text without saying so. Bytes that are not UTF-8 are marked by a lone \xff.
-  if (type === 'BLOB') return { kind: 'binary', sql: `if(${column} IS NOT NULL AND try(decode(${column})) IS NULL, '\\xFF'::BLOB, ${column})` };
+  if (type === 'BLOB')
+    return {
+      kind: 'binary',
+      sql: `if(${column} IS NOT NULL AND try(decode(${column})) IS NULL, '\\xFF'::BLOB, ${column})`,
+    };
   if (type === 'FLOAT' && asText) return { kind: 'numbers', sql: `${column}::VARCHAR::DOUBLE` };
-  if (type.startsWith('DECIMAL') && asText) return { kind: 'text', sql: `regexp_replace(${column}::VARCHAR, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')` };
+  if (type.startsWith('DECIMAL') && asText)
+    return { kind: 'text', sql: `regexp_replace(${column}::VARCHAR, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')` };
   // Through its text, a wide decimal becomes the nearest double, as it does from CSV.
   if (/^DECIMAL\((1[6-9]|[23]\d)/.test(type)) return { kind: 'numbers', sql: `${column}::VARCHAR::DOUBLE` };
   if (/^U?(BIG|HUGE)INT$/.test(type) && asText) return { kind: 'text', sql: `${column}::VARCHAR` };
-  if (/^(DOUBLE|FLOAT|DECIMAL|U?(TINY|SMALL|BIG|HUGE)INT$|U?INTEGER$)/.test(type)) return { kind: 'numbers', sql: `${column}::DOUBLE` };
+  if (/^(DOUBLE|FLOAT|DECIMAL|U?(TINY|SMALL|BIG|HUGE)INT$|U?INTEGER$)/.test(type))
+    return { kind: 'numbers', sql: `${column}::DOUBLE` };
   return { kind: 'text', sql: `${column}::VARCHAR` };
 }
 
 const NESTED = {};
 
 function cellsOf(chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number, limits: Limits): Cells {
-  if (kind === 'nested') return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
+  if (kind === 'nested')
+    return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
   if (kind !== 'text' && kind !== 'binary') return { kind, values: doublesOf(chunk, column) };
   const cells = textsOf(chunk, column);
   const { bytes, starts, ends } = cells;
-  const large = bytes.length > limits.cellBytes ? starts.findIndex((start, row) => ends[row] - start > limits.cellBytes) : -1;
+  const large =
+    bytes.length > limits.cellBytes ? starts.findIndex((start, row) => ends[row] - start > limits.cellBytes) : -1;
   if (large >= 0) throw pastLimit('cellBytes', limits, `A cell on row ${first + large + 1} is longer`, 'Shorten it');
   if (kind === 'text') return cells;
-  const values = Array.from(starts, (start, row) => (ends[row] > start && bytes[start] === 0xff ? NESTED : bytes.toString('utf8', start, ends[row])));
+  const values = Array.from(starts, (start, row) =>
+    ends[row] > start && bytes[start] === 0xff ? NESTED : bytes.toString('utf8', start, ends[row]),
+  );
   return { kind: 'mixed', values };
 }
 
@@ -107,7 +127,9 @@ export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | u
   const session = await openSession(path, 1);
   let passed = part.start;
   try {
-    const types = (await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`)).getColumns()[1] as string[];
+    const types = (
+      await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`)
+    ).getColumns()[1] as string[];
     const selections = positions.map((position, at) =>
       position < 0 ? undefined : selectionOf(`#${position + 1}`, types[position], needs?.[at].asText),
     );

@@ -5,7 +5,8 @@ import { createRequire } from 'node:module';
 import type { TextCells } from './table.js';
 
 let loaded: typeof Bindings | undefined;
-const bindings = (): typeof Bindings => (loaded ??= createRequire(import.meta.url)('@duckdb/node-bindings') as typeof Bindings);
+const bindings = (): typeof Bindings =>
+  (loaded ??= createRequire(import.meta.url)('@duckdb/node-bindings') as typeof Bindings);
 
 /** A string is four words: its length, then its bytes if they fit, or else a prefix and a pointer. */
 const INLINE_BYTES = 12;
@@ -36,7 +37,7 @@ function withLongTexts(data: Uint8Array, { starts, ends }: TextCells, long: numb
   const words = new Uint32Array(data.buffer, data.byteOffset, data.length / 4);
   const pieces = [data];
   let size = data.length;
-  for (let next = 0; next < long.length; ) {
+  for (let next = 0; next < long.length;) {
     const first = long[next];
     const [low, high] = [words[4 * first + 2], words[4 * first + 3]];
     let length = 0;
@@ -70,6 +71,11 @@ export function textsOf(chunk: DuckDBDataChunk, column: number): TextCells {
     starts[row] = 16 * row + 4;
     ends[row] = 16 * row + 4 + length;
   }
-  const cells: TextCells = { kind: 'text', bytes: Buffer.from(data.buffer, data.byteOffset, data.length), starts, ends };
+  const cells: TextCells = {
+    kind: 'text',
+    bytes: Buffer.from(data.buffer, data.byteOffset, data.length),
+    starts,
+    ends,
+  };
   return long.length === 0 ? cells : { ...cells, bytes: withLongTexts(data, cells, long) };
 }

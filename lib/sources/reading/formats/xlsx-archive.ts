@@ -56,7 +56,7 @@ export class Archive {
     if (entry === undefined) throw new Error(`${part} is missing`);
     // yauzl fails a stream that outgrows its stated size, so the stated one can be trusted.
     if (entry.uncompressedSize > limits.unpackedBytes) throw tooLargeUnpacked(limits);
-    const parser = new SaxesParser({ position: false });
+    const parser = new SaxesParser({ xmlns: false, position: false } as const);
     let [depth, sinceTag, checksum] = [0, 0, 0];
     parser.on('opentag', ({ name, attributes }) => {
       if (++depth > MOST_DEPTH) throw new Error(`${part} is nested too deeply`);

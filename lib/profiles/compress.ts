@@ -1,6 +1,7 @@
 import TinyQueue from 'tinyqueue';
 import { rankedMoments, saturate } from './moments.js';
 import type { NumericProfile } from './profile.js';
+import { sortDoubles } from './sort.js';
 import { firstAbove, ranksOf } from './tally.js';
 
 /** The share of the limit that is spent on tails and gaps. The rest bounds the rank error. */
@@ -37,7 +38,16 @@ export function summarise(profile: RankedProfile, limit: number): NumericProfile
   const splits = Math.min(Math.ceil(limit * SPLIT_SHARE), limit - 1);
   const starts = groupByRank(ranks, count / (limit - splits));
   const cuts = splitWidest(values, ranks, starts, splits);
-  return collapse(profile, new Uint32Array(starts.concat(cuts)).sort());
+  return collapse(profile, withCuts(starts, cuts));
+}
+
+function withCuts(starts: number[], cuts: number[]): Uint32Array {
+  const sorted = new Uint32Array(cuts).sort();
+  const all = new Uint32Array(starts.length + cuts.length);
+  for (let i = 0, cut = 0; i < all.length; i++) {
+    all[i] = cut < sorted.length && sorted[cut] < starts[i - cut] ? sorted[cut++] : starts[i - cut];
+  }
+  return all;
 }
 
 /** Where each group starts, then where the last ends. All but the last hold more than `reach` rows. */
@@ -59,13 +69,12 @@ function groupByRank(ranks: Float64Array, reach: number): number[] {
  */
 function splitWidest(values: Float64Array, ranks: Float64Array, starts: number[], splits: number): number[] {
   const rows = ranks[ranks.length - 1];
-  const group = (start: number, end: number): Group => ({
-    start,
-    end,
-    cost: ((ranks[end] - ranks[start]) / rows) * (values[end - 1] / 2 - values[start] / 2),
-  });
+  const costOf = (start: number, end: number): number =>
+    ((ranks[end] - ranks[start]) / rows) * (values[end - 1] / 2 - values[start] / 2);
+  const group = (start: number, end: number): Group => ({ start, end, cost: costOf(start, end) });
+  const costs = new Float64Array(starts.length - 1).map((_, i) => costOf(starts[i], starts[i + 1]));
   const queue = new TinyQueue(
-    starts.slice(1).map((end, i) => group(starts[i], end)),
+    largest(costs, splits).map((i) => group(starts[i], starts[i + 1])),
     (a, b) => b.cost - a.cost,
   );
   const cuts: number[] = [];
@@ -81,22 +90,39 @@ function splitWidest(values: Float64Array, ranks: Float64Array, starts: number[]
   return cuts;
 }
 
-function collapse(profile: RankedProfile, starts: Uint32Array): NumericProfile {
-  const { values: all, ranks, count, missing, invalid, summary } = profile;
+/** The places of the `count` largest costs, and of any that tie with them. No other group can have its turn. */
+function largest(costs: Float64Array, count: number): number[] {
+  const sorted = costs.slice();
+  sortDoubles(sorted);
+  const least = sorted[Math.max(0, costs.length - count)];
+  const places: number[] = [];
+  for (let i = 0; i < costs.length; i++) if (costs[i] >= least) places.push(i);
+  return places;
+}
+
+/** Each group's median with its rows, the most rows on one side of a median, and how far rows moved on average. */
+function medians({ values: all, ranks, summary }: RankedProfile, starts: Uint32Array) {
   const size = starts.length - 1;
   const [values, counts, ties] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  let addedError = 0;
-  let moved = summary?.moved ?? 0;
+  const table = { values, counts, ties, addedError: 0, moved: summary?.moved ?? 0 };
   for (let i = 0; i < size; i++) {
     const start = starts[i];
     const end = starts[i + 1];
-    const median = firstAbove(ranks, (ranks[start] + ranks[end]) / 2, start + 1, end) - 1;
+    const middle = (ranks[start] + ranks[end]) / 2;
+    let median = start;
+    while (ranks[median + 1] <= middle) median++;
     values[i] = all[median];
     counts[i] = ranks[end] - ranks[start];
     ties[i] = summary ? summary.ties[median] : ranks[median + 1] - ranks[median];
-    addedError = Math.max(addedError, ranks[median] - ranks[start], ranks[end] - ranks[median + 1]);
-    moved += distanceMoved(all, ranks, start, end, median);
+    table.addedError = Math.max(table.addedError, ranks[median] - ranks[start], ranks[end] - ranks[median + 1]);
+    table.moved += distanceMoved(all, ranks, start, end, median);
   }
+  return table;
+}
+
+function collapse(profile: RankedProfile, starts: Uint32Array): NumericProfile {
+  const { values: all, ranks, count, missing, invalid, summary } = profile;
+  const { values, counts, ties, addedError, moved } = medians(profile, starts);
   const { mean, deviation } = summary ?? rankedMoments(all, ranks);
   const { min, max } = summary ?? { min: all[0], max: all[all.length - 1] };
   return {

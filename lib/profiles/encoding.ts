@@ -37,7 +37,8 @@ export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?:
   );
 }
 
-function joinColumns(names: string[], bodies: Uint8Array[]): Uint8Array {
+/** The same bytes, from columns that `encodeProfile` has already encoded. */
+export function joinColumns(names: string[], bodies: Uint8Array[]): Uint8Array {
   const writer = new ByteWriter();
   writer.integer(VERSION);
   writer.json(names);

@@ -32,15 +32,15 @@ export function rankedMoments(values: Float64Array, ranks: Float64Array): Moment
 
 /** The weighted sums of the scaled values' distances from `origin`, and of their squares. */
 function sumDistances(values: Float64Array, ranks: Float64Array, unit: number, origin: number): [number, number] {
-  let distances = 0;
-  let squares = 0;
-  for (let i = 0; i < values.length; i++) {
+  // The sums live in the result, so that no code follows the loop: see the note in sort.ts.
+  const sums: [number, number] = [0, 0];
+  for (let i = 0, distances = 0, squares = 0; i < values.length; i++) {
     const distance = values[i] * unit - origin;
     const weighted = (ranks[i + 1] - ranks[i]) * distance;
-    distances += weighted;
-    squares += weighted * distance;
+    sums[0] = distances += weighted;
+    sums[1] = squares += weighted * distance;
   }
-  return [distances, squares];
+  return sums;
 }
 
 /** An exact profile's moments come from its table, so they cannot depend on how its rows were split. */

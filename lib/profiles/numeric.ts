@@ -1,8 +1,12 @@
 import { compress, summarise } from './compress.js';
 import { saturate, weightedMoments } from './moments.js';
 import type { EmptyCells, NumericProfile } from './profile.js';
+import { countRepeats } from './repeats.js';
+import { reusable } from './scratch.js';
 import { sortDoubles } from './sort.js';
 import { sum, tally } from './tally.js';
+
+const spareRanks = reusable(Float64Array);
 
 /** Wraps a table that is already strictly ascending. */
 export function exactNumeric(values: Float64Array, counts: Float64Array, cells: EmptyCells): NumericProfile {
@@ -13,12 +17,14 @@ export function exactNumeric(values: Float64Array, counts: Float64Array, cells: 
 /** Counts raw values; any that is not finite is an invalid cell. It overwrites `values`, and keeps no hold on them. */
 export function numericFromValues(values: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
   const finite = values.subarray(0, keepFinite(values));
-  sortDoubles(finite);
   const count = finite.length;
-  const ranks = new Float64Array(count + 1);
+  const empty = { missing: cells.missing, invalid: cells.invalid + values.length - count };
+  const repeats = countRepeats(finite);
+  if (repeats) return fromPairs(repeats.values, repeats.counts, empty, limit);
+  sortDoubles(finite);
+  const ranks = spareRanks(count + 1);
   const distinct = rankRuns(finite, ranks);
   ranks[distinct] = count;
-  const empty = { missing: cells.missing, invalid: cells.invalid + values.length - count };
   if (distinct <= limit) return exactNumeric(finite.slice(0, distinct), countsOf(ranks, distinct), empty);
   const table = { values: finite.subarray(0, distinct), ranks: ranks.subarray(0, distinct + 1) };
   return summarise({ type: 'numeric', count, ...empty, ...table, exact: true, rankError: 0 }, limit);
@@ -68,8 +74,17 @@ export function numericFromCounts(
       keptCounts[kept++] = count;
     }
   }
-  const table = tally(keptValues.subarray(0, kept), [keptCounts.subarray(0, kept)]);
-  return compress(exactNumeric(table.values, table.sums[0], { missing: cells.missing, invalid }), limit);
+  return fromPairs(
+    keptValues.subarray(0, kept),
+    keptCounts.subarray(0, kept),
+    { missing: cells.missing, invalid },
+    limit,
+  );
+}
+
+function fromPairs(values: Float64Array, counts: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
+  const table = tally(values, [counts]);
+  return compress(exactNumeric(table.values, table.sums[0], cells), limit);
 }
 
 /**

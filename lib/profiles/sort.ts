@@ -1,18 +1,15 @@
-import { endianness } from 'node:os';
+import { type Lane, orderRoughly } from './rough-order.js';
+import { reusable } from './scratch.js';
 
 /** Runs this short are left to the insertion sort. */
 const SHORT_RUN = 24;
-/** From this length on, a pass over the leading bits pays for its 65,536 counters. */
+/** From this length on, the rough order pays for its tables. */
 const LONG_RUN = 16_384;
 /** More buckets than this would scatter writes beyond the cache. */
 const MAX_BUCKETS = 65_536;
-const LEADING_WORD = endianness() === 'LE' ? 3 : 0;
 
-/** Values, and optionally a tag that travels with each. */
-interface Lane {
-  values: Float64Array;
-  tags: Uint32Array | undefined;
-}
+const spareValues = reusable(Float64Array);
+const spareBuckets = reusable(Uint16Array);
 
 interface Workspace {
   data: Lane;
@@ -26,19 +23,22 @@ interface Workspace {
 /**
  * Sorts finite doubles in place, and `tags` along with them. The sort is stable, but for the order of -0 and 0.
  *
- * It is a most-significant-first distribution sort. The first pass splits by sign, exponent and four more bits, which
- * tames any tail and leaves each part nearly uniform. Later passes interpolate between a part's extremes, which puts
- * about one value in each bucket.
+ * A long array is first brought nearly into order, and an insertion sort does the rest. Short arrays, and the tight
+ * clusters that this leaves unsorted, are spread over buckets between their extremes, about one value to each.
  */
 export function sortDoubles(values: Float64Array, tags?: Uint32Array): void {
   const data = { values, tags };
   const { length } = values;
-  if (length <= SHORT_RUN) return insertionSort(data, 0, length);
-  const spare = { values: new Float64Array(length), tags: tags && new Uint32Array(length) };
-  const space = { data, spare, buckets: new Uint16Array(length), offsets: [] };
-  if (length < LONG_RUN) return sortRun(space, 0, length, 0);
-  bucketByLeadingBits(values, space.buckets, zeroedSizes(space, 0, MAX_BUCKETS));
-  distribute(space, 0, length, MAX_BUCKETS, 0);
+  if (length <= SHORT_RUN) return void insertionSort(data, 0, length);
+  const spare = { values: spareValues(length), tags: tags && new Uint32Array(length) };
+  const space = { data, spare, buckets: spareBuckets(length), offsets: [] };
+  const ends = length >= LONG_RUN && orderRoughly(data, spare);
+  if (!ends) return sortRun(space, 0, length, 0);
+  let start = 0;
+  for (const end of ends) {
+    if (!insertionSort(data, start, end)) sortRun(space, start, end, 0);
+    start = end;
+  }
 }
 
 function sortRun(space: Workspace, from: number, to: number, depth: number): void {
@@ -83,17 +83,6 @@ function sortBuckets(space: Workspace, from: number, bucketCount: number, depth:
 // Each long loop below ends its function. V8 compiles a loop while it first runs, and code after it that had not yet
 // run would throw that work away on every later call, which halves the speed.
 
-function bucketByLeadingBits(values: Float64Array, buckets: Uint16Array, sizes: Uint32Array): void {
-  const words = new Int16Array(values.buffer, values.byteOffset, values.length * 4);
-  for (let i = 0; i < buckets.length; i++) {
-    const word = words[4 * i + LEADING_WORD];
-    // Negative doubles order backwards, so all their bits flip; the others only move above them.
-    const bucket = (word ^ ((word >> 15) | 0x8000)) & 0xffff;
-    buckets[i] = bucket;
-    sizes[bucket]++;
-  }
-}
-
 function rangeOf(values: Float64Array, from: number, to: number): [min: number, max: number] {
   const range: [number, number] = [values[from], values[from]];
   for (let i = from + 1, [min, max] = range; i < to; i++) {
@@ -134,15 +123,19 @@ function sizesToOffsets(offsets: Uint32Array, bucketCount: number, from: number)
 /** Leaves each offset at the end of its bucket. */
 function scatter(data: Lane, spare: Lane, buckets: Uint16Array, offsets: Uint32Array, from: number, to: number): void {
   const { values, tags } = data;
-  const { values: spareValues, tags: spareTags } = spare;
+  const { values: movedValues, tags: movedTags } = spare;
   for (let i = from; i < to; i++) {
     const place = offsets[buckets[i]]++;
-    spareValues[place] = values[i];
-    if (tags !== undefined && spareTags !== undefined) spareTags[place] = tags[i];
+    movedValues[place] = values[i];
+    if (tags !== undefined && movedTags !== undefined) movedTags[place] = tags[i];
   }
 }
 
-function insertionSort({ values, tags }: Lane, from: number, to: number): void {
+/**
+ * Gives up, and returns false, where a value lies `SHORT_RUN` places or more from its own. So it never takes long, and
+ * always finishes a run of short buckets.
+ */
+function insertionSort({ values, tags }: Lane, from: number, to: number): boolean {
   for (let i = from + 1; i < to; i++) {
     const value = values[i];
     if (value >= values[i - 1]) continue;
@@ -155,5 +148,7 @@ function insertionSort({ values, tags }: Lane, from: number, to: number): void {
     } while (place > from && values[place - 1] > value);
     values[place] = value;
     if (tags) tags[place] = tag;
+    if (i - place >= SHORT_RUN) return false;
   }
+  return true;
 }

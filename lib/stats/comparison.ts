@@ -1,5 +1,5 @@
 import type { CategoricalProfile, NumericProfile } from '../profiles/profile.js';
-import { type Aligned, alignNumbers } from './alignment.js';
+import { type Aligned, alignNumbers, type Gaps, gapsOf } from './alignment.js';
 import { type BinCounts, type BinRule, lawBins, numericBins, sharesOf } from './bins.js';
 import { type CategoryBins, categoryBins } from './category-bins.js';
 import type { Law } from './laws.js';
@@ -33,6 +33,7 @@ export interface NumericComparison extends Comparison {
   baseline: NumericProfile;
   current: NumericProfile;
   aligned: Aligned<Float64Array>;
+  gaps: Gaps;
 }
 
 export interface CategoricalComparison extends Comparison {
@@ -84,13 +85,15 @@ export function numericComparison(
   current: NumericProfile,
   rule: BinRule | undefined,
 ): NumericComparison {
+  const aligned = alignNumbers(baseline, current);
   return {
     baseline,
     current,
     exact: baseline.exact && current.exact,
     errorBound: Math.min(1, baseline.rankError / baseline.count + current.rankError / current.count),
     warnings: [],
-    aligned: alignNumbers(baseline, current),
+    aligned,
+    gaps: gapsOf(aligned, baseline.count, current.count),
     ...binShares(numericBins(baseline, current, rule)),
   };
 }

@@ -11,17 +11,8 @@ import type { Law } from '../laws.js';
 export const kolmogorovSmirnov: Metric = { numeric: betweenSamples, distribution: againstLaw };
 
 function betweenSamples(comparison: NumericComparison): Score {
-  const { baseline, current } = comparison.aligned;
   const [n, m] = [comparison.baseline.count, comparison.current.count];
-  // The gap is kept in whole multiples of 1/(n·m), so that 0.3 comes out as 0.3.
-  let widest = 0;
-  for (let i = 0, before = 0, now = 0; i < baseline.length; i++) {
-    before += baseline[i];
-    now += current[i];
-    const gap = Math.abs(before * m - now * n);
-    if (gap > widest) widest = gap;
-  }
-  const value = widest / (n * m);
+  const value = comparison.gaps.widest / (n * m);
   return scoreOf(comparison, value, { pValue: twoSampleP(value - comparison.errorBound, n, m) });
 }
 

@@ -14,16 +14,6 @@ export const normalisedWasserstein: Metric = {
 };
 
 function areaIn(unit: number, comparison: NumericComparison): Score {
-  const { values, baseline, current } = comparison.aligned;
-  const [n, m] = [comparison.baseline.count, comparison.current.count];
-  const step = 1 / (n * m);
-  // Halves keep the distance from -1e308 to 1e308 finite.
-  let halfArea = 0;
-  for (let i = 1, before = 0, now = 0; i < values.length; i++) {
-    before += baseline[i - 1];
-    now += current[i - 1];
-    halfArea += Math.abs(before * m - now * n) * step * (values[i] * 0.5 - values[i - 1] * 0.5);
-  }
   const moved = (comparison.baseline.summary?.moved ?? 0) + (comparison.current.summary?.moved ?? 0);
-  return scoreOf(comparison, saturate(2 * (halfArea / unit)), { errorBound: saturate(moved / unit) });
+  return scoreOf(comparison, saturate(2 * (comparison.gaps.halfArea / unit)), { errorBound: saturate(moved / unit) });
 }

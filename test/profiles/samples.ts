@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect } from 'vitest';
 import { categoricalFromCounts } from '../../lib/profiles/categorical.js';
 import { numericFromValues } from '../../lib/profiles/numeric.js';
@@ -33,7 +34,7 @@ export const SHAPES = {
   'a tight cluster with junk': (random, _i, shift) => (random() < 0.03 ? random() : 1e9 + normal(random) + shift),
   'a 1e300 outlier': (random, i, shift) => (i === 7 && shift > 0 ? 1e300 : normal(random) + shift),
   'heavy tails': (random, _i, shift) => Math.tan(Math.PI * (random() - 0.5)) + shift,
-  'a rising series': (random, i, shift) => i + random() + shift * 1e5,
+  'a rising series': (random, i, shift) => i + random() + shift * 1.5e5,
 };
 
 export const numbers = (values, limit = Infinity) => numericFromValues(Float64Array.from(values), FULL, limit);
@@ -53,3 +54,23 @@ export function expectClose(actual, expected, relative, label = '', absolute = 1
   const tolerance = relative * Math.abs(expected) + absolute;
   expect.soft(Math.abs(actual - expected), `${label}: ${actual} against ${expected}`).toBeLessThanOrEqual(tolerance);
 }
+
+/** Doubles of every magnitude, mixed with a few that repeat. */
+export const anyNumber = fc.oneof(
+  fc.integer({ min: -5, max: 5 }),
+  fc.integer({ min: -1e6, max: 1e6 }).map((thousandths) => thousandths / 1000),
+  fc.double({ noNaN: true, noDefaultInfinity: true }),
+);
+export const anyNumbers = fc.array(anyNumber, { minLength: 1, maxLength: 150, size: 'max' });
+
+const anyCategory = fc.oneof(fc.constantFrom('a', 'b', '', 'None', '__proto__', '\ud800'), fc.string({ maxLength: 2 }));
+export const anyCategories = fc.array(anyCategory, { minLength: 1, maxLength: 150, size: 'max' });
+
+/** Each column type, with rows for it and the way to count them. */
+export const TYPES = [
+  { type: 'numeric', rows: anyNumbers, profile: numbers },
+  { type: 'categorical', rows: anyCategories, profile: categories },
+];
+
+/** A limit that the rows above pass, or none. */
+export const anyLimit = fc.constantFrom(16, 40, Infinity);

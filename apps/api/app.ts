@@ -1,4 +1,4 @@
-import Fastify, { type FastifyBaseLogger, type FastifySchemaCompiler } from 'fastify';
+import Fastify, { type FastifyBaseLogger, type FastifySchemaCompiler, LogController } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import type { Context } from '../../lib/platform/context.js';
@@ -50,7 +50,7 @@ const validator: FastifySchemaCompiler<z.ZodType> =
 export async function buildApi(context: Context): Promise<Api> {
   const api = Fastify({
     loggerInstance: context.log as FastifyBaseLogger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     // A column's name can take several bytes a character in a URL.
     routerOptions: { maxParamLength: 4096 },
     return503OnClosing: false,

@@ -173,7 +173,11 @@ async function save(context: Editor, old: Dataset | undefined, draft: Draft): Pr
     return {
       dataset,
       created: false,
-      warnings: [...(draft.warnings ?? []), ...warnings, ...(await applyChange(tx, old, definition, change))],
+      warnings: [
+        ...(draft.warnings ?? []),
+        ...warnings,
+        ...(await applyChange(tx, old, definition, change, context.clock())),
+      ],
     };
   });
 }

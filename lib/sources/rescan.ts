@@ -14,7 +14,7 @@ function listed(settings: string[]): string {
 
 const isSnapshot = ({ source, time }: Definition): boolean => 'lateWindows' in source && !time?.columns;
 
-async function dropCounts(tx: Transaction, datasetId: string, calendarMoved: boolean): Promise<void> {
+async function dropCounts(tx: Transaction, datasetId: string, calendarMoved: boolean, now: number): Promise<void> {
   const where = { datasetId };
   await tx.$executeRawUnsafe(LOCK_SLICES, datasetId);
   await tx.batch.deleteMany({ where: { datasetId, role: 'current' } });
@@ -26,10 +26,19 @@ async function dropCounts(tx: Transaction, datasetId: string, calendarMoved: boo
   await tx.window.deleteMany({ where });
   await tx.columnResult.deleteMany({ where });
   await tx.windowCheck.deleteMany({ where });
+  // Their windows are gone. The next run tells those who heard of them, and fires anew where the new windows drift.
+  await tx.alert.updateMany({ where: { datasetId, status: 'firing' }, data: { resolvedAt: new Date(now) } });
+  await tx.alert.updateMany({ where, data: { status: 'resolved', resolution: 'withdrawn', resolvedWindow: null } });
 }
 
 /** Brings stored counts in line with a new definition, or refuses it. Returns what the user should know. */
-export async function applyChange(tx: Transaction, old: Dataset, next: Definition, change: Change): Promise<string[]> {
+export async function applyChange(
+  tx: Transaction,
+  old: Dataset,
+  next: Definition,
+  change: Change,
+  now: number,
+): Promise<string[]> {
   const { breaking, additive } = change;
   if (breaking.length + additive.length === 0) return [];
   const datasetId = old.id;
@@ -52,7 +61,7 @@ export async function applyChange(tx: Transaction, old: Dataset, next: Definitio
         409,
       );
     }
-    await dropCounts(tx, datasetId, change.calendar);
+    await dropCounts(tx, datasetId, change.calendar, now);
     return stored && pulls ? [`The next run reads the whole source again, because ${listed(breaking)} changed.`] : [];
   }
   if (!pulls)

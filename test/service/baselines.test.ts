@@ -141,7 +141,9 @@ describe('a run checks exactly the windows that a change affects', () => {
 
     const batch = await service.upload(name, ramps([70], late));
     expect((await service.run(name)).windowsChecked).toBe(affected.length);
-    const changed = (await service.results(name)).filter((result, index) => result.value !== original[index].value);
+    const changed = (await service.results(name)).filter(
+      ({ value, rows }, index) => value !== original[index].value || rows !== original[index].rows,
+    );
     expect([...new Set(changed.map(({ windowStart }) => weekOf(windowStart)))]).toEqual(affected);
 
     await service.delete(`/v1/datasets/${name}/batches/${batch.id}`);

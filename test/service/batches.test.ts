@@ -96,7 +96,7 @@ describe('a batch', () => {
     );
     expect([status, body]).toMatchObject([
       200,
-      { rows: 100, columns: [{ name: 'x', type: 'numeric' }], reading: { delimiter: ',' } },
+      { rows: 100, columns: [{ name: 'x', type: 'numeric' }], reading: { format: { delimiter: ',' } } },
     ]);
     expect(await stored(name)).toEqual([[], []]);
     expect((await service.get(`/v1/datasets/${name}`)).columns).toBeUndefined();

@@ -1,11 +1,11 @@
 // A workbook stores a date as a number of days. Only the format of its cell says that it is one.
 import { timeText } from '../cells.js';
+import { DAY_MS } from '../times/calendar.js';
 import type { Archive } from './xlsx-archive.js';
 
 /** Writes out a number cell. */
 export type Style = (value: number) => string;
 
-const DAY_MS = 86_400_000;
 /** Dragging a series down a column adds up errors of this size, which would put 09:00 into the hour before. */
 const DRIFT_MS = 10;
 

@@ -1,6 +1,4 @@
-import { FIELD } from './format.js';
-import { ABSENT } from './match.js';
-import { DAY_MS } from './walls.js';
+export const DAY_MS = 86_400_000;
 
 const [FIRST, END] = [Date.UTC(1000, 0), Date.UTC(9999, 0)];
 
@@ -20,26 +18,4 @@ export function dayStart(year: number, month: number, day: number): number {
   if (day > DAYS_BEFORE[month] - DAYS_BEFORE[month - 1] + (month === 2 ? leap : 0)) return NaN;
   const inYear = DAYS_BEFORE[month - 1] + (month > 2 ? leap : 0) + day - 1;
   return ((year - 1970) * 365 + leapYearsBefore(year) - LEAP_YEARS_BEFORE_1970 + inYear) * DAY_MS;
-}
-
-export function dateOf(fields: Int32Array): number {
-  const year = fields[FIELD.year];
-  const dayOfYear = fields[FIELD.dayOfYear];
-  if (dayOfYear === ABSENT) return dayStart(year, fields[FIELD.month], fields[FIELD.day]);
-  const start = dayStart(year, 1, 1) + (dayOfYear - 1) * DAY_MS;
-  return dayOfYear >= 1 && start < dayStart(year + 1, 1, 1) ? start : NaN;
-}
-
-/** Milliseconds since midnight, or NaN. 24:00 is the end of the day, and a leap second stays in its minute. */
-export function clockOf(fields: Int32Array): number {
-  let hour = fields[FIELD.hour];
-  const half = fields[FIELD.half];
-  if (half !== ABSENT) {
-    if (hour <= 12) hour = (hour % 12) + half;
-    else if (half === 0) return NaN;
-  }
-  const minute = fields[FIELD.minute];
-  const second = fields[FIELD.second];
-  const millis = ((hour * 60 + minute) * 60 + Math.min(second, 59)) * 1000 + fields[FIELD.millisecond];
-  return minute > 59 || second > 60 || millis > DAY_MS ? NaN : millis;
 }

@@ -4,7 +4,7 @@ import { foldName } from '../names.js';
 import { isClock, looksLikeTime } from './detect.js';
 import { timeRules } from './order.js';
 import { timeReader } from './reader.js';
-import { DAY_MS } from './walls.js';
+import { DAY_MS } from './calendar.js';
 
 const SAMPLE_ROWS = 500;
 const MOST_CANDIDATES = 10;

@@ -1,15 +1,33 @@
-import { dayStart } from './calendar.js';
-import { COUNTS } from './format.js';
+import { DAY_MS, dayStart } from './calendar.js';
 
-export type Count = NonNullable<ReturnType<typeof COUNTS.get>>;
+/** A time that is one number, whose unit is `times` over `over` milliseconds. */
+export interface Count {
+  format: string;
+  times: number;
+  over: number;
+  zero: number;
+  zoned: boolean;
+}
 
-const EPOCHS = [...COUNTS].filter(([, { zoned }]) => zoned).map(([format, count]) => ({ format, count }));
+const EPOCHS: Count[] = [
+  { format: 'epoch-seconds', times: 1000, over: 1, zero: 0, zoned: true },
+  { format: 'epoch-milliseconds', times: 1, over: 1, zero: 0, zoned: true },
+  { format: 'epoch-microseconds', times: 1, over: 1e3, zero: 0, zoned: true },
+  { format: 'epoch-nanoseconds', times: 1, over: 1e6, zero: 0, zoned: true },
+];
+
+export const COUNTS = [
+  ...EPOCHS,
+  { format: 'spreadsheet-days', times: DAY_MS, over: 1, zero: Date.UTC(1899, 11, 30), zoned: false },
+];
+
+export const countNamed = (name: string | undefined): Count | undefined => COUNTS.find(({ format }) => format === name);
 
 /** Epoch numbers are told apart by size, which works from 1973 to 2255. */
-export function epochOf(value: number): (typeof EPOCHS)[number] | undefined {
-  for (const epoch of EPOCHS) {
-    const millis = (value * epoch.count.times) / epoch.count.over;
-    if (millis < 9e12) return millis >= 1e11 ? epoch : undefined;
+export function epochOf(value: number): Count | undefined {
+  for (let at = 0; at < EPOCHS.length; at++) {
+    const millis = (value * EPOCHS[at].times) / EPOCHS[at].over;
+    if (millis < 9e12) return millis >= 1e11 ? EPOCHS[at] : undefined;
   }
   return undefined;
 }

@@ -1,3 +1,5 @@
+import { COUNTS, countNamed } from './counts.js';
+
 /** Where each part of a time is kept while it is read. */
 export const FIELD = {
   year: 0,
@@ -43,15 +45,6 @@ export interface Pattern {
   dateSteps: number;
 }
 
-/** Times that are one number: its length in milliseconds, and the time that 0 stands for. */
-export const COUNTS = new Map([
-  ['epoch-seconds', { times: 1000, over: 1, zero: 0, zoned: true }],
-  ['epoch-milliseconds', { times: 1, over: 1, zero: 0, zoned: true }],
-  ['epoch-microseconds', { times: 1, over: 1e3, zero: 0, zoned: true }],
-  ['epoch-nanoseconds', { times: 1, over: 1e6, zero: 0, zoned: true }],
-  ['spreadsheet-days', { times: 86_400_000, over: 1, zero: Date.UTC(1899, 11, 30), zoned: false }],
-]);
-
 const TOKENS: [RegExp, kind: number, field: number, most?: number][] = [
   [/^(y|yy|yyyy|u|uu|uuuu)$/, STEP.year, FIELD.year, 4],
   [/^(MM?|LL?)$/, STEP.digits, FIELD.month, 2],
@@ -88,9 +81,10 @@ function tokenProblem(token: string): string | undefined {
 
 /** Why a `time.format` cannot be used, if it cannot. */
 export function timeFormatProblem(format: string): string | undefined {
-  if (COUNTS.has(format)) return undefined;
+  if (countNamed(format)) return undefined;
   if (/%[a-zA-Z]/.test(format)) return `it takes Unicode date tokens, ${EXAMPLE}, not % codes.`;
-  if (/^(epoch|unix)/i.test(format)) return `a time that is one number is one of ${[...COUNTS.keys()].join(', ')}.`;
+  if (/^(epoch|unix)/i.test(format))
+    return `a time that is one number is one of ${COUNTS.map((count) => count.format).join(', ')}.`;
   const tokens = tokensOf(format);
   const problem = tokens.map(tokenProblem).find(Boolean);
   if (problem) return problem;

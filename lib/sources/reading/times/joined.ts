@@ -1,12 +1,28 @@
 import { timeText } from '../cells.js';
 import { type Cells, type TextCells, type TimeCells, textAt } from '../formats/table.js';
-import { DAY_MS } from './walls.js';
+import { DAY_MS } from './calendar.js';
 
 /** No time is longer, so a longer text is cut here and then matches nothing. */
 const MOST_BYTES = 250;
 
 export const isTyped = (cells: Cells | undefined): cells is TimeCells =>
   cells?.kind === 'date' || cells?.kind === 'wall' || cells?.kind === 'instant';
+
+/** The cells as bytes, if they are text that needs no decoding. One copy of a JSON column costs less than one a cell. */
+export function asText(cells: Cells | undefined): TextCells | undefined {
+  if (cells?.kind !== 'mixed') return cells?.kind === 'text' ? cells : undefined;
+  const { values } = cells;
+  const bounds = new Int32Array(values.length + 1);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (typeof value !== 'string') return undefined;
+    bounds[row + 1] = bounds[row] + value.length;
+  }
+  const bytes = Buffer.from(values.join(''));
+  return bytes.length === bounds[values.length]
+    ? { kind: 'text', bytes, starts: bounds, ends: bounds.subarray(1) }
+    : undefined;
+}
 
 /** The time cells of one row, trimmed and joined by a space, in a buffer that every row reuses. */
 export class JoinedText {

@@ -1,3 +1,4 @@
+import { DAY_MS, dayStart } from './calendar.js';
 import { FIELD, STEP, type Step } from './format.js';
 import { ZONE_HOURS, monthNamed, weekdayNamed } from './words.js';
 
@@ -5,6 +6,8 @@ import { ZONE_HOURS, monthNamed, weekdayNamed } from './words.js';
 export interface Reading {
   bytes: Buffer;
   fields: Int32Array;
+  /** Where the hour starts. */
+  hourAt: number;
 }
 
 export const NO_MATCH = -1;
@@ -118,6 +121,7 @@ export function matchSteps(reading: Reading, start: number, steps: Step[], first
       for (; at < limit && isDigit(bytes[at]); at++) value = value * 10 + bytes[at] - 48;
       if (at - from < step.least) return NO_MATCH;
       fields[step.field] = value;
+      if (step.field === FIELD.hour) reading.hourAt = from;
     } else if (step.kind === STEP.byte) {
       if (bytes[at++] !== step.least) return NO_MATCH;
     } else if (step.kind === STEP.spaces) {
@@ -129,4 +133,26 @@ export function matchSteps(reading: Reading, start: number, steps: Step[], first
     }
   }
   return at;
+}
+
+export function dateOf(fields: Int32Array): number {
+  const year = fields[FIELD.year];
+  const dayOfYear = fields[FIELD.dayOfYear];
+  if (dayOfYear === ABSENT) return dayStart(year, fields[FIELD.month], fields[FIELD.day]);
+  const start = dayStart(year, 1, 1) + (dayOfYear - 1) * DAY_MS;
+  return dayOfYear >= 1 && start < dayStart(year + 1, 1, 1) ? start : NaN;
+}
+
+/** Milliseconds since midnight, or NaN. 24:00 is the end of the day, and a leap second stays in its minute. */
+export function clockOf(fields: Int32Array): number {
+  let hour = fields[FIELD.hour];
+  const half = fields[FIELD.half];
+  if (half !== ABSENT) {
+    if (hour <= 12) hour = (hour % 12) + half;
+    else if (half === 0) return NaN;
+  }
+  const minute = fields[FIELD.minute];
+  const second = fields[FIELD.second];
+  const millis = ((hour * 60 + minute) * 60 + Math.min(second, 59)) * 1000 + fields[FIELD.millisecond];
+  return minute > 59 || second > 60 || millis > DAY_MS ? NaN : millis;
 }

@@ -1,26 +1,27 @@
 import { excerpt } from '../cells.js';
 import { type Block, type Cells, type TimeCells, textAt } from '../formats/table.js';
-import { clockOf, dateOf, dayStart, isInYears } from './calendar.js';
-import { type Count, countedMillis, epochOf, numberIn, spellsDate } from './counts.js';
+import { dayStart, isInYears } from './calendar.js';
+import { type Count, countNamed, countedMillis, epochOf, numberIn, spellsDate } from './counts.js';
 import { type Form, detectForm, isClock } from './detect.js';
 import { type Evidence, MOST_FORMATS, type TimeFindings, noFindings, widen } from './findings.js';
-import { COUNTS, FIELD, type Pattern, compileFormat } from './format.js';
-import { JoinedText, isTyped } from './joined.js';
-import { ABSENT, NO_MATCH, type Reading, fullYear, matchSteps } from './match.js';
+import { FIELD, type Pattern, compileFormat } from './format.js';
+import { JoinedText, asText, isTyped } from './joined.js';
+import { ABSENT, NO_MATCH, type Reading, clockOf, dateOf, fullYear, matchSteps } from './match.js';
 import type { TimeRules } from './order.js';
+import { type Holes, Stencil, holesOf } from './stencil.js';
 import { wallPlacer } from './walls.js';
 
 type Columns = (Cells | undefined)[];
-type Known = Form & Pattern;
+type Known = Form & Pattern & { holes: Holes | undefined };
 
-const compiled = new Map<string, Pattern>();
+const compiled = new Map<string, Known>();
 
 function compile({ format, open }: Form, detected: boolean): Known {
-  const key = `${detected} ${format}`;
+  const key = `${detected} ${open} ${format}`;
   if (compiled.size > 1000) compiled.clear();
-  const pattern = compiled.get(key) ?? compileFormat(format, detected);
-  compiled.set(key, pattern);
-  return { format, open, steps: pattern.steps, dateSteps: pattern.dateSteps };
+  const known = compiled.get(key) ?? { format, open, holes: holesOf(format), ...compileFormat(format, detected) };
+  compiled.set(key, known);
+  return known;
 }
 
 const BLANK_FIELDS = Int32Array.of(0, 1, 1, ABSENT, 0, 0, 0, 0, ABSENT, ABSENT, 0);
@@ -37,7 +38,8 @@ const FAULTS = {
 class TimeReader {
   private readonly found = noFindings();
   private readonly text = new JoinedText();
-  private readonly reading: Reading = { bytes: this.text.bytes, fields: BLANK_FIELDS.slice() };
+  private readonly reading: Reading = { bytes: this.text.bytes, fields: BLANK_FIELDS.slice(), hourAt: 0 };
+  private readonly stencil = new Stencil(this.text.bytes);
   private readonly place: (wall: number) => number;
   private readonly count: Count | undefined;
   /** The forms met, the latest first. */
@@ -57,7 +59,7 @@ class TimeReader {
   constructor(private readonly rules: TimeRules) {
     const { format, zone } = rules;
     this.place = wallPlacer(zone);
-    this.count = COUNTS.get(format ?? '');
+    this.count = countNamed(format);
     if (format !== undefined && !this.count) this.known.push(compile({ format, open: false }, false));
   }
 
@@ -73,11 +75,15 @@ class TimeReader {
     }
     // Real date cells were never written in time.format.
     this.detects = this.rules.format === undefined || this.rules.type === 'xlsx' || columns.some(isTyped);
-    for (let row = 0; row < rows; row++) {
-      times[row] = this.timeAt(columns, row);
+    const texts = columns.map(asText).filter((cells) => cells !== undefined);
+    const inPlace = texts.length === columns.length && texts.length <= 2;
+    if (inPlace) this.stencil.lay(texts);
+    for (let row = 0; row < rows;) {
+      times[row] = this.timeAt(inPlace ? texts : columns, row);
       const { shows } = this;
       if (shows !== undefined && shows.rows++ === 0)
         shows.example = { line: block.lineOf(row), text: writtenAt(columns, row) };
+      row = inPlace && !Number.isNaN(times[row]) ? this.readAlike(row) : row + 1;
     }
     return times;
   }
@@ -97,6 +103,19 @@ class TimeReader {
 
   findings(): TimeFindings {
     return this.found;
+  }
+
+  /** Reads the rows that are like the one just read, and returns the first that is not. */
+  private readAlike(model: number): number {
+    const { times, reading, place, shows } = this;
+    const holes = this.dateEnd === NO_MATCH ? undefined : this.known[0].holes;
+    if (holes === undefined) return model + 1;
+    const end = this.stencil.fill(times, model, holes, this.text.length, reading.hourAt, this.date);
+    const offset = reading.fields[FIELD.offset];
+    if (offset !== ABSENT) for (let row = model + 1; row < end; row++) times[row] -= offset * 60_000;
+    else if (this.rules.zone !== 'UTC') for (let row = model + 1; row < end; row++) times[row] = place(times[row]);
+    if (shows) shows.rows += end - model - 1;
+    return end;
   }
 
   private reason(text: string): string {
@@ -163,11 +182,9 @@ class TimeReader {
   }
 
   private countedTime(value: number): number {
-    const { format = '', count = this.count } = (this.count ? undefined : epochOf(value)) ?? {
-      format: this.rules.format,
-    };
-    if (count === undefined) return this.fail('form');
-    this.met(format);
+    const count = this.count ?? (epochOf(value) as Count);
+    this.dateEnd = NO_MATCH;
+    this.met(count.format);
     if (!this.count) {
       this.found.epochRows++;
       if (spellsDate(value)) this.shows = this.found.packed;

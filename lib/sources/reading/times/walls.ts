@@ -1,6 +1,6 @@
 import { instantOfWall } from '../../../windows/zones.js';
+import { DAY_MS } from './calendar.js';
 
-export const DAY_MS = 86_400_000;
 const QUARTER_HOUR_MS = 900_000;
 const MOST_KEPT = 100_000;
 

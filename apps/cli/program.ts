@@ -103,8 +103,8 @@ function addOfflineCommands(program: Command): void {
       .option('--definition <file>', 'a dataset in YAML or JSON, which the other options override')
       .option('--json', 'print { "items": [results as in the API] }')
       .addHelpText('after', '\nExit code: 0 for no drift, 1 for drift, 2 for an error.');
-  command('check <file>')
-    .description("check a file's columns window by window; exit with 1 if the latest drifts")
+  command('check <files...>')
+    .description("check a table's columns window by window; exit with 1 if the latest drifts")
     .option('--time <columns>', "the columns that hold each row's time, such as Date,Time", list)
     .option('--time-format <tokens>', 'such as "d/M/yyyy HH:mm:ss" (default: detected)')
     .option('--zone <zone>', 'of window edges and times without an offset (default: UTC)')

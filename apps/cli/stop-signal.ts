@@ -1,3 +1,5 @@
+import { isatty } from 'node:tty';
+
 /** Ctrl-C reaches us twice, from the terminal and through npm. Only a later signal means "now". */
 const ECHO_MS = 1000;
 const GRACE_MS = 25_000;
@@ -21,7 +23,9 @@ export function stopSignal(): Promise<string> {
       setTimeout(leaveNow, GRACE_MS).unref();
       resolve(reason);
     }
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, ask);
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, ask);
+    // Node undoes what `nohup` arranged, so a service that was cut loose from its terminal has to stay by itself.
+    process.on('SIGHUP', [0, 1, 2].some(isatty) ? ask : () => {});
     // Output may be gone, with a closed terminal or pipe, before the shutdown is done.
     for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 

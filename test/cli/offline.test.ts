@@ -64,7 +64,7 @@ test('compare tells a real shift from a small one without being given a threshol
 });
 
 test.each([
-  ['check before.csv --time time', 'nothing could be compared in its 1 week'],
+  ['check before.csv --time time', 'nothing could be compared in 1 week'],
   ['check before.csv --time when', 'before.csv: The data lacks the column "when"'],
   ['check before.csv', 'Name the time column with --time'],
   ['compare before.csv absent.csv', 'absent.csv: no such file'],

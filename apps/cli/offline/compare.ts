@@ -11,9 +11,9 @@ import { verdictTable } from '../display/results-table.js';
 import { counted, printJson, warn } from '../display/terminal.js';
 import { decidingWindow, verdictSentence } from '../display/verdict.js';
 import { EXIT } from '../exit-codes.js';
-import { requireFile } from '../files.js';
 import { count, countWithColumns, offlineLimits, printWarnings } from './count.js';
 import { type OfflineOptions, definitionFrom, givenThresholds, withThresholds } from './options.js';
+import { localFile } from './scratch.js';
 
 /** Scores as the service would one upload against reference data, but with no history for thresholds to wait for. */
 async function scoreFiles(
@@ -31,7 +31,6 @@ async function scoreFiles(
 }
 
 export async function compare(baselinePath: string, currentPath: string, options: OfflineOptions): Promise<void> {
-  requireFile(currentPath);
   const limits = offlineLimits();
   const thresholds = givenThresholds(options);
   if (thresholds.some(({ metric }) => metric === 'volume')) {
@@ -42,15 +41,16 @@ export async function compare(baselinePath: string, currentPath: string, options
     time: undefined,
     baseline: { type: 'reference' },
   };
+  const [baselineFile, currentFile] = [await localFile(baselinePath), await localFile(currentPath)];
   const { counted: baseline, columns } = await countWithColumns(
-    { path: baselinePath, limits, reference: true },
+    { file: baselineFile, limits, reference: true },
     draft,
     options,
   );
   const againstFile = columns.map(({ baseline: own, ...column }) => column);
   const definition = withThresholds({ ...draft, columns: againstFile }, thresholds, limits);
-  const current = await count({ path: currentPath, limits, remembered: baseline.remembered }, definition);
-  printWarnings(currentPath, current);
+  const current = await count({ file: currentFile, limits, remembered: baseline.remembered }, definition);
+  printWarnings(currentFile, current);
   klWarnings(definition, [...baseline.summarised, ...current.summarised]).forEach(warn);
 
   const results = await scoreFiles(definition, baseline, current, limits);
@@ -62,7 +62,7 @@ export async function compare(baselinePath: string, currentPath: string, options
   }
   if (!options.json) {
     const [before, after] = [baseline, current].map(({ report }) => counted(report.rows, 'row'));
-    console.log(`${currentPath} (${after}) against ${baselinePath} (${before})\n`);
+    console.log(`${currentFile.name} (${after}) against ${baselineFile.name} (${before})\n`);
     console.log(`${verdictTable(results)}\n\n${verdictSentence(results, '')}`);
   }
   process.exitCode = results.some(({ status }) => status === 'drift') ? EXIT.drift : EXIT.ok;

@@ -1,6 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { Column, Definition } from '../../../lib/datasets/definition.js';
 import type { Remembered } from '../../../lib/datasets/format.js';
 import { loadEnvironment, readSettings } from '../../../lib/platform/config.js';
@@ -11,8 +9,9 @@ import { countPlan } from '../../../lib/sources/plan.js';
 import { countFile } from '../../../lib/sources/reading/count-file.js';
 import { findColumn, listNames } from '../../../lib/sources/reading/names.js';
 import { warn } from '../display/terminal.js';
-import { about, requireFile } from '../files.js';
+import { about } from '../files.js';
 import { type OfflineOptions, wantedColumns } from './options.js';
+import { type LocalFile, tempFolder } from './scratch.js';
 
 /** Only the limits are read, since the `.env` of the user's own project may hold anything under the other names. */
 export function offlineLimits(): Limits {
@@ -20,40 +19,27 @@ export function offlineLimits(): Limits {
   return readSettings(Object.fromEntries(variables)).limits;
 }
 
-let tempDir: string | undefined;
-
-/** A temporary folder that goes with the process. */
-function tempFolder(): string {
-  if (tempDir) return tempDir;
-  const folder = mkdtempSync(join(tmpdir(), 'driftline-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  for (const name of ['SIGINT', 'SIGTERM'] as const)
-    process.on(name, () => process.exit(128 + constants.signals[name]));
-  return (tempDir = folder);
-}
-
 export interface Input {
-  path: string;
+  file: LocalFile;
   limits: Limits;
   reference?: boolean;
   remembered?: Remembered;
 }
 
 export function count(
-  { path, limits, reference = false, remembered = {} }: Input,
+  { file: { name, path }, limits, reference = false, remembered = {} }: Input,
   definition: Definition,
 ): Promise<Counted> {
-  requireFile(path);
-  return about(path, async () => {
+  return about(name, async () => {
     const options = { tempDir: tempFolder(), fileName: basename(path), at: Date.now(), reference };
-    const counted = await countFile(resolve(path), countPlan(definition, remembered, limits), options);
+    const counted = await countFile(path, countPlan(definition, remembered, limits), options);
     if (counted.report.rows === 0) throw new UserError('it has no rows.');
     return counted;
   });
 }
 
-export function printWarnings(path: string, { report }: Counted): void {
-  for (const warning of report.warnings) warn(`${path}: ${warning}`);
+export function printWarnings({ name }: LocalFile, { report }: Counted): void {
+  for (const warning of report.warnings) warn(`${name}: ${warning}`);
 }
 
 const leftOutOf = ({ report }: Counted): string =>
@@ -82,11 +68,11 @@ export async function countWithColumns(
   const first = inferring ? await count(input, definition) : undefined;
   const known: Column[] = definition.columns ?? first?.columns.map(({ name, type }) => ({ name, type })) ?? [];
   const columns = wanted ? pickColumns(wanted, known) : known;
-  if (first && !wanted && first.report.leftOut?.length) warn(`${input.path}: not checked: ${leftOutOf(first)}.`);
+  if (first && !wanted && first.report.leftOut?.length) warn(`${input.file.name}: not checked: ${leftOutOf(first)}.`);
   if (columns.length === 0)
-    throw new UserError(`${input.path}: no column can be checked. Name some with --columns NAME:TYPE.`);
+    throw new UserError(`${input.file.name}: no column can be checked. Name some with --columns NAME:TYPE.`);
   const counted =
     first && columns.every((column) => known.includes(column)) ? first : await count(input, { ...definition, columns });
-  printWarnings(input.path, counted);
+  printWarnings(input.file, counted);
   return { counted, columns };
 }

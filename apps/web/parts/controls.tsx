@@ -1,13 +1,14 @@
 import type { ComponentChildren, InputHTMLAttributes, JSX } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { type Action, useAction } from '../api/loading.js';
+import { Icon } from './icon.js';
 import { Problem } from './states.js';
 
 interface FieldProps<T> {
   label: string;
   hint?: string;
   value: T;
-  onChange(value: T): void;
+  onChange(value: NoInfer<T>): void;
 }
 
 function Labelled({ id, label, hint, children }: { id: string; label: string; hint?: string; children: ComponentChildren }): JSX.Element {
@@ -88,6 +89,14 @@ export function ActionButton({ work, primary, children }: { work(): Promise<unkn
   );
 }
 
+/** Two arrows. One that leads nowhere has no handler. */
+export function Stepper({ what, onEarlier, onLater }: { what: string; onEarlier?(): void; onLater?(): void }): JSX.Element {
+  const arrow = (name: string, icon: 'left' | 'right', onClick?: () => void): JSX.Element => (
+    <button type="button" class="square" aria-label={`${name} ${what}`} title={`${name} ${what}`} aria-disabled={!onClick} onClick={onClick}><Icon name={icon} /></button>
+  );
+  return <div class="stepper">{arrow('Earlier', 'left', onEarlier)}{arrow('Later', 'right', onLater)}</div>;
+}
+
 export function submitting(action: Action, work: () => Promise<unknown>): (event: Event) => void {
   return (event) => {
     event.preventDefault();
@@ -99,13 +108,14 @@ interface DialogProps {
   title: string;
   /** The name of the button that does the work. */
   confirm: string;
+  dismiss?: string;
   work(): Promise<unknown>;
   onClose(): void;
   children: ComponentChildren;
 }
 
-/** A modal form, which closes once its work has succeeded. */
-export function Dialog({ title, confirm, work, onClose, children }: DialogProps): JSX.Element {
+/** A modal form, which closes once its work has succeeded, unless that answers "stay". */
+export function Dialog({ title, confirm, dismiss = 'Cancel', work, onClose, children }: DialogProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   const action = useAction();
@@ -113,12 +123,12 @@ export function Dialog({ title, confirm, work, onClose, children }: DialogProps)
   useLayoutEffect(() => dialog.current?.showModal(), []);
   return (
     <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
-      <form class="stack" onSubmit={submitting(action, () => work().then(close))}>
+      <form class="stack" onSubmit={submitting(action, () => work().then((answer) => answer === 'stay' || close()))}>
         <h2 id={id}>{title}</h2>
         {children}
         <Problem error={action.error} />
         <div class="row end">
-          <button type="button" onClick={close}>Cancel</button>
+          <button type="button" onClick={close}>{dismiss}</button>
           <button class="primary" aria-disabled={action.busy}>{confirm}</button>
         </div>
       </form>

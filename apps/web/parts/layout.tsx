@@ -59,10 +59,10 @@ export function Card({ title, about, actions, children }: CardProps): JSX.Elemen
 }
 
 /** A table that scrolls on a narrow screen, also by keyboard. A heading that starts with # stands over numbers. */
-export function Table({ label, headings, children }: { label: string; headings: string[]; children: ComponentChildren }): JSX.Element {
+export function Table({ label, headings, dense, children }: { label: string; headings: string[]; dense?: boolean; children: ComponentChildren }): JSX.Element {
   return (
     <div class="scroller" role="group" aria-label={label} tabIndex={0}>
-      <table aria-label={label}>
+      <table class={dense ? 'list dense' : 'list'}>
         <thead>
           <tr>
             {headings.map((heading) => (
@@ -80,7 +80,13 @@ export function When({ at, zone }: { at: string; zone: string }): JSX.Element {
   return <time dateTime={at} title={moment(at, zone)}>{fromNow(at, Date.now())}</time>;
 }
 
-export function Progress({ label, share }: { label: string; share: number | undefined }): JSX.Element {
+/** Work under way. Without a `share`, how far it has come is not known. */
+export interface Step {
+  label: string;
+  share?: number;
+}
+
+export function Progress({ label, share }: Step): JSX.Element {
   const id = useId();
   return (
     <div class="progress" role="status">

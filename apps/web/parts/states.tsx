@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { type Loading, refresh } from '../api/loading.js';
 import { Icon } from './icon.js';
+import { Page } from './layout.js';
 
 export function Problem({ error, onRetry }: { error: Error | undefined; onRetry?: () => void }): JSX.Element | null {
   if (!error) return null;
@@ -49,6 +50,12 @@ export function Loaded<T>({ from, children }: { from: Loading<T>; children: (dat
       {children(data)}
     </div>
   );
+}
+
+/** For a page that draws its own heading from what was loaded, and needs one until then. */
+export function LoadedPage<T>({ title, from, children }: { title: string; from: Loading<T>; children: (data: T) => ComponentChildren }): JSX.Element {
+  const content = <Loaded from={from}>{children}</Loaded>;
+  return from.data === undefined ? <Page title={title} trail={[['Overview', '#/']]}>{content}</Page> : content;
 }
 
 export function ShowMore({ onClick }: { onClick: (() => void) | undefined }): JSX.Element | null {

@@ -55,7 +55,7 @@ export function AlertActions({ alert, silences, zone }: { alert: Alert; silences
   );
 }
 
-function story({ windowStart, lastWindowStart, resolution }: Alert, calendar: Calendar): string {
+export function alertStory({ windowStart, lastWindowStart, resolution }: Alert, calendar: Calendar): string {
   const until = lastWindowStart === windowStart ? '' : ` to ${windowPhrase(lastWindowStart, calendar)}`;
   return `${windowName(windowStart, calendar)}${until}${resolution ? ` · ${RESOLUTIONS[resolution]}` : ''}`;
 }
@@ -75,7 +75,7 @@ export function AlertItems({ alerts, datasets, silences }: { alerts: Alert[]; da
                   {columnName(alert.column)}
                   {alert.segment && ` where ${segmentName(alert.segment)}`}
                 </a>
-                <span class="muted small">{story(alert, calendar)}</span>
+                <span class="muted small">{alertStory(alert, calendar)}</span>
               </div>
               <p>{alert.summary}</p>
               <div class="row tight"><Crossings of={alert.metrics} /></div>

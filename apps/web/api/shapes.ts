@@ -1,0 +1,30 @@
+// The API's answers, typed from the schemas that document them. Only types cross over: no server code is bundled.
+import type { z } from 'zod';
+import type { backtestSchema } from '../../../lib/alerts/backtest.js';
+import type { silenceSchema } from '../../../lib/alerts/silences.js';
+import type { testReportSchema } from '../../../lib/channels/channels.js';
+import type { windowExplanationSchema } from '../../../lib/checks/inspect.js';
+import type { gridSchema } from '../../../lib/checks/windows.js';
+import type { definitionTrialSchema } from '../../../lib/sources/dry-run.js';
+
+export type { Alert } from '../../../lib/alerts/alert.js';
+export type { Channel } from '../../../lib/channels/channels.js';
+export type { Delivery } from '../../../lib/channels/deliveries.js';
+export type { Result } from '../../../lib/checks/result.js';
+export type { Column, Segment } from '../../../lib/datasets/definition.js';
+export type { Page } from '../../../lib/platform/paging.js';
+export type { DatasetAnswer as Dataset } from '../../../lib/runs/overview.js';
+export type { Run } from '../../../lib/runs/runs.js';
+export type { Batch } from '../../../lib/sources/batches/list.js';
+
+export type Backtest = z.infer<typeof backtestSchema>;
+export type Explanation = z.infer<typeof windowExplanationSchema>;
+export type FileTrial = z.infer<typeof definitionTrialSchema>;
+export type GridWindow = z.infer<typeof gridSchema>;
+export type Silence = z.infer<typeof silenceSchema>;
+export type TestReport = z.infer<typeof testReportSchema>;
+
+export interface Access {
+  scopes: string[];
+  datasets: string[] | null;
+}

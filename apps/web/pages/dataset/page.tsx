@@ -1,0 +1,108 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { allowed } from '../../api/access.js';
+import { call, datasetPath, send, withQuery } from '../../api/client.js';
+import { useDataset } from '../../api/datasets.js';
+import { useList } from '../../api/loading.js';
+import { isUnfinished, runProgress } from '../../api/runs.js';
+import type { Dataset, Run, Segment } from '../../api/shapes.js';
+import { Badge } from '../../parts/badge.js';
+import { ActionButton } from '../../parts/controls.js';
+import { Card, Page, Progress, Table, When } from '../../parts/layout.js';
+import { LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
+import { segmentQuery } from '../../routing.js';
+import { counted, number } from '../../text/numbers.js';
+import { WINDOW_ADJECTIVES, baselineName } from '../../text/terms.js';
+import { calendarOf, moment, windowName, windowPhrase } from '../../text/times.js';
+import { AlertList } from '../alerts/list.js';
+import { History } from './history.js';
+import { SettingsDialog } from './settings.js';
+import { UploadDialog } from './upload.js';
+
+/** A plain link cannot carry the key. */
+async function exportResults(name: string, segment: Segment | null): Promise<void> {
+  const response = await call(withQuery(`${datasetPath(name)}/results`, segmentQuery(segment)), { accept: 'text/csv' });
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement('a'), { href, download: `${name}-results.csv` }).click();
+  URL.revokeObjectURL(href);
+}
+
+function Facts({ dataset }: { dataset: Dataset }): JSX.Element {
+  const { firingAlerts, lastWindowStart, lastRun, nextRunAt } = dataset.state;
+  const calendar = calendarOf(dataset);
+  const facts: [string, ComponentChildren][] = [
+    ['Firing alerts', number(firingAlerts)],
+    ['Latest window', lastWindowStart ? windowName(lastWindowStart, calendar) : 'None yet'],
+    ['Last run', lastRun ? <When at={lastRun.finishedAt ?? lastRun.createdAt} zone={calendar.zone} /> : 'Never'],
+    ['Next run', nextRunAt ? <When at={nextRunAt} zone={calendar.zone} /> : 'Paused'],
+    ['Messages go to', dataset.channels.join(', ') || 'Nobody'],
+  ];
+  return (
+    <dl class="card facts">
+      {facts.map(([name, value]) => <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}
+    </dl>
+  );
+}
+
+function RunRow({ run, zone }: { run: Run; zone: string }): JSX.Element {
+  const { startedAt, finishedAt } = run;
+  return (
+    <tr>
+      <th scope="row">{moment(run.createdAt, zone)}</th>
+      <td><Badge status={run.status} /></td>
+      <td>{run.trigger === 'schedule' ? 'Schedule' : 'Request'}</td>
+      <td class="number">{number(run.windowsChecked)}</td>
+      <td class="number">{startedAt && finishedAt ? `${number((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000, 2)} s` : '–'}</td>
+      <td class="prose">{run.error ?? run.warnings.join(' ')}</td>
+    </tr>
+  );
+}
+
+function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment | null }): JSX.Element {
+  const { name, state } = dataset;
+  const [dialog, setDialog] = useState<'upload' | 'settings'>();
+  const runs = useList<Run>(`${datasetPath(name)}/runs`, {}, { pageSize: 5, busy: (items) => items.some(isUnfinished), version: state.lastRun });
+  const underWay = runs.data?.findLast(isUnfinished);
+  const calendar = calendarOf(dataset);
+  const { edit, run } = allowed();
+  const close = (): void => setDialog(undefined);
+  return (
+    <Page
+      title={name}
+      trail={[['Overview', '#/']]}
+      badge={<Badge status={state.status} />}
+      about={`${counted(dataset.columns?.length ?? 0, 'column')} · ${WINDOW_ADJECTIVES[dataset.window]} windows in ${calendar.zone}, compared with ${baselineName(dataset.baseline, dataset.window)}`}
+      actions={
+        <>
+          <ActionButton work={() => exportResults(name, segment)}>Export CSV</ActionButton>
+          {edit && <button type="button" onClick={() => setDialog('settings')}>Settings…</button>}
+          {run && dataset.source.type === 'upload' && <button type="button" onClick={() => setDialog('upload')}>Upload…</button>}
+          {run && <ActionButton primary work={() => send('POST', `${datasetPath(name)}/runs`, {})}>Run now</ActionButton>}
+        </>
+      }
+    >
+      {state.lastRun?.status === 'failed' && <Problem error={new Error(`The last run failed: ${state.lastRun.error}`)} />}
+      {state.missingSince && <Warnings of={[`No rows have come since ${windowPhrase(state.missingSince, calendar)} began.`]} />}
+      {underWay && <div class="card"><Progress {...runProgress(underWay)} /></div>}
+      <Facts dataset={dataset} />
+      <History dataset={dataset} segment={segment} />
+      <Card title="Alerts" actions={<a href={`#/alerts?dataset=${name}`}>Firing alerts and silences</a>}>
+        <AlertList filter={{ dataset: name }} datasets={[dataset]} none="No alerts so far" pageSize={5} />
+      </Card>
+      {runs.data && runs.data.length > 0 && (
+        <Card title="Runs">
+          <Table label="Runs" headings={['Started', 'State', 'Started by', '#Windows checked', '#Took', 'Notes']}>
+            {runs.data.map((each) => <RunRow key={each.id} run={each} zone={calendar.zone} />)}
+          </Table>
+          <ShowMore onClick={runs.showMore} />
+        </Card>
+      )}
+      {dialog === 'upload' && <UploadDialog dataset={dataset} onClose={close} />}
+      {dialog === 'settings' && <SettingsDialog dataset={dataset} onClose={close} />}
+    </Page>
+  );
+}
+
+export function DatasetPage({ name, segment }: { name: string; segment: Segment | null }): JSX.Element {
+  return <LoadedPage title={name} from={useDataset(name)}>{(dataset) => <DatasetView dataset={dataset} segment={segment} />}</LoadedPage>;
+}

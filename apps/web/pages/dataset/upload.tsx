@@ -1,0 +1,40 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { uploadBatch } from '../../api/batches.js';
+import { datasetPath, send } from '../../api/client.js';
+import type { Batch, Dataset } from '../../api/shapes.js';
+import { Dialog, TextField } from '../../parts/controls.js';
+import { DropZone } from '../../parts/drop-zone.js';
+import { Progress, type Step } from '../../parts/layout.js';
+import { Warnings } from '../../parts/states.js';
+import { counted } from '../../text/numbers.js';
+
+export function UploadDialog({ dataset, onClose }: { dataset: Dataset; onClose(): void }): JSX.Element {
+  const [file, setFile] = useState<File>();
+  const [at, setAt] = useState('');
+  const [step, setStep] = useState<Step>();
+  const [batch, setBatch] = useState<Batch>();
+
+  async function upload(): Promise<'stay'> {
+    if (!file) throw new Error('Choose a file first.');
+    // Noon, which is on that date in nearly every zone.
+    setBatch(await uploadBatch(dataset.name, file, at && `${at}T12:00:00Z`, setStep).finally(() => setStep(undefined)));
+    return 'stay';
+  }
+
+  if (batch) {
+    return (
+      <Dialog key="stored" title="The file is stored" confirm="Run now" dismiss="Close" work={() => send('POST', `${datasetPath(dataset.name)}/runs`, {})} onClose={onClose}>
+        <p>{counted(batch.rows, 'row')} counted, {counted(batch.rejectedRows, 'row')} rejected. The next run checks them.</p>
+        <Warnings of={batch.warnings} />
+      </Dialog>
+    );
+  }
+  return (
+    <Dialog key="choose" title={`Upload to ${dataset.name}`} confirm="Upload" work={upload} onClose={onClose}>
+      <DropZone file={file} onFile={setFile} />
+      {!dataset.time?.columns && <TextField label="Date of the rows" type="date" hint="Leave it empty for today." value={at} onChange={setAt} />}
+      {step && <Progress {...step} />}
+    </Dialog>
+  );
+}

@@ -1,0 +1,43 @@
+import type { JSX } from 'preact';
+import type { Explanation } from '../../api/shapes.js';
+import { CategoryBars, Cdf, Histogram } from '../../charts/distributions.js';
+import { Legend } from '../../charts/plot.js';
+import { Card } from '../../parts/layout.js';
+import { type Calendar, spanName } from '../../text/times.js';
+
+function baselineLabel({ baseline, baselineStart, baselineEnd, distribution }: Explanation, calendar: Calendar): string | undefined {
+  if (distribution) return `${distribution.name} distribution`;
+  if (baselineStart && baselineEnd) return spanName(baselineStart, baselineEnd, calendar);
+  return baseline ? 'reference data' : undefined;
+}
+
+/** The window's distribution over its baseline's. */
+export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }): JSX.Element | null {
+  const { histogram } = of;
+  if (histogram.length === 0) return null;
+  const baseline = baselineLabel(of, calendar);
+  const sides: [string, string][] = [['current', `This window: ${spanName(of.windowStart, of.windowEnd, calendar)}`]];
+  if (baseline) sides.unshift(['baseline', `Baseline: ${baseline}`]);
+  const hasOutliers = histogram.some(({ lower, upper }) => lower === null || upper === null);
+  return (
+    <Card title="Distribution" actions={<Legend of={sides} />}>
+      {of.type === 'categorical' ? (
+        <figure>
+          <figcaption>Share of each category{baseline && ', largest change first'}</figcaption>
+          <CategoryBars bars={histogram} />
+        </figure>
+      ) : (
+        <div class="pair">
+          <figure>
+            <figcaption>Share of values{hasOutliers && '; outliers are gathered in the end bars'}</figcaption>
+            <Histogram bars={histogram} />
+          </figure>
+          <figure>
+            <figcaption>Cumulative share (CDF)</figcaption>
+            <Cdf of={of} />
+          </figure>
+        </div>
+      )}
+    </Card>
+  );
+}

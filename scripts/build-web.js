@@ -1,0 +1,42 @@
+// Bundles apps/web into dist/apps/web, which apps/api/dashboard.ts serves.
+import { build } from 'esbuild';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const outdir = join(root, 'dist/apps/web');
+
+/** Their licences ask to travel with their code. */
+const BUNDLED = ['preact', 'uplot', '@fontsource-variable/inter'];
+
+function licences() {
+  const texts = BUNDLED.map((name) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`);
+  return { path: join(outdir, 'assets/licences.txt'), contents: Buffer.from(texts.join('\n\n')) };
+}
+
+export async function buildWeb() {
+  const { outputFiles } = await build({
+    absWorkingDir: join(root, 'apps/web'),
+    entryPoints: {
+      index: 'index.html',
+      'assets/icon': 'icon.svg',
+      'assets/dashboard': 'main.tsx',
+      'assets/styles': 'styles/dashboard.css',
+    },
+    loader: { '.html': 'copy', '.svg': 'copy', '.woff2': 'file' },
+    assetNames: 'assets/[name]',
+    outdir,
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+    write: false,
+  });
+  for (const { path, contents } of [...outputFiles, licences()]) {
+    // An untouched file keeps its ETag, so a restart does not empty browsers' caches.
+    if (existsSync(path) && readFileSync(path).equals(contents)) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, contents);
+  }
+}

@@ -52,8 +52,15 @@ interface LogSample extends Sample {
 
 function withLogarithms(sample: Sample): LogSample {
   let moments: Moments | undefined;
-  const logarithms = () => (moments ??= weightedMoments(sample.values.map(Math.log), sample.weights));
+  const logarithms = () => (moments ??= weightedMoments(logarithmsOf(sample.values), sample.weights));
   return { ...sample, logarithms };
+}
+
+/** A loop, because `map` boxes every double. */
+function logarithmsOf(values: Float64Array): Float64Array {
+  const logarithms = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) logarithms[i] = Math.log(values[i]);
+  return logarithms;
 }
 
 function meanOf({ values, weights, total }: Sample, term: (x: number) => number): number {

@@ -37,6 +37,15 @@ export function topCount(profile: Profile): number {
   return top;
 }
 
+const knownRanks = new WeakMap<NumericProfile, Float64Array>();
+
+/** `ranksOf` the profile's counts, worked out once: a fit asks twice for each distribution, over millions of values. */
+export function ranksIn(profile: NumericProfile): Float64Array {
+  const ranks = knownRanks.get(profile) ?? ranksOf(profile.counts);
+  knownRanks.set(profile, ranks);
+  return ranks;
+}
+
 /**
  * Makes a function that counts the rows below `x`, or up to and including it.
  *
@@ -45,7 +54,7 @@ export function topCount(profile: Profile): number {
  */
 export function rowCounter(profile: NumericProfile): (x: number, including: boolean) => number {
   const { values, counts, count, summary } = profile;
-  const ranks = ranksOf(counts);
+  const ranks = ranksIn(profile);
   const spreadToEachSide = (i: number): number => {
     if (!summary || i < 0 || i >= values.length || 2 * summary.ties[i] > counts[i]) return 0;
     return (counts[i] - summary.ties[i]) / 2;

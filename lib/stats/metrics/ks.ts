@@ -1,8 +1,8 @@
 import type { NumericProfile } from '../../profiles/profile.js';
-import { ranksOf } from '../../profiles/tally.js';
 import { type LawComparison, type Metric, type NumericComparison, type Score, scoreOf } from '../comparison.js';
 import { oneSampleP, twoSampleP } from '../kolmogorov.js';
 import type { Law } from '../laws.js';
+import { ranksIn } from '../summary.js';
 
 /**
  * Largest gap between the two CDFs. The p-value is that of the smallest gap that the error bound allows: with enough
@@ -25,8 +25,9 @@ function againstLaw(comparison: LawComparison): Score {
  * Both CDFs only rise, so their heights at the ends of a stretch bound the gap within it. Stretches that cannot hold
  * a wider gap are passed over, and the law's costly CDF is needed at only a few of millions of values.
  */
-function widestGap(law: Law, { values, counts, count }: NumericProfile): number {
-  const ranks = ranksOf(counts);
+function widestGap(law: Law, profile: NumericProfile): number {
+  const { values, count } = profile;
+  const ranks = ranksIn(profile);
   let widest = 0;
   const visit = (i: number): number => {
     const height = law.cdf(values[i]);

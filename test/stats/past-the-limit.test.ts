@@ -9,41 +9,46 @@ function inBatches(profile, rows, batches, limit = DEFAULT_EXACT_LIMIT) {
   return mergeProfiles(parts, limit);
 }
 
-/** How far from its exact value each metric may be, as docs/metrics.md states: a share of it, plus a constant. */
+/** How far from its exact value each metric may be, as docs/metrics.md states. */
 const TOLERANCES = {
-  js: [0, 0.001],
-  hellinger: [0, 0.001],
-  psi: [0.01, 0.00001],
-  kl_binned: [0.01, 0.00001],
-  wasserstein: [0.01, 0],
-  wasserstein_norm: [0.01, 0],
+  ks: 0.0002,
+  js: 0.0001,
+  hellinger: 0.0001,
+  psi: 0.0005,
+  kl_binned: 0.0005,
+  wasserstein_norm: 0.0003,
 };
+
+function expectNear(scores, truth) {
+  expect(scores.ks.exact).toBe(false);
+  expect(scores.ks.errorBound).toBeLessThanOrEqual(0.00026);
+  for (const name of ['ks', 'wasserstein']) {
+    expectClose(scores[name].value, truth[name].value, 1e-12, `bound of ${name}`, scores[name].errorBound);
+  }
+  for (const [name, tolerance] of Object.entries(TOLERANCES)) {
+    expectClose(scores[name].value, truth[name].value, 1e-12, name, tolerance);
+  }
+}
 
 describe('a million values a side', () => {
   it.each(Object.entries(SHAPES))('of %s stay close to their exact scores, however they are sent', (_name, shape) => {
     const [before, now] = [0, 1].map((shift) => draw(1e6, shift, (random, i) => shape(random, i, shift)));
-    const truth = compareProfiles(numbers(before), numbers(now));
+    const exact = numbers(before);
     // Twenty batches are each summarised before they merge. A thousand are each exact.
-    for (const batches of [
-      [1, 1000],
-      [20, 20],
-    ]) {
-      const scores = compareProfiles(inBatches(numbers, before, batches[0]), inBatches(numbers, now, batches[1]));
-      expect(scores.ks.exact).toBe(false);
-      expect(scores.ks.errorBound).toBeLessThanOrEqual(0.001);
-      expectClose(scores.ks.value, truth.ks.value, 0, 'ks', scores.ks.errorBound);
-      for (const [name, [relative, absolute]] of Object.entries(TOLERANCES)) {
-        expectClose(scores[name].value, truth[name].value, relative, `${name} in ${batches}`, absolute);
-      }
-    }
+    const [whole, inTwenty] = [inBatches(numbers, before, 1), inBatches(numbers, before, 20)];
+    const drifted = inBatches(numbers, now, 1000);
+    const truth = compareProfiles(exact, numbers(now));
+    expectNear(compareProfiles(whole, drifted), truth);
+    expectNear(compareProfiles(inTwenty, drifted), truth);
+    expectNear(compareProfiles(whole, inTwenty), compareProfiles(exact, exact));
   });
 
   it('that end right at a bin edge move psi and kl_binned, but leave them far above any threshold', () => {
     const [before, now] = [0, 1e5].map((start) => draw(1e6, 0, (_random, i) => start + i));
     const truth = compareProfiles(numbers(before), numbers(now));
     const scores = compareProfiles(inBatches(numbers, before, 20), inBatches(numbers, now, 20));
-    for (const name of ['psi', 'kl_binned']) expectClose(scores[name].value, truth[name].value, 0.5, name);
-    for (const name of ['js', 'hellinger']) expectClose(scores[name].value, truth[name].value, 0, name, 0.005);
+    for (const name of ['psi', 'kl_binned']) expectClose(scores[name].value, truth[name].value, 0.4, name);
+    for (const name of ['js', 'hellinger']) expectClose(scores[name].value, truth[name].value, 0, name, 0.004);
   });
 });
 

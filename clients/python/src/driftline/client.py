@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 from urllib.parse import quote
 
 import httpx
@@ -78,7 +78,7 @@ class Driftline:
     def close(self) -> None:
         self._http.close()
 
-    def __enter__(self) -> "Driftline":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -3,6 +3,8 @@ import type { ColumnType } from '../../profiles/profile.js';
 /** What a whole column holds. Counts are of cells; `distinct` may be an estimate past a few thousand. */
 export interface ColumnFacts {
   name: string;
+  /** The data has nothing else to monitor, so this column is what it was sent for. */
+  alone: boolean;
   /** Cells that are not null, empty or among `missingValues`. */
   filled: number;
   distinct: number;
@@ -64,7 +66,7 @@ function isKey({ name, filled, distinct }: ColumnFacts): boolean {
 function inferWholeNumbers(facts: ColumnFacts): Inferred {
   const { name, numbers, distinct, min, max } = facts;
   const unique = distinct >= 0.95 * numbers;
-  const consecutive = numbers >= TELLING_CELLS && max - min < 1.1 * numbers;
+  const consecutive = !facts.alone && numbers >= TELLING_CELLS && max - min < 1.1 * numbers;
   if (isKey(facts)) return IDENTIFIER;
   if (unique && (consecutive || isNamedAsCounter(name))) return { reason: 'It is an identifier that counts the rows.' };
   if (isNamedAsKey(name)) return { type: 'categorical' };

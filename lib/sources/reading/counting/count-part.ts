@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { calendarOf } from '../../../datasets/definition.js';
+
 import { encodeProfile } from '../../../profiles/profile-bytes.js';
 import { excerpt } from '../cells.js';
 import { readBlocks } from '../formats/blocks.js';
@@ -47,7 +47,7 @@ class PartCounter {
   ) {
     const { table, plan, timing } = job;
     this.buffer = new RowBuffer(job, table.parsed?.length ?? table.layout?.records ?? part.end - part.start);
-    this.index = new WindowIndex(calendarOf(plan), plan.limits);
+    this.index = new WindowIndex(job.calendar, plan.limits);
     this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
     this.absent = [...needs.keys()];
     const columns = job.columns.map((_, at) => {
@@ -91,6 +91,7 @@ class PartCounter {
     const { job, index, needs } = this;
     const alone = job.table.parts.length === 1 && this.file === undefined;
     this.drain(!alone);
+    this.buffer.release();
     const tally = {
       ...this.tally,
       absent: this.absent.map((at) => needs[at].name),

@@ -6,8 +6,8 @@ import type { Table } from '../formats/table.js';
 import { listNames } from '../names.js';
 import { settleTimes, timeRules } from '../times/order.js';
 import { type SettledMarks, likelyMark, markMatters, settleMarks } from './decimals.js';
-import type { Gathered } from './facts.js';
-import { type Inference, addFacts, inferColumns } from './infer-columns.js';
+import { addFacts } from './gather-facts.js';
+import { type Inference, inferColumns } from './infer-columns.js';
 import type { CountJob, PartCount, Tally } from './job.js';
 import { type Finished, type PiecedSlice, joinSlices } from './pieces.js';
 import { addTallies, reportOf, requireColumns, requireFewRejected } from './report.js';
@@ -28,9 +28,7 @@ const TURN_BYTES = 8 << 20;
 async function columnsOf(table: Table, plan: CountPlan, { workers, stop }: Setting): Promise<Inference> {
   if (plan.columns) return { columns: plan.columns, leftOut: [] };
   const parts = await inTurns(table.parts, (part) => workers.gatherFacts(table, part, plan.missingValues, stop), stop);
-  const facts = new Map<string, Gathered>();
-  for (const part of parts) addFacts(facts, part);
-  return inferColumns(facts, plan, table.names);
+  return inferColumns(addFacts(parts), plan, table.names);
 }
 
 interface Pass {
@@ -114,7 +112,7 @@ function readingOf(settled: Pass): BatchReport['reading'] {
   };
   if (!times) return { gzip: table.gzip, format };
   const span = tally.rows > 0 && { first: iso(tally.first), last: iso(tally.last) };
-  const time = { columns: plan.time?.columns ?? [], zone: calendarOf(plan).zone, formats: times.formats, ...span };
+  const time = { columns: plan.time?.columns ?? [], zone: job.calendar.zone, formats: times.formats, ...span };
   return { gzip: table.gzip, format, time };
 }
 
@@ -129,7 +127,7 @@ export async function countTable(table: Table, plan: CountPlan, setting: Setting
   const { columns, leftOut } = await columnsOf(table, plan, setting);
   const marks = columns.map(({ name }) => likelyMark(plan, name));
   const settled = await settledPass(
-    { table, plan, columns, marks, timing: timingOf(table, plan, setting), folder, stop },
+    { table, plan, columns, marks, calendar: calendarOf(plan), timing: timingOf(table, plan, setting), folder, stop },
     workers,
   );
   const { tally, times, decimals } = settled;

@@ -19,7 +19,7 @@ const TALLIES = [
 ] as const;
 
 /** The facts of some rows of a column, in a form that adds up. */
-export type Gathered = Omit<ColumnFacts, 'name' | 'distinct'> & { distinct: Distinct };
+export type Gathered = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: Distinct };
 
 export function addGathered(into: Gathered, more: Gathered): void {
   for (const tally of TALLIES) into[tally] += more[tally];
@@ -61,7 +61,7 @@ function readingOf(written: string, missing: MissingValues): Reading {
   if (text === '' || missing.texts.has(text)) return { kind: 'missing' };
   const values = spellNumber(text);
   const value = Number.isNaN(values['.']) ? values[','] : values['.'];
-  // A digest such as 12e4567… is a number only by accident.
+
   if (Number.isFinite(value))
     return { kind: 'number', value, whole: /^[+-]?\d+$/.test(text), padded: /^0\d+$/.test(text) };
   if (/^[+-]?inf(inity)?$/i.test(text)) return { kind: 'placeholders', hash: hashNumber(Infinity) };

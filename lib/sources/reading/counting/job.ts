@@ -1,4 +1,5 @@
 import type { DecimalMark } from '../../../datasets/format.js';
+import type { Calendar } from '../../../windows/calendar.js';
 import type { CountPlan, TypedColumn } from '../../counts.js';
 import type { Rejection, Table } from '../formats/table.js';
 import type { TimeFindings } from '../times/findings.js';
@@ -12,6 +13,7 @@ export interface CountJob {
   table: Table;
   plan: CountPlan;
   columns: TypedColumn[];
+  calendar: Calendar;
   /** The decimal mark of each column. */
   marks: DecimalMark[];
   /** Rows are placed by their time cells, all at one instant, or, as reference data, nowhere. */

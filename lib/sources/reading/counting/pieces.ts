@@ -2,7 +2,7 @@
 // on disk and are merged once at the end. So neither memory nor the rank error grows with the file, in any row order.
 import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { decodeProfile, encodeProfile } from '../../../profiles/profile-bytes.js';
-import { encodeBundle } from '../../../profiles/encoding.js';
+import { joinColumns } from '../../../profiles/encoding.js';
 import { mergeProfiles } from '../../../profiles/merge.js';
 import type { Profile } from '../../../profiles/profile.js';
 import type { CountedSlice } from '../../counts.js';
@@ -119,5 +119,3 @@ export function finishSlices(pieced: PiecedSlice[], names: string[], limit: numb
     for (const file of files.values()) closeSync(file);
   }
 }
-const joinColumns = (names: string[], bodies: Uint8Array[]): Uint8Array =>
-  encodeBundle(new Map(names.map((name, at) => [name, decodeProfile(bodies[at])])));

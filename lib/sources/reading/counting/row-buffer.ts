@@ -16,6 +16,17 @@ const CATEGORY_BYTES = 64 << 20;
 /** The buffer fills only at multiples of this, so how the rows arrived in blocks cannot show in the result. */
 const STRIDE = 2048;
 
+/** Fresh memory costs more than counting what it holds, so the next part takes over the last one's, if it is still there. */
+let released: WeakRef<Float64Array> | undefined;
+
+function takeCells(length: number): Float64Array {
+  const kept = released?.deref();
+  released = undefined;
+  if (kept && kept.length >= length) return kept;
+  // Parts differ a little in size. Pages that are never written take no memory.
+  return new Float64Array(Math.ceil(1.25 * length));
+}
+
 export interface BufferedSlice {
   window: number;
   segment: Segment | null;
@@ -38,6 +49,7 @@ export class RowBuffer {
   filled = 0;
   private readonly missing: MissingValues;
   private readonly segments: CategoryReader[];
+  private readonly cells: Float64Array;
   private readonly spare: Float64Array;
 
   constructor(
@@ -54,9 +66,9 @@ export class RowBuffer {
     this.readers = [...own, ...this.segments];
     const width = this.readers.length + 1;
     const capacity = Math.min(Math.max(1, mostRows), Math.ceil(BUFFER_CELLS / width / STRIDE) * STRIDE);
-    const cells = new Float64Array(width * capacity);
+    const cells = (this.cells = takeCells(width * capacity));
     this.columns = this.readers.map((_, at) => cells.subarray(at * capacity, (at + 1) * capacity));
-    this.spare = cells.subarray((width - 1) * capacity);
+    this.spare = cells.subarray((width - 1) * capacity, width * capacity);
     this.windows = new Int32Array(capacity);
   }
 
@@ -110,6 +122,10 @@ export class RowBuffer {
     readers.forEach((reader, at) => {
       if (this.forgets(reader)) readers[at] = new CategoryReader(this.missing);
     });
+  }
+
+  release(): void {
+    released = new WeakRef(this.cells);
   }
 
   /** Segments are few and counted over the whole part. Other categories go with the rows that held them. */

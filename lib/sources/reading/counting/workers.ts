@@ -1,6 +1,6 @@
 import { THREAD_COUNT, onThread } from '../../../platform/threads.js';
 import { countPart } from './count-part.js';
-import { gatherFacts } from './infer-columns.js';
+import { gatherFacts } from './gather-facts.js';
 import { finishSlices } from './pieces.js';
 import { type StopFlag, raise } from './stop.js';
 
@@ -16,7 +16,7 @@ export interface Workers {
 const FOLDER = 'lib/sources/reading/counting';
 
 export const ON_THREADS: Workers = {
-  gatherFacts: (...args) => onThread<typeof gatherFacts>(`${FOLDER}/infer-columns`, 'gatherFacts', args),
+  gatherFacts: (...args) => onThread<typeof gatherFacts>(`${FOLDER}/gather-facts`, 'gatherFacts', args),
   countPart: (...args) => onThread<typeof countPart>(`${FOLDER}/count-part`, 'countPart', args),
   finishSlices: (...args) => onThread<typeof finishSlices>(`${FOLDER}/pieces`, 'finishSlices', args),
 };

@@ -3,10 +3,10 @@ import { pastLimit } from '../../../platform/limits.js';
 import { THREAD_COUNT } from '../../../platform/threads.js';
 import { type Need, positionsOf } from '../names.js';
 import { NO_DELIMITER } from './csv-header.js';
-import { chunksOf, faultText, openSession, sqlText } from './duckdb.js';
+import { chunksOf, faultText, openSession, orTooBulky, sqlText } from './duckdb.js';
 import { type Layout, type Start, lineFinder } from './lines.js';
 import { type Block, MOST_EXAMPLES, type Table, type TextCells, placeWord } from './table.js';
-import { textsOf, tinyIntsOf } from './vectors.js';
+import { textReader, tinyIntsOf } from './vectors.js';
 
 const SHAPE = { row: 0, empty: 1, short: 2, long: 3, largeCell: 4 };
 /** Read past the header's width, to see whether a row goes on. */
@@ -31,18 +31,20 @@ function scanSql(file: string, columns: string[], layout: Layout): string {
 function shapeSql(columns: string[], names: string[], { format, limits }: Table, layout: Layout): string {
   // 26 is the end-of-file mark of DOS.
   const blank = (cells: string[]): string => `trim(concat(${cells.join(', ')}), ' \t\x1a') = ''`;
+  // Under AND, DuckDB may try the costly test first, on every row.
+  const lazyAnd = (cheap: string, costly: string): string => `CASE WHEN ${cheap} THEN ${costly} ELSE false END`;
   const spare = columns.slice(names.length);
   const cases: [string | false, number][] = [
     // In a single column, `""` is how a writer tells a missing cell from an empty line.
     [names.length === 1 && `c0 = '' AND c1 IS NULL`, SHAPE.row],
-    [`c0 < '!' AND ${blank(columns)}`, SHAPE.empty],
+    [lazyAnd(`c0 < '!'`, blank(columns)), SHAPE.empty],
     [
       layout.longestBytes > limits.cellBytes &&
         `greatest(${columns.map((column) => `strlen(${column})`).join(', ')}) > ${limits.cellBytes}`,
       SHAPE.largeCell,
     ],
     [format.type === 'csv' && `${columns[names.findLastIndex(Boolean)]} IS NULL`, SHAPE.short],
-    [format.type === 'csv' && `${spare[0]} IS NOT NULL AND NOT ${blank(spare)}`, SHAPE.long],
+    [format.type === 'csv' && lazyAnd(`${spare[0]} IS NOT NULL`, `NOT ${blank(spare)}`), SHAPE.long],
   ];
   const whens = cases.flatMap(([test, shape]) => (test ? [`WHEN ${test} THEN ${shape}`] : []));
   return `(CASE ${whens.join(' ')} ELSE ${SHAPE.row} END)::UTINYINT`;
@@ -73,6 +75,7 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
   const finder = lineFinder(layout, limits);
   const session = await openSession(table.path, isParallel(layout) ? THREAD_COUNT : 1);
   const selected = [shapeSql(columns, names, table, layout), ...read.map((position) => columns[position])];
+  const textsOf = textReader();
   let passed = 0;
   let described = 0;
   try {
@@ -113,7 +116,7 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
       };
     }
   } catch (error) {
-    if (!/^Invalid Input Error/.test((error as Error).message)) throw error;
+    if (!/^Invalid Input Error/.test((error as Error).message)) throw orTooBulky(error);
     throw new UserError(`The file cannot be read as CSV (${faultText(error, table.path)}). Export it again.`, 422);
   } finally {
     session.close();

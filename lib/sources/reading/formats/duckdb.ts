@@ -1,10 +1,12 @@
 import type { DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
-import { messageOf } from '../../../platform/errors.js';
+import { UserError, messageOf } from '../../../platform/errors.js';
 
 export interface Session {
   connection: DuckDBConnection;
   /** The file's path as an SQL literal. */
   file: string;
+  /** The chunk being read. Its vectors are lent as views, which would not keep it from being collected. */
+  chunk?: DuckDBDataChunk;
   close(): void;
 }
 
@@ -38,14 +40,15 @@ export async function openSession(path: string, threads: number): Promise<Sessio
 }
 
 /** The rows of a query in the file's order. DuckDB prepares the next chunk while the caller works on this one. */
-export async function* chunksOf({ connection }: Session, sql: string): AsyncGenerator<DuckDBDataChunk> {
+export async function* chunksOf(session: Session, sql: string): AsyncGenerator<DuckDBDataChunk> {
+  const { connection } = session;
   const result = await connection.stream(sql);
   let next = result.fetchChunk();
   try {
     for (let chunk = await next; chunk !== null && chunk.rowCount > 0; chunk = await next) {
       next = result.fetchChunk();
       next.catch(() => {});
-      yield chunk;
+      yield (session.chunk = chunk);
     }
   } finally {
     await next.catch(() => {});
@@ -62,4 +65,16 @@ export function faultText(error: unknown, path: string): string {
     .replace(/^[\w ]+ Error: /, '')
     .slice(0, 300)
     .trim();
+}
+
+export function tooBulky(): UserError {
+  return new UserError(
+    'The rows are too bulky to read: a few thousand of them fill the memory that one file may use. Leave out the columns with very long cells.',
+    422,
+  );
+}
+
+/** Turns DuckDB's running out of its memory into a refusal. */
+export function orTooBulky(error: unknown): unknown {
+  return messageOf(error).startsWith('Out of Memory Error') ? tooBulky() : error;
 }

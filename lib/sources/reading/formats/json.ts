@@ -3,11 +3,11 @@ import { UserError } from '../../../platform/errors.js';
 import { pastLimit } from '../../../platform/limits.js';
 import { excerpt } from '../cells.js';
 import { type Need, positionsOf } from '../names.js';
-import { chunksOf, faultText, openSession } from './duckdb.js';
+import { chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
 import { readAt } from './input.js';
 import { type Start, lineFinder } from './lines.js';
 import { type Block, MOST_EXAMPLES, type Table, placeWord } from './table.js';
-import { textsOf } from './vectors.js';
+import { textReader } from './vectors.js';
 
 type Row = Record<string, unknown>;
 
@@ -122,7 +122,7 @@ function edgesOf(path: string): { first: string; tail: string } {
 }
 
 function refusalOf(error: unknown, table: Table, row: number): unknown {
-  if (!(error instanceof Error) || !/^Invalid Input Error/.test(error.message)) return error;
+  if (!(error instanceof Error) || !/^Invalid Input Error/.test(error.message)) return orTooBulky(error);
   if (error.message.includes('maximum_object_size')) return rowTooLong(table, `A row after row ${row}`);
   const [, record, cause] = /record\/value (\d+): (.*?)\.?(?: Try .*)?$/.exec(faultText(error, table.path)) ?? [];
   if (cause?.includes('unexpected end of data')) return cutOff('its last row is unfinished');
@@ -147,6 +147,7 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
   const session = await openSession(path, 1);
   const sql = `FROM read_json_objects(${session.file}, format = '${shape}', ignore_errors = ${layout !== undefined},
     maximum_object_size = ${Math.min(Math.max(limits.lineBytes + 16, 1 << 20), 2 ** 30)}, compression = 'uncompressed', hive_partitioning = false)`;
+  const textsOf = textReader();
   let passed = 0;
   let described = 0;
   try {

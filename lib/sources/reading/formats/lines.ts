@@ -75,13 +75,13 @@ class Walk {
     const final = offset + bytes.length >= this.file.size;
     const quote = this.dialect.quote?.charCodeAt(0);
     const quoted = quote !== undefined && bytes.includes(quote);
-    // The next of each kind of line end, found with a native search; `bytes.length` when there is none.
-    const search = (byte: number, from: number): number =>
-      (bytes.indexOf(byte, from) + bytes.length + 1) % (bytes.length + 1);
+    // The next of each kind of line end, or the length when there is none. A string is the quickest to search.
+    const text = quoted ? '' : bytes.toString('latin1');
+    const search = (end: string, from: number): number => Math.min(text.indexOf(end, from) >>> 0, text.length);
     let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
     while (start < bytes.length) {
-      if (!quoted && feed < start) feed = search(LF, start);
-      if (!quoted && carriage < start) carriage = search(CR, start);
+      if (!quoted && feed < start) feed = search('\n', start);
+      if (!quoted && carriage < start) carriage = search('\r', start);
       const end = quoted ? this.endOfQuoted(bytes, start, quote, line, final) : Math.min(feed, carriage);
       if (end - start > this.limits.lineBytes) throw lineTooLong(line, this.limits);
       if (!final && end >= bytes.length - 1) break;

@@ -80,7 +80,7 @@ function looksBinary(head: Buffer): boolean {
 
 const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch without rows.';
 
-type Opened = Pick<Table, 'path' | 'format' | 'names' | 'layout'> & Partial<Pick<Table, 'parts'>>;
+type Opened = Pick<Table, 'path' | 'format' | 'names' | 'types' | 'layout'> & Partial<Pick<Table, 'parts'>>;
 
 async function openDelimited(
   input: FileInput,

@@ -2,18 +2,21 @@ import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { UserError } from '../../../platform/errors.js';
 import { type Limits, pastLimit } from '../../../platform/limits.js';
 import { type Need, positionsOf } from '../names.js';
-import { type Session, chunksOf, faultText, openSession } from './duckdb.js';
+import { type Session, chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
 import { type FileInput, readAt, tooLargeUnpacked } from './input.js';
 import { type Block, type Cells, type Part, type Table, WHOLE } from './table.js';
-import { doublesOf, textsOf } from './vectors.js';
+import { doublesOf, textReader } from './vectors.js';
 
 const PART_CELLS = 8_000_000;
+/** Each part reads the footer again, and the footer grows with the file. */
+const MOST_PARTS = 32;
 const ROW_NUMBER = 'file_row_number';
 
 const scanSql = ({ file }: Session): string => `read_parquet(${file}, hive_partitioning = false)`;
 
 function damaged(error: unknown, path: string): unknown {
-  if (error instanceof UserError) return error;
+  const refusal = orTooBulky(error);
+  if (refusal instanceof UserError) return refusal;
   return new UserError(
     `The Parquet file is damaged or of a kind that cannot be read (${faultText(error, path)}). Export it again.`,
     422,
@@ -37,15 +40,19 @@ async function columnNames({ connection, file }: Session): Promise<string[]> {
 
 function partsOf(groupRows: number[], columns: number): Part[] {
   const parts = [{ start: 0, end: 0 }];
+  const least = Math.max(PART_CELLS / columns, groupRows.reduce((sum, rows) => sum + rows, 0) / MOST_PARTS);
   for (const rows of groupRows) {
     const last = parts[parts.length - 1];
-    if ((last.end - last.start) * columns < PART_CELLS) last.end += rows;
+    if (last.end - last.start < least) last.end += rows;
     else parts.push({ start: last.end, end: last.end + rows });
   }
   return parts;
 }
 
-export async function describeParquet(input: FileInput, limits: Limits): Promise<Pick<Table, 'names' | 'parts'>> {
+export async function describeParquet(
+  input: FileInput,
+  limits: Limits,
+): Promise<Pick<Table, 'names' | 'types' | 'parts'>> {
   if (input.size < 12 || readAt(input, input.size - 4, 4).toString('latin1') !== 'PAR1') {
     throw new UserError('The Parquet file is cut off: its footer is missing. Send all of it.', 422);
   }
@@ -64,8 +71,14 @@ export async function describeParquet(input: FileInput, limits: Limits): Promise
       groups.map(([rows]) => rows),
       names.length,
     );
+    const described = await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`);
+    const types = described.getColumns()[1] as string[];
     const numbered = !names.some((name) => name.toLowerCase() === ROW_NUMBER);
-    return { names, parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end: parts[parts.length - 1].end }] };
+    return {
+      names,
+      types,
+      parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end: parts[parts.length - 1].end }],
+    };
   } catch (error) {
     throw damaged(error, input.path);
   } finally {
@@ -105,24 +118,27 @@ function selectionOf(column: string, type: string, asText = false): Selection {
 
 const NESTED = {};
 
-function cellsOf(chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number, limits: Limits): Cells {
-  if (kind === 'nested')
-    return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
-  if (kind !== 'text' && kind !== 'binary') return { kind, values: doublesOf(chunk, column) };
-  const cells = textsOf(chunk, column);
-  const { bytes, starts, ends } = cells;
-  const large =
-    bytes.length > limits.cellBytes ? starts.findIndex((start, row) => ends[row] - start > limits.cellBytes) : -1;
-  if (large >= 0) throw pastLimit('cellBytes', limits, `A cell on row ${first + large + 1} is longer`, 'Shorten it');
-  if (kind === 'text') return cells;
-  const values = Array.from(starts, (start, row) =>
-    ends[row] > start && bytes[start] === 0xff ? NESTED : bytes.toString('utf8', start, ends[row]),
-  );
-  return { kind: 'mixed', values };
+function cellReader(limits: Limits) {
+  const textsOf = textReader();
+  return (chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number): Cells => {
+    if (kind === 'nested')
+      return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
+    if (kind !== 'text' && kind !== 'binary') return { kind, values: doublesOf(chunk, column) };
+    const cells = textsOf(chunk, column);
+    const { bytes, starts, ends } = cells;
+    const large =
+      bytes.length > limits.cellBytes ? starts.findIndex((start, row) => ends[row] - start > limits.cellBytes) : -1;
+    if (large >= 0) throw pastLimit('cellBytes', limits, `A cell on row ${first + large + 1} is longer`, 'Shorten it');
+    if (kind === 'text') return cells;
+    const values = Array.from(starts, (start, row) =>
+      ends[row] > start && bytes[start] === 0xff ? NESTED : bytes.toString('utf8', start, ends[row]),
+    );
+    return { kind: 'mixed', values };
+  };
 }
 
 export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | undefined): AsyncGenerator<Block> {
-  const { path, names = [], parts, limits } = table;
+  const { path, names = [], types = [], parts, limits } = table;
   const positions = needs ? positionsOf(names, needs) : names.map((_, position) => position);
   const session = await openSession(path, 1);
   let passed = part.start;
@@ -141,7 +157,7 @@ export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | u
       yield {
         rows: chunk.rowCount,
         names,
-        columns: selections.map((selection, column) => selection && cellsOf(chunk, column, selection, first, limits)),
+        columns: selections.map((selection, column) => selection && cellsOf(chunk, column, selection, first)),
         lineOf: (row) => first + row + 1,
         misshapen: 0,
         rejections: [],

@@ -23,6 +23,8 @@ export interface Table {
   format: FileFormat & Required<Pick<FileFormat, 'type'>>;
   /** Absent for JSON, where each row names its own. */
   names?: string[];
+  /** For Parquet: DuckDB's type of each column. */
+  types?: string[];
   /** For text with a row a line. */
   layout?: Layout;
   /** They depend on the file alone, never on the machine, so that the same file gives the same bytes everywhere. */

@@ -2,6 +2,7 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { createRequire } from 'node:module';
+import { tooBulky } from './duckdb.js';
 import type { TextCells } from './table.js';
 
 let loaded: typeof Bindings | undefined;
@@ -11,6 +12,7 @@ const bindings = (): typeof Bindings =>
 /** A string is four words: its length, then its bytes if they fit, or else a prefix and a pointer. */
 const INLINE_BYTES = 12;
 const PAGE_BYTES = 4096;
+const MOST_TEXT_BYTES = 2 ** 28;
 
 function vectorOf({ chunk, rowCount }: DuckDBDataChunk, column: number, width: number) {
   const vector = bindings().data_chunk_get_vector(chunk, column);
@@ -24,7 +26,10 @@ const isNull = (validity: Uint8Array, row: number): boolean => (validity[row >> 
 export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array {
   const { data, validity } = vectorOf(chunk, column, 8);
   const values = new Float64Array(data.buffer, data.byteOffset, chunk.rowCount);
-  for (let row = 0; validity && row < values.length; row++) if (isNull(validity, row)) values[row] = NaN;
+  for (let first = 0; validity && first < values.length; first += 8) {
+    if (validity[first >> 3] === 0xff) continue;
+    for (let row = first; row < first + 8 && row < values.length; row++) if (isNull(validity, row)) values[row] = NaN;
+  }
   return values;
 }
 
@@ -52,21 +57,20 @@ function withLongTexts(data: Uint8Array, { starts, ends }: TextCells, long: numb
     }
     pieces.push(bindings().get_data_from_pointer(data.buffer as ArrayBuffer, data.byteOffset + 16 * first + 8, length));
     size += length;
+    if (size > MOST_TEXT_BYTES) throw tooBulky();
   }
   return Buffer.concat(pieces, size);
 }
 
-/** Null becomes the empty text. */
-export function textsOf(chunk: DuckDBDataChunk, column: number): TextCells {
+function textsOf(chunk: DuckDBDataChunk, column: number, bounds: Int32Array): TextCells {
   const { data, validity } = vectorOf(chunk, column, 16);
   const rows = chunk.rowCount;
   const words = new Uint32Array(data.buffer, data.byteOffset, 4 * rows);
-  const bounds = new Int32Array(2 * rows);
-  const [starts, ends] = [bounds.subarray(0, rows), bounds.subarray(rows)];
+
+  const [starts, ends] = [bounds.subarray(0, rows), bounds.subarray(rows, 2 * rows)];
   const long: number[] = [];
   for (let row = 0; row < rows; row++) {
-    if (validity && isNull(validity, row)) continue;
-    const length = words[4 * row];
+    const length = validity && isNull(validity, row) ? 0 : words[4 * row];
     if (length > INLINE_BYTES) long.push(row);
     starts[row] = 16 * row + 4;
     ends[row] = 16 * row + 4 + length;
@@ -78,4 +82,13 @@ export function textsOf(chunk: DuckDBDataChunk, column: number): TextCells {
     ends,
   };
   return long.length === 0 ? cells : { ...cells, bytes: withLongTexts(data, cells, long) };
+}
+
+/** Reads text columns, with null as the empty text. A column's cells are valid until it is read from the next chunk. */
+export function textReader(): (chunk: DuckDBDataChunk, column: number) => TextCells {
+  const bounds: Int32Array[] = [];
+  return (chunk, column) => {
+    if ((bounds[column]?.length ?? -1) < 2 * chunk.rowCount) bounds[column] = new Int32Array(2 * chunk.rowCount);
+    return textsOf(chunk, column, bounds[column]);
+  };
 }

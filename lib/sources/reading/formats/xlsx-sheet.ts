@@ -9,7 +9,12 @@ const PIECE_LENGTH = 1 << 18;
 const unescaped = (text: string): string =>
   text.replace(/_x([\dA-Fa-f]{4})_/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
-const quoted = (text: string): string => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+/** Number cells always have a decimal point. A space sets apart the text 1.234, whose point may group thousands. */
+function textCell(stored: string): string {
+  const text = unescaped(stored);
+  if (/^[+-]?\d+\.\d+$/.test(text)) return `${text} `;
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
 
 /** Gathers the text of a cell or a shared string from its runs, without the phonetic guides above them. */
 class Runs {
@@ -45,7 +50,7 @@ export async function readSharedStrings(archive: Archive, part: string, limits: 
   await archive.parse(part, {
     open: (name) => runs.toggle(name, true),
     text: (text) => runs.add(text),
-    close: (name) => (name === 'si' ? strings.push(quoted(unescaped(runs.take()))) : runs.toggle(name, false)),
+    close: (name) => (name === 'si' ? strings.push(textCell(runs.take())) : runs.toggle(name, false)),
   });
   return strings;
 }
@@ -123,7 +128,7 @@ export class SheetLines implements XmlHandlers {
     if (value === '') return this.hasFormula && type === 'n' ? '#UNCALCULATED' : '';
     if (type === 'b') return String(value === '1' || value === 'true');
     if (type === 'n' && Number.isFinite(Number(value))) return (this.styles[Number(style)] ?? String)(Number(value));
-    const text = type === 's' ? (this.strings[Number(value)] as string | undefined) : quoted(unescaped(value));
+    const text = type === 's' ? (this.strings[Number(value)] as string | undefined) : textCell(value);
     if (text === undefined) throw new Error(`a cell of row ${this.row} refers to a text that is missing`);
     return text;
   }

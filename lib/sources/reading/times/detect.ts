@@ -54,6 +54,8 @@ function allShapes(): RegExp[] {
     ...DATES.map((date) => raw`(?=\d\d?:\d\d)${CLOCK},? ${date}`),
     raw`${PACKED_DATE}(?=\d{6})${PACKED_CLOCK}${ZONE}`,
     raw`${WEEKDAY}${MONTH} ${DAY} (?=\d\d?:)${CLOCK}(?: ${OFFSET})? (?<yyyy>\d{4})`,
+    // A data frame with one gap writes its whole numbers as floats.
+    raw`(?<yyyy>\d{4})(?:\.0)? (?<MM>\d\d?)(?:\.0)? (?<dd>\d\d?)(?:\.0)?(?: (?<HH>\d\d?)(?:\.0)?)?`,
     raw`(?<yyyy>\d{4})[-/ ](?<MM>\d\d?)`,
     raw`${MONTH}\.?[- ](?<yyyy>\d{4})`,
   ].map((source) => new RegExp(`^${source}$`, 'diu')));

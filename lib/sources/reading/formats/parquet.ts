@@ -143,9 +143,7 @@ export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | u
   const session = await openSession(path, 1);
   let passed = part.start;
   try {
-    const types = (
-      await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`)
-    ).getColumns()[1] as string[];
+    const cellsOf = cellReader(limits);
     const selections = positions.map((position, at) =>
       position < 0 ? undefined : selectionOf(`#${position + 1}`, types[position], needs?.[at].asText),
     );

@@ -41,8 +41,10 @@ export function hereWith(changes: Query): string {
   return withQuery(hashOf({ path, query: {} }), { ...query, ...changes });
 }
 
+/** Leaves the page at once, where setting the hash would let it load again first. */
 export function go(hash: string): void {
-  location.hash = hash;
+  history.pushState(null, '', hash);
+  route.set(readAddress());
 }
 
 /** For filters, which belong in a shared link but should not each take a press of Back. */

@@ -26,7 +26,7 @@ const MOVES: Partial<Record<string, [number, number]>> = {
 const namesWidth = (width: number): number => Math.round(Math.min(200, 0.3 * width));
 
 /** How many windows fit side by side. A narrow screen is likely touched, and gets wider cells. */
-export const windowsThatFit = (width: number): number => Math.floor((width - namesWidth(width)) / (width < 600 ? 22 : 16));
+export const windowsThatFit = (width: number): number => Math.max(1, Math.floor((width - namesWidth(width)) / (width < 600 ? 22 : 16)));
 
 function statusOf(window: GridWindow, cell: Cell | undefined): Status {
   return cell?.status ?? (window.status === 'open' || window.status === 'pending' ? window.status : 'skipped');

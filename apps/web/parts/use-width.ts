@@ -5,7 +5,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 export function useWidth(element: RefObject<HTMLElement | null>): number {
   const [width, setWidth] = useState(0);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([entry]) => setWidth(Math.floor(entry.contentRect.width)));
+    const observer = new ResizeObserver(([entry]) => setWidth((old) => Math.floor(entry.contentRect.width) || old));
     observer.observe(element.current!);
     return () => observer.disconnect();
   }, []);

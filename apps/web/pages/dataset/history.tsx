@@ -79,7 +79,7 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
   const [all, setAll] = useState(false);
   const frame = useRef<HTMLDivElement>(null);
   const width = useWidth(frame);
-  const count = windowsThatFit(width);
+  const count = width && windowsThatFit(width);
   const query = { from, to, ...segmentQuery(segment) };
   const stretch = useLoad(async () => (count > 0 ? loadStretch(name, query, count) : undefined), [query, count, state.lastRun]);
   const { windows = [], earlier, later } = stretch.data ?? {};

@@ -91,7 +91,8 @@ function Confirm({ file, onRestart }: { file: File; onRestart(): void }): JSX.El
         {trial.step && <Progress {...trial.step} />}
       </Card>
       {(answer || trial.error) && <TimeCard trial={trial} />}
-      <Warnings of={report?.warnings ?? []} />
+      {/* The table of columns says why each was left out. */}
+<Warnings of={report?.warnings.filter((warning) => !warning.startsWith('Left out of monitoring')) ?? []} />
       {answer && <ColumnsCard answer={answer} uses={uses} onChange={(column, use) => setChosen(new Map(chosen).set(column, use))} />}
       {report && (
         <form class="card stack" onSubmit={submitting(action, start)}>

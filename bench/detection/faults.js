@@ -63,3 +63,12 @@ export function ramped(series, from, step) {
   }));
   return { ...series, windows };
 }
+
+const thinned = (share) => (cells) => cells.slice(0, Math.ceil(share * cells.length));
+
+export const VOLUME_CASES = {
+  [UNTOUCHED]: (cells) => cells,
+  'half lost': thinned(0.5),
+  '95% lost': thinned(0.05),
+  'loaded twice': (cells) => cells.concat(cells),
+};

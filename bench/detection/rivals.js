@@ -4,27 +4,14 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { QUIET, pythonWith } from '../environments.js';
+import { PEERS } from '../speed/peers.js';
 import { casesFor } from './faults.js';
 
-/** `needs` holds what a package cannot be imported without, though it does not say so. */
-export const RIVALS = [
-  { label: 'Evidently', name: 'evidently', version: '0.7.23', needs: ['pandas<3'] },
-  { label: 'NannyML', name: 'nannyml', version: '0.13.1', needs: ['pandas<3', 'statsmodels'] },
-];
+export const RIVALS = { Evidently: PEERS.evidently, NannyML: PEERS.nannyml };
 
-const home = fileURLToPath(new URL('../../.venv-bench', import.meta.url));
+const answers = fileURLToPath(new URL('../../.venv-bench/answers', import.meta.url));
 const script = fileURLToPath(new URL('rivals.py', import.meta.url));
-
-// Both packages report their use to their makers unless told not to.
-const env = { ...process.env, DO_NOT_TRACK: '1', NML_DISABLE_USAGE_LOGGING: '1', OMP_NUM_THREADS: '1' };
-const run = (command, ...words) => execFileSync(command, words, { env, stdio: ['ignore', 2, 2] });
-
-function pythonWith({ name, version, needs }) {
-  const python = join(home, name, 'bin', 'python');
-  if (!existsSync(python)) run(process.env.PYTHON ?? 'python3', '-m', 'venv', join(home, name));
-  run(python, '-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', `${name}==${version}`, ...needs);
-  return python;
-}
 
 function questionFor(series, warmUp) {
   const cases = Object.entries(casesFor(series));
@@ -38,13 +25,12 @@ function questionFor(series, warmUp) {
 
 /** For each window after `warmUp` of each series, whether the rival flags each case. Answers are kept by content. */
 export function askRival(rival, allSeries, warmUp) {
-  const folder = join(home, 'answers');
-  mkdirSync(folder, { recursive: true });
+  mkdirSync(answers, { recursive: true });
   const unasked = [];
   const stems = allSeries.map((series) => {
     const question = questionFor(series, warmUp);
     const key = createHash('sha256').update(readFileSync(script)).update(question).digest('hex').slice(0, 16);
-    const stem = join(folder, `${rival.name}-${rival.version}-${key}`);
+    const stem = join(answers, `${rival.name}-${rival.version}-${key}`);
     if (!existsSync(`${stem}.answer`)) {
       writeFileSync(`${stem}.question`, question);
       unasked.push(stem);
@@ -52,8 +38,9 @@ export function askRival(rival, allSeries, warmUp) {
     return stem;
   });
   if (unasked.length > 0) {
-    console.error(`Running ${rival.label} ${rival.version} on ${unasked.length} columns; this takes minutes, once.`);
-    run(pythonWith(rival), script, rival.name, ...unasked);
+    console.error(`Running ${rival.name} ${rival.version} on ${unasked.length} columns; this takes minutes, once.`);
+    const env = { ...process.env, ...QUIET, OMP_NUM_THREADS: '1' };
+    execFileSync(pythonWith(rival), [script, rival.name, ...unasked], { env, stdio: ['ignore', 2, 2] });
     for (const stem of unasked) rmSync(`${stem}.question`);
   }
   return stems.flatMap((stem) => JSON.parse(readFileSync(`${stem}.answer`, 'utf8')));

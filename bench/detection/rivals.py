@@ -4,11 +4,10 @@ import json
 import sys
 import warnings
 from pathlib import Path
-from typing import Optional
 
 import pandas as pd
 
-Cells = list[Optional[float]]
+Cells = list[float | None]
 Cases = dict[str, Cells]
 Flags = list[dict[str, bool]]
 

@@ -1,58 +1,86 @@
 // The data of the benchmark. A series is one column's cells, window by window; a missing cell is null.
-import { DuckDBInstance } from '@duckdb/node-api';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseDefinition } from '../../dist/lib/datasets/validate.js';
+import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
+import { decodeBundle, mergeEncoded } from '../../dist/lib/profiles/encoding.js';
+import { countPlan } from '../../dist/lib/sources/plan.js';
+import { countFile } from '../../dist/lib/sources/reading/count-file.js';
 import { normalFrom, randomFrom } from './random.js';
 
-const vega = fileURLToPath(new URL('../../node_modules/vega-datasets/data', import.meta.url));
-const quoted = (path) => `'${path.replaceAll("'", "''")}'`;
+const vega = (name) => fileURLToPath(new URL(`../../node_modules/vega-datasets/data/${name}`, import.meta.url));
 
-function tablesIn(folder) {
-  const file = (name) => quoted(join(folder, name));
-  return {
-    household: `SELECT strptime(Date, '%d/%m/%Y') + Time::INTERVAL AS moment, *
-      FROM read_csv(${file('household_power_consumption_2007H1.txt')}, nullstr = ['?', ''], all_varchar = true)`,
-    bike: `SELECT dteday + to_hours(hr) AS moment, * FROM read_csv(${file('hour.csv')})`,
-    seoul: `SELECT strptime(day, '%d/%m/%Y') + to_hours(hour::INT) AS moment, *
-      FROM read_csv(${file('SeoulBikeData.csv')}, encoding = 'latin-1', all_varchar = true, header = true, names = [
-        'day', 'rented', 'hour', 'temperature', 'humidity', 'wind', 'visibility', 'dew_point', 'solar', 'rain', 'snow'])`,
-    taxi: `SELECT lpep_pickup_datetime AS moment, * FROM read_parquet(${file('green_tripdata_2022-0*.parquet')})
-      WHERE moment >= '2022-01-01' AND moment < '2022-04-01'`,
-    flights: `SELECT date AS moment, * FROM read_parquet(${quoted(join(vega, 'flights-3m.parquet'))})
-      WHERE moment < '2001-07-01'`,
-    birdstrikes: `SELECT "Flight Date" AS moment, * FROM read_csv(${quoted(join(vega, 'birdstrikes.csv'))})`,
-  };
+export const DEFAULT_DATA = fileURLToPath(new URL('../../../shared/data', import.meta.url));
+
+/** `from` and `to` leave out rows with stray dates. */
+const TABLES = {
+  household: { files: ['household_power_consumption_2007H1.txt'], time: ['Date', 'Time'] },
+  bike: { files: ['hour.csv'], time: ['dteday'] },
+  seoul: { files: ['SeoulBikeData.csv'], time: ['Date'] },
+  taxi: {
+    files: [1, 2, 3].map((month) => `green_tripdata_2022-0${month}.parquet`),
+    time: ['lpep_pickup_datetime'],
+    from: '2022-01-01',
+    to: '2022-04-01',
+  },
+  flights: { files: [vega('flights-3m.parquet')], time: ['date'], to: '2001-07-01' },
+  birdstrikes: { files: [vega('birdstrikes.csv')], time: ['Flight Date'] },
+  weather: { files: [vega('weather.csv')], time: ['date'] },
+};
+
+/** High enough that every profile is exact, and so gives back the cells that it counted. */
+const exactLimit = 1_048_576;
+
+function cellsOf({ values, counts, missing, invalid }) {
+  const cells = [];
+  values.forEach((value, i) => {
+    for (let row = 0; row < counts[i]; row++) cells.push(value);
+  });
+  return cells.concat(Array(missing + invalid).fill(null));
 }
 
-/** The first and last weeks of a file can be mere stubs. */
+/** The first and last windows of a file can be mere stubs. */
 function withoutStubs(windows) {
   const usual = windows.map(({ cells }) => cells.length).sort((a, b) => a - b)[windows.length >> 1];
   return windows.filter(({ cells }, i) => (i > 0 && i < windows.length - 1) || cells.length >= usual / 2);
 }
 
-/** Gives `read(table, unit, type, columns, where)`, which answers with one series a column. */
-export async function openData(folder) {
-  if (!existsSync(join(folder, 'hour.csv'))) {
-    throw new Error(`${folder} does not hold the public data files; name their folder with --data.`);
-  }
-  const instance = await DuckDBInstance.create(':memory:', { threads: '1', autoinstall_known_extensions: 'false' });
-  const connection = await instance.connect();
-  const tables = tablesIn(folder);
+function windowsOf(slices, column) {
+  const starts = [...new Set(slices.map(({ window }) => window.start))].sort((a, b) => a - b);
+  return starts.map((start) => {
+    const parts = slices.filter(({ window }) => window.start === start).map(({ bytes }) => bytes);
+    return { start, cells: cellsOf(decodeBundle(mergeEncoded(parts, exactLimit, [column])).get(column)) };
+  });
+}
 
-  return async function read(table, unit, type, columns, where = 'true') {
-    await connection.run(`CREATE TABLE IF NOT EXISTS ${table} AS ${tables[table]}`);
-    const series = [];
-    for (const column of columns) {
-      const reader = await connection.runAndReadAll(
-        `SELECT epoch_ms(date_trunc('${unit}', moment))::DOUBLE AS start,
-           list("${column}"::${type === 'numeric' ? 'DOUBLE' : 'VARCHAR'} ORDER BY rowid)
-         FROM ${table} WHERE ${where} GROUP BY start ORDER BY start`,
-      );
-      const windows = reader.getRows().map(([start, list]) => ({ start, cells: list.items }));
-      series.push({ name: `${table}.${column}`, type, unit, windows: withoutStubs(windows) });
+/**
+ * Gives `read(table, unit, type, columns, { segment, from, to })`, which counts a table as an upload is counted, and
+ * answers with one series a column. With `segment`, a column and some of its values, there is one for each value.
+ */
+export function openData(folder) {
+  if (!existsSync(join(folder, 'hour.csv'))) {
+    throw new Error(`${folder} does not hold the files that docs/thresholds.md lists; name their folder with --data.`);
+  }
+  return async function read(table, unit, type, columns, options = {}) {
+    const { files, time, segment, from = '1900', to = '2100' } = { ...TABLES[table], ...options };
+    const limits = { ...DEFAULT_LIMITS, segments: 1000 };
+    const settings = { window: unit, exactLimit, time: { columns: time }, segments: segment ? [segment.column] : [] };
+    const definition = parseDefinition(
+      { name: table, columns: columns.map((name) => ({ name, type })), ...settings },
+      limits,
+    );
+    const plan = countPlan(definition, {}, limits);
+    const slices = [];
+    for (const file of files) {
+      const counted = await countFile(resolve(folder, file), plan, { tempDir: tmpdir(), at: 0 });
+      slices.push(...counted.slices.filter(({ window }) => window.end > Date.parse(from) && window.start < Date.parse(to)));
     }
-    return series;
+    return (segment?.values ?? [undefined]).flatMap((value) => {
+      const own = slices.filter((slice) => slice.segment?.value === value);
+      return columns.map((column) => ({ type, unit, windows: withoutStubs(windowsOf(own, column)) }));
+    });
   };
 }
 
@@ -64,10 +92,9 @@ export function noiseSeries(rows, weeks) {
     normal: () => 50 + 10 * normal(),
     lognormal: () => Math.exp(normal()),
     counts: () => Math.floor(-3 * Math.log(random())),
-    'mostly zero': () => (random() < 0.7 ? 0 : -Math.log(random())),
+    mostlyZero: () => (random() < 0.7 ? 0 : -Math.log(random())),
   };
-  return Object.entries(laws).map(([name, draw]) => ({
-    name: `noise.${name}`,
+  return Object.values(laws).map((draw) => ({
     type: 'numeric',
     unit: 'week',
     windows: Array.from({ length: weeks }, (_, week) => ({

@@ -4,7 +4,6 @@ import type { Reading, Status, Verdict } from './result.js';
 import { type Bounds, type Rule, boundsOf, thresholdsOf } from './thresholds.js';
 
 export { historyLength } from './limits/history.js';
-export { type Rule, thresholdsOf } from './thresholds.js';
 
 /**
  * `margin` multiplies the ordinary change and `floor` the smallest change worth an alert. `headroom` is how much of
@@ -16,6 +15,9 @@ const SENSITIVITY: Record<Sensitivity, { margin: number; floor: number; headroom
   high: { margin: 2, floor: 0.6, headroom: 0.4 },
 };
 
+/** Multiplies the largest change so far, while there are too few to know the ordinary one. */
+const EARLY_MARGIN = 5;
+
 type Auto = (reading: Reading, value: number, place: number) => Verdict;
 
 function floorOf(bounds: Bounds, rule: Rule): number {
@@ -25,13 +27,24 @@ function floorOf(bounds: Bounds, rule: Rule): number {
 function learnedThreshold(ordinary: number, bounds: Bounds, last: Verdict, rule: Rule): number {
   const { margin, headroom } = SENSITIVITY[rule.sensitivity];
   const reachable = ordinary <= bounds.ceiling ? ordinary + headroom * (bounds.ceiling - ordinary) : Infinity;
+  // A gross break has to pass only half the margin.
+  const gross = Math.max(bounds.gross, (margin / 2) * ordinary);
   // While the column is away from a baseline that stands still, what it does there must not end the alert.
   const held = standsStill(rule) && last.status === 'drift' ? (last.threshold ?? Infinity) : Infinity;
-  return Math.max(Math.min(margin * ordinary, reachable, held), floorOf(bounds, rule));
+  return Math.max(Math.min(margin * ordinary, reachable, gross, held), floorOf(bounds, rule));
 }
 
+/** What is gross while history is short. A column that has been steady so far need not wait for the largest breaks. */
+function grossBreak({ gross, floor }: Bounds, track: Verdict[]): number {
+  if (track.length < 2) return gross;
+  const largest = track.reduce((most, { value }) => Math.max(most, value!), floor);
+  return Math.min(gross, EARLY_MARGIN * largest);
+}
+
+/** Spelled out, since a spread that adds fields is ten times slower, and so is reading the history that it makes. */
 function verdict(reading: Reading, threshold: number | null, status: Status): Verdict {
-  return { ...reading, threshold, status };
+  const { metric, value, pValue, reason, exact, errorBound, rows, baselineRows, baseline, warnings, basis } = reading;
+  return { metric, value, pValue, reason, exact, errorBound, rows, baselineRows, baseline, warnings, basis, threshold, status };
 }
 
 function against(reading: Reading, value: number, threshold: number): Verdict {
@@ -39,11 +52,11 @@ function against(reading: Reading, value: number, threshold: number): Verdict {
 }
 
 function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: Rule): Verdict {
-  const bounds = boundsOf(reading, rule);
+  const bounds = boundsOf(reading, track);
   const noise = bounds.noise + reading.errorBound;
   const ordinary = ordinaryChange(reading, track, rule);
   if (ordinary === undefined) {
-    const gross = Math.max(noise, bounds.gross);
+    const gross = Math.max(noise, grossBreak(bounds, track));
     return value > gross ? verdict(reading, gross, 'drift') : verdict(reading, null, 'learning');
   }
   const threshold = Math.max(noise, learnedThreshold(ordinary, bounds, track[track.length - 1], rule));
@@ -73,7 +86,7 @@ export function judge(readings: Reading[], past: Verdict[][], rule: Rule): Verdi
 /** For a comparison that will never have a history: "auto" is any change that is both beyond noise and not small. */
 export function judgeOnce(readings: Reading[], rule: Rule): Verdict[] {
   return judgeEach(readings, rule, (reading, value) => {
-    const bounds = boundsOf(reading, rule);
+    const bounds = boundsOf(reading, []);
     return against(reading, value, Math.max(bounds.noise + reading.errorBound, floorOf(bounds, rule)));
   });
 }

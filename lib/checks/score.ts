@@ -27,13 +27,21 @@ export interface ColumnToScore {
 type Sizes = Pick<Reading, 'rows' | 'baselineRows' | 'baseline'>;
 
 function reading(metric: string, outcome: Score | SkipReason, sizes: Sizes, basis?: Reading['basis']): Reading {
-  if (typeof outcome === 'string') {
-    return { metric, value: null, pValue: null, reason: outcome, exact: true, errorBound: 0, warnings: [], ...sizes };
-  }
-  const { value, pValue = null, exact, errorBound, warnings } = outcome;
-  const scored: Reading = { metric, value, pValue, reason: null, exact, errorBound, warnings, ...sizes };
-  if (basis) scored.basis = basis;
-  return scored;
+  const { rows, baselineRows, baseline } = sizes;
+  const [score, reason] = typeof outcome === 'string' ? [undefined, outcome] : [outcome, null];
+  return {
+    metric,
+    value: score?.value ?? null,
+    pValue: score?.pValue ?? null,
+    reason,
+    exact: score?.exact ?? true,
+    errorBound: score?.errorBound ?? 0,
+    rows,
+    baselineRows,
+    baseline,
+    warnings: score?.warnings ?? [],
+    basis,
+  };
 }
 
 function sizesOf(current: Profile | undefined, baseline: Baseline | undefined, size: (of: Profile) => number): Sizes {

@@ -45,7 +45,7 @@ export function samplingVariance({ rows, baselineRows }: Reading): number {
 }
 
 type Basis = Partial<Record<string, number>>;
-type BoundsOf = (basis: Basis, variance: number, reading: Reading, rule: Rule) => Bounds;
+type BoundsOf = (basis: Basis, variance: number, reading: Reading, track: Reading[]) => Bounds;
 
 /** χ² passes this less than once in 500 times (Laurent and Massart's bound, with x = 5). */
 const chiSquare = ({ bins = 10 }: Basis): number => bins + 2 * Math.sqrt(5 * bins) + 10;
@@ -62,7 +62,14 @@ const open = (noise: number, floor: number, gross: number): Bounds => ({ noise, 
 const unseen: BoundsOf = (basis, variance) => share(unseenNoise(basis, variance), 0.02, 0.05);
 
 const area: BoundsOf = ({ wander = 0, deviation = 0, narrower = 0 }, variance) =>
-  open(2.6 * wander * Math.sqrt(variance), 0.1 * deviation, Math.max(6 * narrower, 0.1 * deviation));
+  open(2.6 * wander * Math.sqrt(variance), 0.1 * deviation, narrower > 0 ? Math.max(6 * narrower, 0.1 * deviation) : deviation);
+
+/** Whether one value held about this share in two earlier windows. Once may have been an incident. */
+function hasBeenAt(topShare: number, track: Reading[]): boolean {
+  let times = 0;
+  for (const { basis } of track) if ((basis?.before ?? 0) >= topShare - 0.01) times++;
+  return times >= 2;
+}
 
 /** The facts in `basis` are described where they are gathered, in limits/basis.ts. */
 const BOUNDS: Partial<Record<string, BoundsOf>> = {
@@ -71,17 +78,19 @@ const BOUNDS: Partial<Record<string, BoundsOf>> = {
     share(1.95 * Math.sqrt(variance), 0.1, stretch >= 6 || !baselineRows ? 0.25 : 0.9),
   wasserstein: area,
   wasserstein_norm: area,
-  shift: ({ spread = 0 }, variance) => open(1.5 * spread * Math.sqrt(variance), 0.1 * spread, 3 * spread),
-  spike: (_, variance) => share(5 * variance, 0.15, 0.15),
-  top_share: ({ before = 0, after = 0 }, variance) => {
-    // A column that is nine tenths zeros can rise by only a tenth when it sticks.
-    const ceiling = after > before ? 1 - before : 1;
+  shift: ({ spread = 0 }, variance) => open(1.5 * spread * Math.sqrt(variance), 0.2 * spread, 3 * spread),
+  // Values that pile up within the usual range are often real: a cap, or a calm spell.
+  spike: ({ outside = 0 }, variance, { value }) =>
+    outside >= 0.99 * value! ? share(5 * variance, 0.15, 0.15) : share(5 * variance, 0.25, 0.6),
+  top_share: ({ before = 0, after = 0 }, variance, _, track) => {
+    // A column that is nine tenths zeros can rise by only a tenth when it sticks. But a dry week is no stuck rain gauge.
+    const ceiling = after > before && !hasBeenAt(after, track) ? 1 - before : 1;
     const gross = Math.min(0.5, Math.max(0.02, 0.9 * ceiling));
     return { noise: shareNoise((before + after) / 2, variance), floor: 0.15, gross, ceiling };
   },
   // Fewer missing cells seldom do harm, so a fall has to be larger than a rise.
   null_rate: ({ before = 0, after = 0 }, variance) =>
-    share(shareNoise((before + after) / 2, variance), after > before ? 0.05 : 0.1, 0.2),
+    share(shareNoise((before + after) / 2, variance), after > before ? 0.05 : 0.2, 0.2),
   new_values: unseen,
   lost_values: unseen,
   tv: ({ wander = 1 }, variance) => share((0.4 * wander + 1.3) * Math.sqrt(variance), 0.1, 0.5),
@@ -95,16 +104,17 @@ const BOUNDS: Partial<Record<string, BoundsOf>> = {
   kl_binned: (basis, variance) => open((chiSquare(basis) * variance) / 2, 0.05, 1),
   // Each baseline value that the window lacks weighs about ln(10,000), a little more if it repeats.
   kl: (basis, variance) => open((chiSquare(basis) * variance) / 2 + 10 * unseenNoise(basis, variance), 0.05, 3),
-  // The first and last windows are often partial, and holidays are quiet. Nobody asked to hear of those by default.
-  volume: (_, __, { rows, baselineRows }, { thresholds }) => {
+  // The first and last windows are often partial, and holidays are quiet, so only a fall of nine tenths is gross.
+  volume: (_, __, { rows, baselineRows }) => {
     const expected = Math.max(baselineRows ?? 0, 1);
     const bounds = rows < expected ? share : open;
-    return bounds(3.5 * Math.sqrt(2 / expected), thresholds ? 0.25 : 0.5, rows < expected ? 0.899 : Infinity);
+    return bounds(3.5 * Math.sqrt(2 / expected), 0.3, rows < expected ? 0.899 : Infinity);
   },
 };
 
-export function boundsOf(reading: Reading, rule: Rule): Bounds {
-  const bounds = BOUNDS[reading.metric]?.(reading.basis ?? {}, samplingVariance(reading), reading, rule);
+/** `track` holds the metric's earlier readings. */
+export function boundsOf(reading: Reading, track: Reading[]): Bounds {
+  const bounds = BOUNDS[reading.metric]?.(reading.basis ?? {}, samplingVariance(reading), reading, track);
   // A metric with no line above is learned from its history alone.
   return bounds ?? open(0, 0, Infinity);
 }

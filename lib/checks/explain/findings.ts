@@ -4,7 +4,7 @@ import { categoryBins } from '../../stats/category-bins.js';
 import type { Distribution } from '../../stats/distribution-schema.js';
 import { lawOf } from '../../stats/laws.js';
 import { cdfAt, extremes, mean, quantile } from '../../stats/summary.js';
-import { emptyShare, spreadOf } from '../limits/basis.js';
+import { emptyShare, shapeOf } from '../limits/basis.js';
 import type { Baseline } from '../result.js';
 import { RARE_CATEGORIES, contributors } from './contributors.js';
 import { moveText, nameText, namesText, numberText, numbersText, percentText, shareMoveText } from './wording.js';
@@ -21,6 +21,8 @@ export type Crossed = (metric?: string) => boolean;
 
 /** A change in a share that is worth a mention, though nothing crossed. */
 const NOTABLE_SHARE = 0.05;
+
+const spreadOf = (profile: NumericProfile): number => shapeOf(profile).spread;
 
 export function emptyCellsClause(baseline: Baseline, current: Profile, crossed: boolean): string | undefined {
   const [before, now] = ['profile' in baseline ? emptyShare(baseline.profile) : 0, emptyShare(current)];

@@ -2,7 +2,7 @@ import { saturate } from '../../profiles/moments.js';
 import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../../profiles/profile.js';
 import { alignCategories } from '../../stats/alignment.js';
 import { type BinRule, DEFAULT_BINS } from '../../stats/bins.js';
-import { deviation, quantile, topCount } from '../../stats/summary.js';
+import { deviation, extremes, quantile, topCount } from '../../stats/summary.js';
 import type { Reading } from '../result.js';
 
 /** By metric, the few facts about the two sides that its threshold needs once the profiles are out of reach. */
@@ -34,18 +34,29 @@ function singlesOf(profile: Profile): number {
   return brief(singles / profile.count);
 }
 
-/** The width of the middle 80%, which outliers do not reach. */
-export function spreadOf(profile: NumericProfile): number {
-  return saturate(quantile(profile, 0.9) - quantile(profile, 0.1));
+interface Shape {
+  /** The width of the middle 80%, which outliers do not reach. */
+  spread: number;
+  /** The mean distance from the median. Multiplying a column by ten moves it by at least nine times this. */
+  scatter: number;
+  deviation: number;
 }
 
-/** The mean distance from the median. Multiplying a column by ten moves it by at least nine times this. */
-function scatterOf(profile: NumericProfile): number {
+/** A window's profile is the next one's baseline, and a fixed baseline is every window's. */
+const shapes = new WeakMap<NumericProfile, Shape>();
+
+export function shapeOf(profile: NumericProfile): Shape {
+  const known = shapes.get(profile);
+  if (known) return known;
   const { values, counts, count } = profile;
   const median = quantile(profile, 0.5);
+  const weight = 1 / count;
   let half = 0;
-  for (let i = 0; i < values.length; i++) half += (counts[i] / count) * Math.abs(values[i] / 2 - median / 2);
-  return saturate(2 * half);
+  for (let i = 0; i < values.length; i++) half += counts[i] * weight * Math.abs(values[i] / 2 - median / 2);
+  const spread = saturate(quantile(profile, 0.9) - quantile(profile, 0.1));
+  const shape = { spread, scatter: saturate(2 * half), deviation: deviation(profile) };
+  shapes.set(profile, shape);
+  return shape;
 }
 
 /**
@@ -54,36 +65,48 @@ function scatterOf(profile: NumericProfile): number {
  */
 function areaWander(a: NumericProfile, b: NumericProfile): number {
   const total = a.count + b.count;
+  const weight = 1 / total;
   let half = 0;
   for (let i = 0, j = 0, rows = 0, last = 0; i < a.values.length || j < b.values.length;) {
     const fromA = j === b.values.length || (i < a.values.length && a.values[i] <= b.values[j]);
     const value = fromA ? a.values[i] : b.values[j];
-    half += (Math.sqrt(rows * (total - rows)) / total) * (value / 2 - last / 2);
+    half += Math.sqrt(rows * (total - rows)) * weight * (value / 2 - last / 2);
     rows += fromA ? a.counts[i++] : b.counts[j++];
     last = value;
   }
   return saturate(2 * half);
 }
 
+/** The largest share held by one value that lies well outside the baseline's range. */
+function outsideShare(baseline: NumericProfile, { values, counts, count }: NumericProfile): number {
+  const { min, max } = extremes(baseline);
+  const beyond = max / 5 - min / 5;
+  let most = 0;
+  for (let i = 0; values[i] < min - beyond; i++) most = Math.max(most, counts[i]);
+  for (let i = values.length - 1; values[i] > max + beyond; i--) most = Math.max(most, counts[i]);
+  return most / count;
+}
+
 function numericBases(baseline: NumericProfile, current: NumericProfile, bins: BinRule | undefined): Bases {
-  const [spread, spreadNow] = [spreadOf(baseline), spreadOf(current)];
-  const [scatter, deviationBefore] = [scatterOf(baseline), deviation(baseline)];
+  const [before, now] = [shapeOf(baseline), shapeOf(current)];
   const wander = areaWander(baseline, current);
-  const pooledDeviation = Math.hypot(deviationBefore * Math.SQRT1_2, deviation(current) * Math.SQRT1_2);
-  const narrower = Math.min(scatter, scatterOf(current));
+  const pooledDeviation = Math.hypot(before.deviation * Math.SQRT1_2, now.deviation * Math.SQRT1_2);
+  const narrower = Math.min(before.scatter, now.scatter);
   const areaIn = (unit: number) => ({
     wander: brief(wander / unit),
     deviation: brief(pooledDeviation / unit),
     narrower: brief(narrower / unit),
   });
-  // How many times wider one side is than the other.
-  const stretch = spread === spreadNow ? 1 : Math.min(1000, Math.max(spread / spreadNow, spreadNow / spread));
+  // How many times wider one side is than the other. A side that is nearly all one value has no width to go by.
+  const [narrow, wide] = [Math.min(before.spread, now.spread), Math.max(before.spread, now.spread)];
+  const stretch = narrow > 0 ? wide / narrow : 1;
   return {
     ...binnedBases(bins),
     ks: { stretch: brief(stretch) },
-    wasserstein: { ...areaIn(1), spread: brief(scatter) },
-    wasserstein_norm: areaIn(Math.max(deviationBefore, 0.001)),
-    shift: { spread: brief(spread) },
+    wasserstein: { ...areaIn(1), spread: brief(before.scatter) },
+    wasserstein_norm: areaIn(Math.max(before.deviation, 0.001)),
+    shift: { spread: brief(before.spread) },
+    spike: { outside: brief(outsideShare(baseline, current)) },
   };
 }
 

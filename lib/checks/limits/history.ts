@@ -23,10 +23,9 @@ const MEMORY: Record<WindowUnit, Memory> = {
   month: { windows: 24, least: 6, quantile: 0.9, rhythm: 3, lag: 1 },
 };
 
-/** Three incidents, since each shows twice: when it starts and when it ends. */
-const MOST_SET_ASIDE = 6;
+const MOST_INCIDENTS = 3;
 
-/** A change that nothing judged was an incident if it was this many times the median. */
+/** A change that nothing judged was part of an incident if it was this many times the median. */
 const STANDS_OUT = 5;
 
 /** How many earlier windows `judge` can use. */
@@ -49,10 +48,19 @@ export function trackOf(metric: string, place: number, past: Verdict[][], unit: 
   return track;
 }
 
-function quantileOf(ascending: Float64Array, share: number): number {
-  const at = (ascending.length - 1) * share;
-  const below = ascending[Math.floor(at)];
-  return below + (ascending[Math.ceil(at)] - below) * (at % 1);
+/** A quantile of the values without their `omitted` largest. Keeping only the top of them in order saves a sort. */
+function quantileOf(values: number[], share: number, omitted = 0): number {
+  const at = (values.length - omitted - 1) * share;
+  const kept = values.length - Math.floor(at);
+  const top: number[] = [];
+  for (const value of values) {
+    if (top.length === kept && value <= top[kept - 1]) continue;
+    let place = Math.min(top.length, kept - 1);
+    for (; place > 0 && top[place - 1] < value; place--) top[place] = top[place - 1];
+    top[place] = value;
+  }
+  const below = top[kept - 1];
+  return at % 1 === 0 ? below : below + (top[kept - 2] - below) * (at % 1);
 }
 
 /** How far a metric moves by its sides' size and spread alone. */
@@ -65,10 +73,30 @@ function allowanceFor(reading: Reading, track: Verdict[]): number {
   // A fall in rows is what `volume` is there to see.
   if (reading.metric === 'volume') return 1;
   const reach = reachOf(reading);
-  const reaches = track.map(reachOf);
-  if (reaches.filter((other) => other >= reach).length > track.length / 10) return 1;
-  const usual = quantileOf(Float64Array.from(reaches).sort(), 0.9);
+  for (let i = track.length - 1, asLarge = 0; i >= 0; i--) {
+    if (reachOf(track[i]) >= reach && ++asLarge > track.length / 10) return 1;
+  }
+  const usual = quantileOf(track.map(reachOf), 0.9);
   return usual > 0 ? Math.max(1, reach / usual) : 1;
+}
+
+/**
+ * How many of the largest changes to leave out. An incident is an unbroken stretch of windows. Only a few are left out,
+ * and never most of the history, so that a column which keeps doing the same thing stops alerting.
+ */
+function setAside(count: number, inIncident: (index: number) => boolean, { rhythm }: Memory): number {
+  const stretches: number[] = [];
+  for (let i = 0, length = 0; i <= count; i++) {
+    if (i < count && inIncident(i)) length++;
+    else if (length > 0) {
+      stretches.push(length);
+      length = 0;
+    }
+  }
+  if (stretches.length === 0) return 0;
+  const longest = stretches.sort((a, b) => b - a).slice(0, MOST_INCIDENTS);
+  const windows = longest.reduce((sum, length) => sum + length);
+  return Math.floor(Math.max(Math.min(windows, count / rhythm), Math.min(longest[0], count / 2)));
 }
 
 /**
@@ -82,20 +110,15 @@ export function ordinaryChange(reading: Reading, track: Verdict[], rule: Rule): 
   if (track.length < memory.least) return undefined;
 
   const lag = standsStill(rule) ? memory.lag : 0;
-  const changes = new Float64Array(track.length - lag);
-  for (let i = 0; i < changes.length; i++) {
-    changes[i] = Math.abs(track[i + lag].value! - (lag ? track[i].value! : 0));
-  }
-  const ascending = changes.slice().sort();
-  const outstanding = STANDS_OUT * quantileOf(ascending, 0.5);
-  let incidents = 0;
-  for (let i = 0; i < changes.length; i++) {
-    const { status } = track[i + lag];
-    const wasIncident = lag || status === 'learning' ? changes[i] > outstanding : status === 'drift';
-    if (wasIncident) incidents++;
-  }
-
-  // Only so many are set aside, so that a column which keeps doing the same thing stops alerting.
-  const setAside = Math.min(incidents, Math.floor(changes.length / memory.rhythm), MOST_SET_ASIDE);
-  return quantileOf(ascending.subarray(0, changes.length - setAside), memory.quantile) * allowanceFor(reading, track);
+  const changes: number[] = [];
+  for (let i = lag; i < track.length; i++) changes.push(Math.abs(track[i].value! - (lag ? track[i - lag].value! : 0)));
+  let median: number | undefined;
+  const inIncident = (i: number): boolean =>
+    lag || track[i].status === 'learning'
+      ? changes[i] > STANDS_OUT * (median ??= quantileOf(changes, 0.5))
+      : track[i].status === 'drift';
+  // `shift` is 0 in most windows, which say nothing of how large it gets.
+  const share = reading.metric === 'shift' ? Math.max(memory.quantile, 0.95) : memory.quantile;
+  const ordinary = quantileOf(changes, share, setAside(changes.length, inIncident, memory));
+  return ordinary && ordinary * allowanceFor(reading, track);
 }

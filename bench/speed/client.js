@@ -1,5 +1,5 @@
 // node:http rather than fetch, which takes several times the CPU from the cores that are being measured.
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
@@ -15,6 +15,14 @@ const contentsOf = (path) => createReadStream(path, { highWaterMark: 2 ** 20 });
 export function jsonBody(value) {
   const bytes = Buffer.from(JSON.stringify(value));
   return { headers: { 'content-type': 'application/json', 'content-length': bytes.length }, bytes };
+}
+
+/** An NDJSON file as JSON bodies of so many rows. */
+export function batchesIn(path, rows) {
+  const lines = readFileSync(path, 'utf8').trimEnd().split('\n');
+  return Array.from({ length: lines.length / rows }, (_, index) =>
+    jsonBody(lines.slice(index * rows, (index + 1) * rows).map((line) => JSON.parse(line))),
+  );
 }
 
 export function fileBody(path) {

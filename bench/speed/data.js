@@ -1,8 +1,9 @@
-// The benchmark's files. Each is made once, from a fixed seed, and kept in .bench_cache.
+// The benchmark's files. Each is made once, from a fixed seed, and kept outside the repository.
 import { DuckDBInstance } from '@duckdb/node-api';
 import { createHash } from 'node:crypto';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const HOUR_MS = 3_600_000;
@@ -16,8 +17,10 @@ const HOUSEHOLD_DAYS = 181;
 
 const FORMATS = { csv: 'csv', 'csv.gz': 'csv, COMPRESSION gzip', ndjson: 'json', parquet: 'parquet' };
 
+/** The databases live here too. /tmp may be held in memory, which would make syncing free; /var/tmp is on a disk. */
 export function cacheFolder() {
-  const folder = fileURLToPath(new URL('../../.bench_cache', import.meta.url));
+  const usual = join(existsSync('/var/tmp') ? '/var/tmp' : tmpdir(), 'driftline-bench');
+  const folder = resolve(process.env.BENCH_CACHE ?? usual);
   mkdirSync(folder, { recursive: true });
   return folder;
 }
@@ -60,6 +63,7 @@ export function columnsOf(counts) {
   return Object.entries(counts)
     .flatMap(([kind, count]) => Array(count).fill(kind))
     .map((kind, index) => ({
+      kind,
       name: `${kind}_${index + 1}`,
       type: kind === 'category' ? 'categorical' : 'numeric',
       sql: KINDS[kind](index + 1),

@@ -5,8 +5,9 @@ import { resolve } from 'node:path';
 import { pythonWith } from '../environments.js';
 import { PEERS } from './peers.js';
 import { duration, speedReport, writeFigures } from './report.js';
-import { sizing, sizingReport } from './sizing.js';
+import { sizingReport } from './sizing.js';
 import { secondsOf } from './timing.js';
+import { unitCosts } from './workloads/costs.js';
 import { hundredMillionRows, tenMillionRows } from './workloads/distinct.js';
 import { fitting } from './workloads/fit.js';
 import { historyPages } from './workloads/history.js';
@@ -28,7 +29,7 @@ const WORKLOADS = {
   F: historyPages,
   G: fitting,
   H: latency,
-  S: sizing,
+  S: unitCosts,
 };
 
 function parser(parse, isValid, expected) {
@@ -47,7 +48,7 @@ const share = parser(Number, (number) => number > 0 && number <= 1, 'a number ab
 const count = parser(Number, (number) => Number.isInteger(number) && number > 0 && number <= 50, '1 to 50');
 
 const command = new Command('npm run bench --')
-  .argument('[workloads...]', 'letters from A to H (docs/performance.md), and S (docs/scaling.md); default: all')
+  .argument('[workloads...]', 'letters from A to H (docs/performance.md), or S (docs/scaling.md); default: A to H')
   .option('--peers <names>', 'the peers to time, or "none"', peerList, Object.keys(PEERS))
   .option('--scale <share>', 'a share of the full size', share, 1)
   .option('--runs <count>', 'how often to repeat each timing', count)
@@ -57,7 +58,7 @@ const command = new Command('npm run bench --')
   .parse();
 
 function chooseWorkloads(words) {
-  const asked = words.length > 0 ? [...words.join('').toUpperCase().replaceAll(',', '')] : Object.keys(WORKLOADS);
+  const asked = [...(words.join('').toUpperCase().replaceAll(',', '') || 'ABCDEFGH')];
   const unknown = asked.find((letter) => !(letter in WORKLOADS));
   if (unknown) command.error(`There is no workload ${unknown}. Choose from ${Object.keys(WORKLOADS).join(' ')}.`);
   const needed = asked.flatMap((letter) => [letter, WORKLOADS[letter].after]);

@@ -9,6 +9,7 @@ export const digits = (number, count = 3) => number.toLocaleString('en', { maxim
 
 export function duration(seconds) {
   if (seconds < 1) return `${digits(seconds * 1000)} ms`;
+  if (seconds >= 7200) return `${digits(seconds / 3600)} h`;
   return seconds < 600 ? `${digits(seconds)} s` : `${digits(seconds / 60)} min`;
 }
 

@@ -63,7 +63,6 @@ async function queryOnce(url, sql) {
 
 /** With `profile`, each thread leaves a CPU profile in that folder. */
 export async function startService({ profile }) {
-  // Not under the system's temporary folder, which may be in memory and make syncing free.
   const home = mkdtempSync(join(cacheFolder(), 'service-'));
   const key = randomUUID();
   const env = {

@@ -7,7 +7,7 @@ for await (const line of createInterface({ input: process.stdin })) {
   const types = ["Date: 'DATE'", "Time: 'TIME'", ...columns.map((name) => `${name}: 'DOUBLE'`)];
   const [{ rows }] = await duckdb(`
     SELECT count(*)::INTEGER AS rows, max(COLUMNS(*))
-    FROM read_csv(${quoted(path)}, auto_detect = false, header = true, delim = ';', nullstr = '?',
+    FROM read_csv(${quoted(path)}, auto_detect = false, header = true, delim = ';', nullstr = ['?', ''],
                   dateformat = '%d/%m/%Y', columns = { ${types.join(', ')} })`);
   console.log(JSON.stringify({ rows }));
 }

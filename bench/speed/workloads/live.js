@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { agree, expectRows, scored } from '../agreement.js';
-import { connect, inParallel, jsonBody } from '../client.js';
+import { batchesIn, connect, inParallel } from '../client.js';
 import { ORIGIN, WEEK_MS, columnsOf, definitionFor, generated } from '../data.js';
 import { during, startProgram } from '../program.js';
 import { startService } from '../service.js';
@@ -32,13 +31,6 @@ async function prepare({ scale }) {
   return loads;
 }
 
-function batchesIn(path) {
-  const lines = readFileSync(path, 'utf8').trimEnd().split('\n');
-  return Array.from({ length: lines.length / ROWS_A_BATCH }, (_, index) =>
-    jsonBody(lines.slice(index * ROWS_A_BATCH, (index + 1) * ROWS_A_BATCH).map((line) => JSON.parse(line))),
-  );
-}
-
 async function startBareRoute({ databaseUrl }) {
   const script = fileURLToPath(new URL('../peers/bare-route.js', import.meta.url));
   const program = startProgram('The bare route', process.execPath, [script], { env: { DATABASE_URL: databaseUrl } });
@@ -58,7 +50,7 @@ async function withBaseline(service, { columns, baselinePath }) {
 
 async function measureLoad(service, bare, load, options) {
   const { kind, path, rowsAWindow } = load;
-  const batches = batchesIn(path);
+  const batches = batchesIn(path, ROWS_A_BATCH);
   const warmUp = await withBaseline(service, load);
   await post(bare, '/', batches.slice(0, WARM_UP_BATCHES));
   await post(service, `/v1/datasets/${warmUp}/batches`, batches.slice(0, WARM_UP_BATCHES));

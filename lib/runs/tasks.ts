@@ -85,20 +85,22 @@ async function read(context: Context, task: RunTask, dataset: Dataset, signal: A
   const { piece } = task.piece as { piece: unknown };
   const harvest = await fromSource(context, dataset, signal, (source, pull) => source.read(pull, piece));
   await learnFrom(context.db.pool, dataset, harvest);
-  await transact(context.db.pool, async (client) => {
+  const stored = await transact(context.db.pool, async (client) => {
     // Marking the task first makes a second worker that read the same piece wait here, and then store nothing.
     const { rowCount } = await client.query(
       `UPDATE run_tasks SET status = 'done' WHERE id = $1 AND status = 'pending'`,
       [task.id],
     );
-    if (!rowCount) return;
+    if (!rowCount) return false;
     const warnings = await storeHarvest(client, dataset, harvest, context.clock());
     if (warnings.length)
       await client.query('UPDATE run_tasks SET warnings = $2 WHERE id = $1', [
         task.id,
         warnings.slice(0, 20).map(storable),
       ]);
+    return true;
   });
+  if (stored) context.log.debug({ dataset: dataset.name, runId: task.runId, piece: task.position }, 'piece stored');
 }
 
 async function recordFailure({ db }: Context, task: RunTask, error: string): Promise<void> {

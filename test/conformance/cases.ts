@@ -1,0 +1,122 @@
+import { tableOf } from './tables.js';
+
+const MINUTE_MS = 60_000;
+const MONDAY = Date.parse('2025-01-06');
+
+const instant = (millis: number) => new Date(millis).toISOString();
+const wall = (millis: number) => instant(millis).slice(0, 19).replace('T', ' ');
+const numeric = (...names: string[]) => names.map((name) => ({ name, type: 'numeric' }));
+const categorical = (...names: string[]) => names.map((name) => ({ name, type: 'categorical' }));
+
+/** Three weeks of 120 rows. */
+const threeWeeks = (columns) => tableOf(360, { t: ['timestamptz', (n) => instant(MONDAY + n * 84 * MINUTE_MS)], ...columns });
+const WEEKS = [120, 120, 120];
+const wandering = (n: number) => ((n * 37) % 101) + n / 8;
+
+/** A row every half hour of the three days around each change of the clocks in New York in 2025. */
+const aroundClockChanges = (firsts: string[], halfHours: number[], write: (millis: number) => string) =>
+  firsts.flatMap((first, at) =>
+    Array.from({ length: halfHours[at] }, (_, n) => write(Date.parse(first) + n * 30 * MINUTE_MS)),
+  );
+const instants = (write) => aroundClockChanges(['2025-03-08T05:00Z', '2025-11-01T04:00Z'], [142, 146], write);
+const walls = (write) => aroundClockChanges(['2025-03-08', '2025-11-01'], [144, 144], write);
+
+function inNewYork(title: string, times, windowRows: number[], { format = undefined, window = 'day' } = {}) {
+  return {
+    title,
+    table: tableOf(288, { ...times, x: ['float8', wandering] }),
+    definition: { time: { columns: Object.keys(times), zone: 'America/New_York', format }, window, columns: numeric('x') },
+    windowRows,
+  };
+}
+
+const SHORT_AND_LONG_DAY = [48, 46, 48, 48, 50, 48];
+const EVEN_DAYS = [48, 48, 48, 48, 48, 48];
+const pairs = (count: number) => Array.from({ length: count }, () => 2);
+const ODD_NAMES = ['unit price', 'a.b', 'say "hi"', 'back`tick', "it's; --", 'größe 温度', 'select', '$1 :p1 ${x}', 'number'];
+
+/** `windowRows` and `cells` (missing and invalid, over all rows) are counted by hand, so that agreeing is not enough. */
+export const CASES = [
+  {
+    title: 'missing values, NaN and infinities',
+    table: threeWeeks({
+      double: ['float8', ['1.5', null, 'NaN', 'Infinity', '-Infinity', '-0', '0', '-999', '1e-320', '1e300']],
+      text: ['text', ['1', '1.0', ' 1e0 ', '', null, 'NA', '?', 'abc', '1e999', 'n/a', '1,234.5', '-999']],
+      empty: ['float8', (n) => (n < 240 ? n : null)],
+      label: ['text', ['None', 'NA', '', null, ' a ', 'a', 'A', 'unknown', 'é', 'e\u0301']],
+    }),
+    definition: { columns: [...numeric('double', 'text', 'empty'), ...categorical('label')], missingValues: [-999, 'unknown'] },
+    windowRows: WEEKS,
+    cells: { double: [108, 72], text: [180, 60], empty: [120, 0], label: [108, 0] },
+  },
+  {
+    title: 'decimals, floats, large integers, booleans and dates',
+    table: threeWeeks({
+      price: ['decimal(12,2)', (n) => wandering(n).toFixed(2)],
+      fine: ['decimal(38,20)', (n) => `${n % 50}.1234567890123456789${n % 10}`],
+      float: ['real', wandering],
+      big: ['bigint', (n) => 9_007_199_254_740_000n + BigInt(n * 7)],
+      code: ['bigint', ['7', '9007199254740993', '9007199254740992', null]],
+      rate: ['decimal(12,8)', ['1.5', '2', '0.00000001', '100']],
+      share: ['float8', ['0.1', '2', '1e+21', '-3.25']],
+      flag: ['boolean', ['true', 'false', 'true', null]],
+      day: ['date', ['2024-02-29', '2024-03-01']],
+    }),
+    definition: { columns: [...numeric('price', 'fine', 'float', 'big'), ...categorical('code', 'rate', 'share', 'flag', 'day')] },
+    windowRows: WEEKS,
+    cells: { price: [0, 0], code: [90, 0], flag: [90, 0] },
+  },
+  {
+    title: 'odd column names',
+    table: threeWeeks(Object.fromEntries(ODD_NAMES.map((name, at) => [name, ['integer', (n) => (n * n) % (at + 7)]]))),
+    definition: { columns: numeric(...ODD_NAMES), missingValues: ["'); DROP TABLE x; --", '\\', ':p1', '$1'] },
+    windowRows: WEEKS,
+  },
+  {
+    title: 'segments',
+    table: threeWeeks({
+      x: ['float8', wandering],
+      region: ['text', ['north', "o'hare", ' north', null, 'é', 'e\u0301']],
+      tier: ['integer', (n) => (n < 200 ? n % 2 : n % 3)],
+    }),
+    definition: { columns: [...numeric('x'), ...categorical('region')], segments: ['region', 'tier'] },
+    windowRows: WEEKS,
+    cells: { region: [60, 0] },
+  },
+  {
+    title: 'inferred columns',
+    table: threeWeeks({
+      id: ['bigint', (n) => n],
+      x: ['float8', wandering],
+      stars: ['integer', (n) => n % 5],
+      outlet: ['text', ['web', 'shop']],
+    }),
+    definition: {},
+    windowRows: WEEKS,
+    cells: { x: [0, 0], stars: [0, 0], outlet: [0, 0] },
+  },
+  inNewYork('timestamps over daylight-saving changes', { t: ['timestamptz', instants(instant)] }, SHORT_AND_LONG_DAY),
+  inNewYork('epoch seconds', { t: ['bigint', instants((millis) => millis / 1000)] }, SHORT_AND_LONG_DAY),
+  inNewYork('ISO text with an offset', { t: ['text', instants((millis) => `${wall(millis + 330 * MINUTE_MS)}+05:30`)] }, SHORT_AND_LONG_DAY),
+  inNewYork('dates', { t: ['date', walls((millis) => wall(millis).slice(0, 10))] }, EVEN_DAYS),
+  inNewYork(
+    'a date and a clock time as text',
+    {
+      date: ['text', walls((millis) => wall(millis).slice(0, 10).split('-').reverse().map(Number).join('/'))],
+      clock: ['text', walls((millis) => wall(millis).slice(11))],
+    },
+    EVEN_DAYS,
+    { format: 'd/M/yyyy HH:mm:ss' },
+  ),
+  // The skipped hour joins the one after it, and the repeated one is taken as its first pass.
+  inNewYork('hours without a zone', { t: ['timestamp', walls(wall)] }, [...pairs(26), 4, ...pairs(44 + 72)], { window: 'hour' }),
+];
+
+const spread = (n: number) => (Math.sin(n) * 1e4) % 1;
+
+/** Two weeks with 3,000 distinct numbers each, as a tight cluster with some junk near zero, and many categories. */
+export const PAST_THE_LIMIT = tableOf(6000, {
+  t: ['timestamptz', (n) => instant(MONDAY + n * 201_600)],
+  x: ['float8', (n) => spread(n) + (n % 33 === 0 ? 0 : 1e9 + (n < 3000 ? 0 : 0.4))],
+  word: ['text', (n) => (n % 2 ? `common-${n % (n < 3000 ? 10 : 14)}` : `rare-${n % 1400}`)],
+});

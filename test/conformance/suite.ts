@@ -1,0 +1,82 @@
+import { describe, expect, test } from 'vitest';
+import { CASES, PAST_THE_LIMIT } from './cases.js';
+import { type TestTable, asCsv } from './tables.js';
+
+/** Puts a table where a source can read it, and gives that source. */
+type Load = (name: string, table: TestTable) => Promise<object>;
+
+let datasets = 0;
+
+/** Registers the table, by upload unless `load` is given, checks it, and gives all that users can see of it. */
+async function outcome(service, { table, definition }, load?: Load) {
+  const name = `conformance_${++datasets}`;
+  const source = await load?.(name, table);
+  await service.register({ name, source, time: { columns: ['t'] }, minRows: 2, paused: true, ...definition });
+  if (!source) await service.upload(name, asCsv(table));
+  await service.run(name);
+
+  const { columns, segments } = await service.get(`/v1/datasets/${name}`);
+  const results = await service.results(name);
+  for (const segmentColumn of segments) results.push(...(await service.results(name, { segmentColumn })));
+  const windows = await service.list(`/v1/datasets/${name}/windows`);
+  const reported = (await service.list(`/v1/datasets/${name}/batches`)).flatMap((batch) => batch.columns);
+  const [cells, explanations] = [{}, []];
+  for (const { name: column } of columns) {
+    const own = reported.filter((entry) => entry.name === column);
+    cells[column] = ['missing', 'invalid'].map((kind) => own.reduce((sum, entry) => sum + entry[kind], 0));
+    const path = `/v1/datasets/${name}/columns/${encodeURIComponent(column)}/explain`;
+    const { dataset, ...explanation } = await service.get(`${path}?window=${results.findLast(({ segment }) => !segment).windowStart}`);
+    explanations.push(explanation);
+  }
+  return { columns, results, windowRows: windows.map(({ rows }) => rows), cells, explanations };
+}
+
+function expectWithinBounds(summarised, exact) {
+  const scored = ({ results }, metric) => results.filter((result) => result.metric === metric && result.value !== null);
+  const [[ks], [trueKs]] = [scored(summarised, 'ks'), scored(exact, 'ks')];
+  expect(trueKs).toMatchObject({ exact: true });
+  expect(ks).toMatchObject({ exact: false, rows: 3000, baselineRows: 3000 });
+  expect(ks.errorBound).toBeLessThan(0.02);
+
+  const bounded = summarised.results.filter(({ value, errorBound }) => value !== null && errorBound > 0);
+  expect(new Set(bounded.map(({ column }) => column))).toEqual(new Set(['x', 'word']));
+  for (const { column, metric, value, errorBound, windowStart } of bounded) {
+    const truth = scored(exact, metric).find((other) => other.column === column && other.windowStart === windowStart);
+    expect(Math.abs(value - truth.value), `${column} ${metric}`).toBeLessThanOrEqual(errorBound + 1e-9);
+  }
+}
+
+/** The same rows must give the same answers from every source. Each is held against an upload of them. */
+export function describeConformance(service, loaders: Record<string, Load>) {
+  const sources = Object.entries(loaders);
+
+  describe.each(CASES)('$title', (example) => {
+    let uploaded;
+    const byUpload = () => (uploaded ??= outcome(service, example));
+
+    test('by upload', async () => {
+      const { windowRows, cells, results } = await byUpload();
+      expect(windowRows).toEqual(example.windowRows);
+      expect(cells).toMatchObject(example.cells ?? {});
+      expect(results.some(({ value }) => value > 0)).toBe(true);
+    });
+
+    test.each(sources)('from %s', async (_, load) => {
+      expect(await outcome(service, example, load)).toEqual(await byUpload());
+    });
+  });
+
+  describe('past exactLimit', () => {
+    const columns = [
+      { name: 'x', type: 'numeric' },
+      { name: 'word', type: 'categorical' },
+    ];
+    const limited = (exactLimit) => ({ table: PAST_THE_LIMIT, definition: { columns, exactLimit } });
+    let exact;
+
+    test.each([['upload', undefined], ...sources])('%s stays within errorBound', async (_, load) => {
+      exact ??= await outcome(service, limited(10_000));
+      expectWithinBounds(await outcome(service, limited(256), load), exact);
+    });
+  });
+}

@@ -1,7 +1,7 @@
 import type { Segment } from '../../../datasets/definition.js';
 import { type Limits, pastLimit } from '../../../platform/limits.js';
 import type { Profile } from '../../../profiles/profile.js';
-import { type MissingValues, missingValuesOf } from '../cells.js';
+import { INVALID, type MissingValues, missingValuesOf } from '../cells.js';
 import type { Cells } from '../formats/table.js';
 import { listNames } from '../names.js';
 import { CategoryReader } from './category-reader.js';
@@ -49,7 +49,8 @@ export class RowBuffer {
   filled = 0;
   private readonly missing: MissingValues;
   private readonly segments: CategoryReader[];
-  private readonly cells: Float64Array;
+  private readonly usedCodes: Set<number>[];
+private readonly cells: Float64Array;
   private readonly spare: Float64Array;
 
   constructor(
@@ -59,7 +60,8 @@ export class RowBuffer {
     const { plan, columns, marks, table } = job;
     this.missing = missingValuesOf(plan.missingValues);
     this.segments = plan.segments.map(() => new CategoryReader(this.missing));
-    const sheet = table.format.type === 'xlsx';
+    this.usedCodes = plan.segments.map(() => new Set());
+const sheet = table.format.type === 'xlsx';
     const own = columns.map(({ type }, at) =>
       type === 'numeric' ? new NumberReader(this.missing, marks[at], sheet) : new CategoryReader(this.missing),
     );
@@ -82,18 +84,25 @@ export class RowBuffer {
     return Math.min(windows.length - filled, STRIDE - (filled % STRIDE));
   }
 
-  /** Takes the rows `from` up to `to`. Their windows are for the caller to write. */
+  /** Takes the rows `from` up to `to`. The caller writes their windows first. */
   add(cells: (Cells | undefined)[], from: number, to: number): void {
     const { filled, columns } = this;
     this.readers.forEach((reader, at) =>
       reader.read(cells[at], from, to, columns[at].subarray(filled, filled + to - from)),
     );
     this.filled += to - from;
-    const { segments, limits } = this.job.plan;
-    if (this.segments.reduce((sum, { categories }) => sum + categories.length, 0) > limits.segments) {
-      throw tooManySegments(segments, limits);
-    }
-  }
+    if (this.segments.length > 0) this.requireFewSegments(filled);
+}
+
+/** A value that only rejected rows hold, as a repeated header does, makes no segment. */
+private requireFewSegments(from: number): void {
+const { plan, columns } = this.job;
+this.usedCodes.forEach((used, at) => {
+const codes = this.columns[columns.length + at];
+for (let row = from; row < this.filled; row++) if (this.windows[row] >= 0 && codes[row] < INVALID) used.add(codes[row] | 0);
+});
+if (this.usedCodes.reduce((sum, { size }) => sum + size, 0) > plan.limits.segments) throw tooManySegments(plan.segments, plan.limits);
+}
 
   /** The profiles of every window and segment among the rows. It leaves the buffer empty. */
   *drain(windowCount: number): Generator<BufferedSlice> {

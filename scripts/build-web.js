@@ -11,7 +11,9 @@ const outdir = join(root, 'dist/apps/web');
 const BUNDLED = ['preact', 'uplot', '@fontsource-variable/inter'];
 
 function licences() {
-  const texts = BUNDLED.map((name) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`);
+  const texts = BUNDLED.map(
+    (name) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`,
+  );
   return { path: join(outdir, 'assets/licences.txt'), contents: Buffer.from(texts.join('\n\n')) };
 }
 

@@ -28,7 +28,10 @@ const SIMPLE_PAGES = new Map([
 
 function View({ path, query }: Route): JSX.Element {
   const [fault] = useErrorBoundary() as [Error | undefined, unknown];
-  if (fault) return <Problem error={new Error(`This page could not be shown: ${fault.message}`)} onRetry={() => location.reload()} />;
+  if (fault)
+    return (
+      <Problem error={new Error(`This page could not be shown: ${fault.message}`)} onRetry={() => location.reload()} />
+    );
 
   const Simple = SIMPLE_PAGES.get(path.join('/'));
   if (Simple) return <Simple />;
@@ -41,7 +44,9 @@ function View({ path, query }: Route): JSX.Element {
   }
   return (
     <Page title="No such page">
-      <Empty title="This address leads nowhere."><a href="#/">Go to the overview</a></Empty>
+      <Empty title="This address leads nowhere.">
+        <a href="#/">Go to the overview</a>
+      </Empty>
     </Page>
   );
 }
@@ -49,21 +54,42 @@ function View({ path, query }: Route): JSX.Element {
 function TopBar({ section, signedIn }: { section: string; signedIn: boolean }): JSX.Element {
   const { edit, run, seeChannels } = allowed();
   const dark = theme.use() === 'dark';
-  const links = [['', 'Overview'], ['alerts', 'Alerts'], ['deliveries', 'Deliveries'], ...(seeChannels ? [['channels', 'Channels']] : [])];
+  const links = [
+    ['', 'Overview'],
+    ['alerts', 'Alerts'],
+    ['deliveries', 'Deliveries'],
+    ...(seeChannels ? [['channels', 'Channels']] : []),
+  ];
   return (
     <header class="top-bar">
-      <a class="brand" href="#/"><img src="assets/icon.svg" alt="" />Driftline</a>
+      <a class="brand" href="#/">
+        <img src="assets/icon.svg" alt="" />
+        Driftline
+      </a>
       {signedIn && (
         <nav aria-label="Main">
-          {links.map(([path, name]) => <a key={path} href={`#/${path}`} aria-current={path === section ? 'page' : undefined}>{name}</a>)}
+          {links.map(([path, name]) => (
+            <a key={path} href={`#/${path}`} aria-current={path === section ? 'page' : undefined}>
+              {name}
+            </a>
+          ))}
         </nav>
       )}
       <div class="row">
         {signedIn && !edit && <span class="badge quiet">{run ? 'No admin rights' : 'Read-only key'}</span>}
-        <button type="button" class="plain" aria-label={`Switch to the ${dark ? 'light' : 'dark'} theme`} onClick={switchTheme}>
+        <button
+          type="button"
+          class="plain"
+          aria-label={`Switch to the ${dark ? 'light' : 'dark'} theme`}
+          onClick={switchTheme}
+        >
           <Icon name={dark ? 'sun' : 'moon'} />
         </button>
-        {signedIn && <button type="button" class="plain" onClick={signOut}>Sign out</button>}
+        {signedIn && (
+          <button type="button" class="plain" onClick={signOut}>
+            Sign out
+          </button>
+        )}
       </div>
     </header>
   );
@@ -88,7 +114,11 @@ export function App(): JSX.Element {
   const { path, query } = route.use();
   const offered = offeredKey.use();
   const [start, setStart] = useState<{ done: boolean; error?: Error }>({ done: false });
-  const begin = (): void => void resume(offered).then(() => setStart({ done: true }), (error: Error) => setStart({ done: false, error }));
+  const begin = (): void =>
+    void resume(offered).then(
+      () => setStart({ done: true }),
+      (error: Error) => setStart({ done: false, error }),
+    );
   useEffect(begin, [offered]);
 
   // A new page starts at its top, for the keyboard and screen readers too.
@@ -109,9 +139,13 @@ export function App(): JSX.Element {
 
   return (
     <>
-      <button type="button" class="skip" onClick={() => main.current?.focus()}>Skip to the content</button>
+      <button type="button" class="skip" onClick={() => main.current?.focus()}>
+        Skip to the content
+      </button>
       <TopBar section={path[0] ?? ''} signedIn={current.key !== undefined} />
-      <main ref={main} tabIndex={-1}>{content()}</main>
+      <main ref={main} tabIndex={-1}>
+        {content()}
+      </main>
     </>
   );
 }

@@ -10,7 +10,9 @@ function attempt<T>(action: () => T): T | undefined {
 }
 
 export function recall(name: string): string | undefined {
-  return attempt(() => sessionStorage.getItem(`driftline.${name}`) ?? localStorage.getItem(`driftline.${name}`)) ?? undefined;
+  return (
+    attempt(() => sessionStorage.getItem(`driftline.${name}`) ?? localStorage.getItem(`driftline.${name}`)) ?? undefined
+  );
 }
 
 export function forget(name: string): void {

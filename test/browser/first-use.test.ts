@@ -52,7 +52,10 @@ test('from dropping a file to acknowledging its alert', async () => {
   await expectOnlyText();
   expect(await service.get('/v1/datasets/Web-orders')).toMatchObject({
     time: { columns: ['t'] },
-    columns: [{ name: MARKUP, type: 'numeric' }, { name: 'note', type: 'categorical' }],
+    columns: [
+      { name: MARKUP, type: 'numeric' },
+      { name: 'note', type: 'categorical' },
+    ],
   });
 
   await page.getByRole('rowheader').getByRole('link', { name: 'note' }).click();

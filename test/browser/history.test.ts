@@ -105,8 +105,11 @@ test('the keyboard crosses the heat map and opens a cell, and the chart opens an
 
 test('a phone pages through a long history of many columns', async () => {
   const names = Array.from({ length: 40 }, (_, index) => `c${index}`);
-  const name = await weekly(service, { columns: names.map((name) => ({ name, type: 'numeric', thresholds: { ks: 0.3 } })) });
-  const columnsIn = (n: number) => Object.fromEntries(names.map((name) => [name, ramp(name === 'c37' && n === 13 ? 50 : 0, 30)]));
+  const name = await weekly(service, {
+    columns: names.map((name) => ({ name, type: 'numeric', thresholds: { ks: 0.3 } })),
+  });
+  const columnsIn = (n: number) =>
+    Object.fromEntries(names.map((name) => [name, ramp(name === 'c37' && n === 13 ? 50 : 0, 30)]));
   await service.upload(name, Array.from({ length: 14 }, (_, n) => rowsIn(n, columnsIn(n))).flat());
   await service.run(name);
   const page = await openTab(service.address, PHONE);
@@ -126,10 +129,16 @@ test.each([
   ['light, on a desktop', { colorScheme: 'light' }],
   ['dark, on a phone', { colorScheme: 'dark', ...PHONE }],
 ])('segments, the row count and every list are sound: %s', async (_, options) => {
-  const columns = [{ name: 'x', type: 'numeric', thresholds: { ks: 0.3 } }, { name: 'shop', type: 'categorical' }];
+  const columns = [
+    { name: 'x', type: 'numeric', thresholds: { ks: 0.3 } },
+    { name: 'shop', type: 'categorical' },
+  ];
   const name = await weekly(service, { columns, segments: ['shop'], thresholds: { volume: 0.2 } });
   const shop = (n: number, value: string, x: number[]) => rowsIn(n, { x, shop: x.map(() => value) });
-  await service.upload(name, [shop(0, 'a/b', ramp()), shop(0, 'c', ramp()), shop(1, 'a/b', ramp(40)), shop(1, 'c', ramp(0, 200))].flat());
+  await service.upload(
+    name,
+    [shop(0, 'a/b', ramp()), shop(0, 'c', ramp()), shop(1, 'a/b', ramp(40)), shop(1, 'c', ramp(0, 200))].flat(),
+  );
   await service.run(name);
   const alerts = await service.alerts(name);
   const page = await openTab(service.address, options);
@@ -148,7 +157,13 @@ test.each([
   expect(page.url()).toBe(alerts.find(({ column }) => column === 'x').url);
   await expectSound(page);
 
-  for (const [path, title] of [[`datasets/${name}`, name], ['', 'Overview'], ['alerts', 'Alerts'], ['deliveries', 'Deliveries'], ['channels', 'Channels']]) {
+  for (const [path, title] of [
+    [`datasets/${name}`, name],
+    ['', 'Overview'],
+    ['alerts', 'Alerts'],
+    ['deliveries', 'Deliveries'],
+    ['channels', 'Channels'],
+  ]) {
     await page.goto(`/#/${path}`);
     await heading(page, title).waitFor();
     await expectSound(page);

@@ -45,7 +45,9 @@ test('an alert is silenced, and the silence lifted', async () => {
   await page.getByLabel('Reason').fill('A planned migration');
   await button(page, 'Silence').click();
   await page.getByText('Silenced until 12 Jan 2026').waitFor();
-  expect(await silences()).toMatchObject([{ column: 'x', endsAt: '2026-01-12T12:00:00.000Z', reason: 'A planned migration' }]);
+  expect(await silences()).toMatchObject([
+    { column: 'x', endsAt: '2026-01-12T12:00:00.000Z', reason: 'A planned migration' },
+  ]);
 
   await button(page, 'Lift').click();
   await page.getByText('Nothing is silenced').waitFor();

@@ -23,9 +23,11 @@ export function withQuery(path: string, query: Query = {}): string {
 }
 
 export const datasetPath = (name: string): string => `datasets/${encodeURIComponent(name)}`;
-export const columnPath = (dataset: string, column: string): string => `${datasetPath(dataset)}/columns/${encodeURIComponent(column)}`;
+export const columnPath = (dataset: string, column: string): string =>
+  `${datasetPath(dataset)}/columns/${encodeURIComponent(column)}`;
 
-const unreachable = (): ApiError => new ApiError('Driftline does not answer. Check that it is running, and your connection.', 0);
+const unreachable = (): ApiError =>
+  new ApiError('Driftline does not answer. Check that it is running, and your connection.', 0);
 
 function refusal(status: number, body: string, key: string | undefined): ApiError {
   if (status === 401 && key === session.get().key) session.set({ refused: true });
@@ -47,8 +49,15 @@ interface Call {
 }
 
 /** Paths are relative to the page, so that the dashboard also works under a proxy's prefix. */
-export async function call(path: string, { method, body, accept = 'application/json', key = session.get().key, signal }: Call = {}): Promise<Response> {
-  const headers = { authorization: `Bearer ${key}`, accept, ...(body !== undefined && { 'content-type': 'application/json' }) };
+export async function call(
+  path: string,
+  { method, body, accept = 'application/json', key = session.get().key, signal }: Call = {},
+): Promise<Response> {
+  const headers = {
+    authorization: `Bearer ${key}`,
+    accept,
+    ...(body !== undefined && { 'content-type': 'application/json' }),
+  };
   const response = await fetch(`v1/${path}`, { method, headers, body: JSON.stringify(body), signal }).catch(() => {
     throw unreachable();
   });
@@ -66,7 +75,11 @@ export async function send<T>(method: string, path: string, body?: unknown, sign
 }
 
 /** Up to `most` items of a list, following its cursors. */
-export async function list<T>(path: string, query: Query = {}, most = Infinity): Promise<{ items: T[]; more: boolean }> {
+export async function list<T>(
+  path: string,
+  query: Query = {},
+  most = Infinity,
+): Promise<{ items: T[]; more: boolean }> {
   const items: T[] = [];
   let cursor: string | undefined;
   do {

@@ -7,7 +7,11 @@ import type { Dataset } from './shapes.js';
 const isRunning = ({ state }: Dataset): boolean => isUnfinished(state.lastRun);
 
 export function useDatasets(): Loading<Dataset[]> {
-  return useLoad(async () => (await list<Dataset>('datasets')).items, [], (all) => all.some(isRunning));
+  return useLoad(
+    async () => (await list<Dataset>('datasets')).items,
+    [],
+    (all) => all.some(isRunning),
+  );
 }
 
 export function useDataset(name: string): Loading<Dataset> {

@@ -57,9 +57,17 @@ interface ListOptions<T> {
 }
 
 /** A list that grows by a page at a time. `showMore` is there while more follow. */
-export function useList<T>(path: string, query: Query = {}, { pageSize = 50, busy, version }: ListOptions<T> = {}): Loading<T[]> & { showMore?: () => void } {
+export function useList<T>(
+  path: string,
+  query: Query = {},
+  { pageSize = 50, busy, version }: ListOptions<T> = {},
+): Loading<T[]> & { showMore?: () => void } {
   const [most, setMost] = useState(pageSize);
-  const { data, ...rest } = useLoad(() => list<T>(path, query, most), [path, query, most, version], ({ items }) => busy?.(items) ?? false);
+  const { data, ...rest } = useLoad(
+    () => list<T>(path, query, most),
+    [path, query, most, version],
+    ({ items }) => busy?.(items) ?? false,
+  );
   return { ...rest, data: data?.items, showMore: data?.more ? () => setMost(most + pageSize) : undefined };
 }
 

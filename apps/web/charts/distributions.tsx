@@ -76,7 +76,11 @@ function drawCdf({ cdf, range, current, baseline, distribution }: Explanation): 
     data: [points.map(({ x }) => x), ...sidesOf(points)],
     scales: { x: { time: false, range: [left, right] }, y: { range: [0, 1.02] } },
     axes: [xAxis({ values: (_, values) => ticks(values), space: labelWidth(ticks([min, max])) + 36 }), yAxis(percent)],
-    series: [{}, { ...line('baseline', inSteps && !distribution), dash: [6 * uPlot.pxRatio, 3 * uPlot.pxRatio] }, line('current', inSteps)],
+    series: [
+      {},
+      { ...line('baseline', inSteps && !distribution), dash: [6 * uPlot.pxRatio, 3 * uPlot.pxRatio] },
+      line('current', inSteps),
+    ],
   };
 }
 
@@ -99,7 +103,11 @@ export function CategoryBars({ bars }: { bars: Bars }): JSX.Element {
   const [all, setAll] = useState(false);
   const change = ({ baseline, current }: Shares): number => Math.abs((current ?? 0) - (baseline ?? 0));
   const shown = bars.toSorted((a, b) => change(b) - change(a)).slice(0, all ? undefined : FIRST_CATEGORIES);
-  const longest = Math.max(...sidesOf(shown).flat().map((share) => share ?? 0));
+  const longest = Math.max(
+    ...sidesOf(shown)
+      .flat()
+      .map((share) => share ?? 0),
+  );
   const bar = (side: keyof Shares, share: number | null): JSX.Element | false =>
     share !== null && (
       <div class="bar">
@@ -114,7 +122,10 @@ export function CategoryBars({ bars }: { bars: Bars }): JSX.Element {
         {shown.map((category) => (
           <div key={category.label}>
             <dt title={category.label}>{category.label}</dt>
-            <dd>{bar('baseline', category.baseline)}{bar('current', category.current)}</dd>
+            <dd>
+              {bar('baseline', category.baseline)}
+              {bar('current', category.current)}
+            </dd>
           </div>
         ))}
       </dl>

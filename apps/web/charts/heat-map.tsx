@@ -26,7 +26,8 @@ const MOVES: Partial<Record<string, [number, number]>> = {
 const namesWidth = (width: number): number => Math.round(Math.min(200, 0.3 * width));
 
 /** How many windows fit side by side. A narrow screen is likely touched, and gets wider cells. */
-export const windowsThatFit = (width: number): number => Math.max(1, Math.floor((width - namesWidth(width)) / (width < 600 ? 22 : 16)));
+export const windowsThatFit = (width: number): number =>
+  Math.max(1, Math.floor((width - namesWidth(width)) / (width < 600 ? 22 : 16)));
 
 function statusOf(window: GridWindow, cell: Cell | undefined): Status {
   return cell?.status ?? (window.status === 'open' || window.status === 'pending' ? window.status : 'skipped');
@@ -63,7 +64,15 @@ interface HeatMapProps extends Omit<Series, 'column'> {
   width: number;
 }
 
-function Ticks({ slots, calendar, slotWidth }: { slots: (GridWindow | null)[]; calendar: Calendar; slotWidth: number }): JSX.Element {
+function Ticks({
+  slots,
+  calendar,
+  slotWidth,
+}: {
+  slots: (GridWindow | null)[];
+  calendar: Calendar;
+  slotWidth: number;
+}): JSX.Element {
   const names = slots.map((slot) => (slot ? windowTick(slot.windowStart, calendar) : ''));
   const step = Math.ceil((labelWidth(names) + 14) / slotWidth);
   const places = [...slots.keys()].filter((place) => place % step === 0);
@@ -72,7 +81,11 @@ function Ticks({ slots, calendar, slotWidth }: { slots: (GridWindow | null)[]; c
       {places.map((place) => {
         const span = Math.min(step, slots.length - place);
         const fits = place === 0 || span * slotWidth >= labelWidth([names[place]]);
-        return <td key={place} colSpan={span}>{fits && names[place]}</td>;
+        return (
+          <td key={place} colSpan={span}>
+            {fits && names[place]}
+          </td>
+        );
       })}
     </>
   );
@@ -96,7 +109,13 @@ export function HeatMap({ dataset, segment, columns, windows, calendar, width }:
       return (
         <tr key={JSON.stringify(column)}>
           <th scope="row">
-            <a href={seriesLink(series)} class={column === null ? 'volume' : undefined} title={columnName(column)} data-at={`${row},-1`} tabIndex={row === 0 ? 0 : -1}>
+            <a
+              href={seriesLink(series)}
+              class={column === null ? 'volume' : undefined}
+              title={columnName(column)}
+              data-at={`${row},-1`}
+              tabIndex={row === 0 ? 0 : -1}
+            >
               {columnName(column)}
             </a>
           </th>
@@ -108,7 +127,13 @@ export function HeatMap({ dataset, segment, columns, windows, calendar, width }:
             const label = `${columnName(column)}, ${names[place]}. ${describe(window, cell)}`;
             return (
               <td key={slot}>
-                <a href={seriesLink(series, window.windowStart)} class={`cell ${look}`} aria-label={label} data-at={`${row},${place}`} tabIndex={-1} />
+                <a
+                  href={seriesLink(series, window.windowStart)}
+                  class={`cell ${look}`}
+                  aria-label={label}
+                  data-at={`${row},${place}`}
+                  tabIndex={-1}
+                />
               </td>
             );
           })}
@@ -118,12 +143,15 @@ export function HeatMap({ dataset, segment, columns, windows, calendar, width }:
     return [<tbody key="rows">{drawn}</tbody>, seen];
   }, [cells, JSON.stringify([columns, segment, calendar])]);
 
-  const placeOf = ({ target }: Event): number[] | undefined => (target as HTMLElement).dataset.at?.split(',').map(Number);
+  const placeOf = ({ target }: Event): number[] | undefined =>
+    (target as HTMLElement).dataset.at?.split(',').map(Number);
 
   function point(event: Event): void {
     const [row, place = -1] = placeOf(event) ?? [];
     if (place < 0) return setPointed(undefined);
-    const [cell, origin] = [event.target as HTMLElement, frame.current!].map((element) => element.getBoundingClientRect());
+    const [cell, origin] = [event.target as HTMLElement, frame.current!].map((element) =>
+      element.getBoundingClientRect(),
+    );
     setPointed({ row, place, x: cell.x + cell.width / 2 - origin.x, y: cell.bottom + 4 - origin.y });
   }
 
@@ -156,14 +184,19 @@ export function HeatMap({ dataset, segment, columns, windows, calendar, width }:
           <col span={slots.length} style={{ width: `${slotWidth}px` }} />
         </colgroup>
         <thead aria-hidden="true">
-          <tr><td /><Ticks slots={slots} calendar={calendar} slotWidth={slotWidth} /></tr>
+          <tr>
+            <td />
+            <Ticks slots={slots} calendar={calendar} slotWidth={slotWidth} />
+          </tr>
         </thead>
         {rows}
       </table>
       {pointed && window && (
         <Tip x={pointed.x} y={pointed.y} width={width}>
           <b>{columnName(columns[pointed.row])}</b>
-          <p class="muted">{windowName(window.windowStart, calendar)} · {counted(window.rows, 'row')}</p>
+          <p class="muted">
+            {windowName(window.windowStart, calendar)} · {counted(window.rows, 'row')}
+          </p>
           <p>{describe(window, cells[pointed.place].get(columns[pointed.row]))}</p>
         </Tip>
       )}

@@ -100,26 +100,55 @@ export function Plot({ label, draw, inputs, tip, onPick }: PlotProps): JSX.Eleme
   return (
     <div class="plot">
       <div ref={frame} class={onPick ? 'canvas pickable' : 'canvas'} role="img" aria-label={label} onClick={pick} />
-      {content && <Tip x={pointer.x} y={8} width={width}>{content}</Tip>}
+      {content && (
+        <Tip x={pointer.x} y={8} width={width}>
+          {content}
+        </Tip>
+      )}
     </div>
   );
 }
 
 /** A note beside a point of its parent, on the side that has more room. */
-export function Tip({ x, y, width, children }: { x: number; y: number; width: number; children: ComponentChildren }): JSX.Element {
+export function Tip({
+  x,
+  y,
+  width,
+  children,
+}: {
+  x: number;
+  y: number;
+  width: number;
+  children: ComponentChildren;
+}): JSX.Element {
   const side = x > width / 2 ? { right: `${width - x + 14}px` } : { left: `${x + 14}px` };
-  return <div class="tip" aria-hidden="true" style={{ ...side, top: `${y}px` }}>{children}</div>;
+  return (
+    <div class="tip" aria-hidden="true" style={{ ...side, top: `${y}px` }}>
+      {children}
+    </div>
+  );
 }
 
 /** Each entry is the class of a swatch and its meaning. */
 export function Legend({ of }: { of: [string, string][] }): JSX.Element {
   return (
     <ul class="legend">
-      {of.map(([swatch, name]) => <li key={swatch}><span class={`swatch ${swatch}`} />{name}</li>)}
+      {of.map(([swatch, name]) => (
+        <li key={swatch}>
+          <span class={`swatch ${swatch}`} />
+          {name}
+        </li>
+      ))}
     </ul>
   );
 }
 
 export function Reading({ swatch, name, value }: { swatch: string; name: string; value: string }): JSX.Element {
-  return <p class="reading"><span class={`swatch ${swatch}`} />{name}<b>{value}</b></p>;
+  return (
+    <p class="reading">
+      <span class={`swatch ${swatch}`} />
+      {name}
+      <b>{value}</b>
+    </p>
+  );
 }

@@ -90,7 +90,10 @@ function WindowsPlot({ lines, ...props }: TimelineProps & { lines: Lines }): JSX
   const draw = (): Drawing => ({
     data: [[...slots.keys()], ...lines.fields.map((field) => slots.map((slot) => slot?.[field] ?? null))],
     scales: { x: placesScale(slots.length), y: fromZero },
-    axes: [placesAxis(slots.map((slot) => (slot ? windowTick(slot.windowStart, calendar) : ''))), yAxis((value) => number(value))],
+    axes: [
+      placesAxis(slots.map((slot) => (slot ? windowTick(slot.windowStart, calendar) : ''))),
+      yAxis((value) => number(value)),
+    ],
     series: [{}, ...lines.series()],
     hooks: { drawClear: [backdrop(slots, props)], draw: lines.marksDrift ? [driftMarks(slots)] : [] },
   });
@@ -99,7 +102,14 @@ function WindowsPlot({ lines, ...props }: TimelineProps & { lines: Lines }): JSX
       label={lines.label}
       draw={draw}
       inputs={[slots, JSON.stringify(alerts), chosen]}
-      tip={(index) => slots[index] && <><b>{windowName(slots[index].windowStart, calendar)}</b>{lines.tip(slots[index])}</>}
+      tip={(index) =>
+        slots[index] && (
+          <>
+            <b>{windowName(slots[index].windowStart, calendar)}</b>
+            {lines.tip(slots[index])}
+          </>
+        )
+      }
       onPick={(index) => slots[index] && onChoose(slots[index].windowStart)}
     />
   );
@@ -111,7 +121,10 @@ function metricTip({ metric, value, threshold, status, reason }: Result): JSX.El
     <>
       {value !== null && <Reading swatch="current" name={metric} value={write(value)} />}
       {threshold !== null && <Reading swatch="threshold" name="Threshold" value={write(threshold)} />}
-      <p class="muted">{statusName(status)}{reason && `: ${SKIP_REASONS[reason]}`}</p>
+      <p class="muted">
+        {statusName(status)}
+        {reason && `: ${SKIP_REASONS[reason]}`}
+      </p>
     </>
   );
 }
@@ -123,8 +136,18 @@ export function MetricTimeline(props: TimelineProps): JSX.Element {
     label: `${results[0].metric} in ${results.length} windows, above its threshold in ${drifting}`,
     fields: ['threshold', 'value'],
     series: () => [
-      { stroke: colour('alarm'), width: 1.5, dash: [5 * uPlot.pxRatio, 4 * uPlot.pxRatio], paths: acrossSlots, points: { show: false } },
-      { stroke: colour('current'), width: results.length > 200 ? 1 : 2, points: { show: true, size: results.length > 200 ? 2 : 5, fill: colour('current') } },
+      {
+        stroke: colour('alarm'),
+        width: 1.5,
+        dash: [5 * uPlot.pxRatio, 4 * uPlot.pxRatio],
+        paths: acrossSlots,
+        points: { show: false },
+      },
+      {
+        stroke: colour('current'),
+        width: results.length > 200 ? 1 : 2,
+        points: { show: true, size: results.length > 200 ? 2 : 5, fill: colour('current') },
+      },
     ],
     marksDrift: true,
     tip: metricTip,

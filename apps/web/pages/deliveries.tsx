@@ -12,9 +12,15 @@ import { adjust, route } from '../routing.js';
 import { counted } from '../text/numbers.js';
 import { moment } from '../text/times.js';
 
-const STATUSES = [['', 'All'], ['pending', 'Pending'], ['failed', 'Failed'], ['delivered', 'Delivered']] as const;
+const STATUSES = [
+  ['', 'All'],
+  ['pending', 'Pending'],
+  ['failed', 'Failed'],
+  ['delivered', 'Delivered'],
+] as const;
 
-const isAboutToGo = ({ status, nextAttemptAt }: Delivery): boolean => status === 'pending' && Date.parse(nextAttemptAt ?? '') < Date.now() + 5000;
+const isAboutToGo = ({ status, nextAttemptAt }: Delivery): boolean =>
+  status === 'pending' && Date.parse(nextAttemptAt ?? '') < Date.now() + 5000;
 
 function DeliveryItem({ delivery, zone }: { delivery: Delivery; zone: string }): JSX.Element {
   const { id, status, type, channel, summary, attempts, lastError, nextAttemptAt, createdAt } = delivery;
@@ -23,10 +29,17 @@ function DeliveryItem({ delivery, zone }: { delivery: Delivery; zone: string }):
       <div class="item-text">
         <div class="row">
           <Badge status={status} />
-          <span class="item-title">{type} to {channel}</span>
+          <span class="item-title">
+            {type} to {channel}
+          </span>
           <span class="muted small">
             {moment(createdAt, zone)} · {counted(attempts, 'attempt')}
-            {status === 'pending' && nextAttemptAt && <> · next <When at={nextAttemptAt} zone={zone} /></>}
+            {status === 'pending' && nextAttemptAt && (
+              <>
+                {' '}
+                · next <When at={nextAttemptAt} zone={zone} />
+              </>
+            )}
           </span>
         </div>
         <p>{summary}</p>
@@ -34,7 +47,9 @@ function DeliveryItem({ delivery, zone }: { delivery: Delivery; zone: string }):
       </div>
       {allowed().edit && (
         <div class="row">
-          <ActionButton work={() => send('POST', `deliveries/${id}/retry`)}>{status === 'delivered' ? 'Send again' : 'Retry'}</ActionButton>
+          <ActionButton work={() => send('POST', `deliveries/${id}/retry`)}>
+            {status === 'delivered' ? 'Send again' : 'Retry'}
+          </ActionButton>
         </div>
       )}
     </li>
@@ -57,7 +72,13 @@ export function DeliveriesPage(): JSX.Element {
               </Empty>
             ) : (
               <ul class="items">
-                {items.map((delivery) => <DeliveryItem key={delivery.id} delivery={delivery} zone={calendarIn(datasets, delivery.dataset).zone} />)}
+                {items.map((delivery) => (
+                  <DeliveryItem
+                    key={delivery.id}
+                    delivery={delivery}
+                    zone={calendarIn(datasets, delivery.dataset).zone}
+                  />
+                ))}
               </ul>
             )
           }

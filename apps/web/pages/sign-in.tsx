@@ -15,13 +15,26 @@ export function SignInPage({ refused }: { refused?: boolean }): JSX.Element {
     <div class="narrow">
       <Page title="Sign in">
         <form class="card stack" onSubmit={submitting(action, () => signIn(key.trim(), stay))}>
-          {refused && !action.error && <Warnings of={['The key that was used is no longer accepted. Enter another.']} />}
-          <TextField label="API key" type="password" autocomplete="current-password" autofocus required value={key} onChange={setKey} />
+          {refused && !action.error && (
+            <Warnings of={['The key that was used is no longer accepted. Enter another.']} />
+          )}
+          <TextField
+            label="API key"
+            type="password"
+            autocomplete="current-password"
+            autofocus
+            required
+            value={key}
+            onChange={setKey}
+          />
           <Checkbox label="Stay signed in on this device" value={stay} onChange={setStay} />
           <Problem error={action.error} />
-          <button class="primary" aria-disabled={action.busy}>Sign in</button>
+          <button class="primary" aria-disabled={action.busy}>
+            Sign in
+          </button>
           <p class="muted small">
-            On the server, <code>driftline key</code> prints the admin key. A key with the scope <code>read</code> is enough to look around.
+            On the server, <code>driftline key</code> prints the admin key. A key with the scope <code>read</code> is
+            enough to look around.
           </p>
         </form>
       </Page>

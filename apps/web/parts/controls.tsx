@@ -11,48 +11,100 @@ interface FieldProps<T> {
   onChange(value: NoInfer<T>): void;
 }
 
-function Labelled({ id, label, hint, children }: { id: string; label: string; hint?: string; children: ComponentChildren }): JSX.Element {
+function Labelled({
+  id,
+  label,
+  hint,
+  children,
+}: {
+  id: string;
+  label: string;
+  hint?: string;
+  children: ComponentChildren;
+}): JSX.Element {
   return (
     <div class="field">
       <label for={id}>{label}</label>
       {children}
-      {hint && <p id={`${id}-hint`} class="muted small">{hint}</p>}
+      {hint && (
+        <p id={`${id}-hint`} class="muted small">
+          {hint}
+        </p>
+      )}
     </div>
   );
 }
 
-type InputOptions = Pick<InputHTMLAttributes, 'required' | 'placeholder' | 'pattern' | 'autocomplete' | 'autofocus' | 'maxLength' | 'inputMode'> & {
+type InputOptions = Pick<
+  InputHTMLAttributes,
+  'required' | 'placeholder' | 'pattern' | 'autocomplete' | 'autofocus' | 'maxLength' | 'inputMode'
+> & {
   type?: 'text' | 'url' | 'search' | 'password' | 'date';
   /** Report the text when the field is left, not on each key. */
   lazy?: boolean;
 };
 
-export function TextField({ label, hint, value, onChange, lazy, type = 'text', ...options }: FieldProps<string> & InputOptions): JSX.Element {
+export function TextField({
+  label,
+  hint,
+  value,
+  onChange,
+  lazy,
+  type = 'text',
+  ...options
+}: FieldProps<string> & InputOptions): JSX.Element {
   const id = useId();
   const report = (event: Event): void => onChange((event.currentTarget as HTMLInputElement).value);
   const binding = lazy ? { defaultValue: value, onChange: report } : { value, onInput: report };
   return (
     <Labelled id={id} label={label} hint={hint}>
-      <input id={id} type={type as 'text'} spellcheck={false} aria-describedby={hint && `${id}-hint`} {...binding} {...options} />
+      <input
+        id={id}
+        type={type as 'text'}
+        spellcheck={false}
+        aria-describedby={hint && `${id}-hint`}
+        {...binding}
+        {...options}
+      />
     </Labelled>
   );
 }
 
 export type Options<T> = readonly (readonly [value: T, name: string])[];
 
-export function SelectField<T extends string>({ label, hint, value, onChange, options }: FieldProps<T> & { options: Options<T> }): JSX.Element {
+export function SelectField<T extends string>({
+  label,
+  hint,
+  value,
+  onChange,
+  options,
+}: FieldProps<T> & { options: Options<T> }): JSX.Element {
   const id = useId();
   return (
     <Labelled id={id} label={label} hint={hint}>
-      <select id={id} value={value} aria-describedby={hint && `${id}-hint`} onChange={(event) => onChange(event.currentTarget.value as T)}>
-        {options.map(([option, name]) => <option key={option} value={option}>{name}</option>)}
+      <select
+        id={id}
+        value={value}
+        aria-describedby={hint && `${id}-hint`}
+        onChange={(event) => onChange(event.currentTarget.value as T)}
+      >
+        {options.map(([option, name]) => (
+          <option key={option} value={option}>
+            {name}
+          </option>
+        ))}
       </select>
     </Labelled>
   );
 }
 
 /** A few options side by side. They are radio buttons, so the arrow keys move between them. */
-export function Choice<T extends string>({ label, value, onChange, options }: FieldProps<T> & { options: Options<T> }): JSX.Element {
+export function Choice<T extends string>({
+  label,
+  value,
+  onChange,
+  options,
+}: FieldProps<T> & { options: Options<T> }): JSX.Element {
   const group = useId();
   return (
     <fieldset class="field">
@@ -79,22 +131,59 @@ export function Checkbox({ label, value, onChange }: FieldProps<boolean>): JSX.E
 }
 
 /** A button that calls the API, and says so if that fails. It keeps the focus while busy, which `disabled` would not. */
-export function ActionButton({ work, primary, children }: { work(): Promise<unknown>; primary?: boolean; children: ComponentChildren }): JSX.Element {
+export function ActionButton({
+  work,
+  primary,
+  children,
+}: {
+  work(): Promise<unknown>;
+  primary?: boolean;
+  children: ComponentChildren;
+}): JSX.Element {
   const action = useAction();
   return (
     <>
-      <button type="button" class={primary ? 'primary' : undefined} aria-disabled={action.busy} onClick={() => action.start(work)}>{children}</button>
+      <button
+        type="button"
+        class={primary ? 'primary' : undefined}
+        aria-disabled={action.busy}
+        onClick={() => action.start(work)}
+      >
+        {children}
+      </button>
       <Problem error={action.error} />
     </>
   );
 }
 
 /** Two arrows. One that leads nowhere has no handler. */
-export function Stepper({ what, onEarlier, onLater }: { what: string; onEarlier?(): void; onLater?(): void }): JSX.Element {
+export function Stepper({
+  what,
+  onEarlier,
+  onLater,
+}: {
+  what: string;
+  onEarlier?(): void;
+  onLater?(): void;
+}): JSX.Element {
   const arrow = (name: string, icon: 'left' | 'right', onClick?: () => void): JSX.Element => (
-    <button type="button" class="square" aria-label={`${name} ${what}`} title={`${name} ${what}`} aria-disabled={!onClick} onClick={onClick}><Icon name={icon} /></button>
+    <button
+      type="button"
+      class="square"
+      aria-label={`${name} ${what}`}
+      title={`${name} ${what}`}
+      aria-disabled={!onClick}
+      onClick={onClick}
+    >
+      <Icon name={icon} />
+    </button>
   );
-  return <div class="stepper">{arrow('Earlier', 'left', onEarlier)}{arrow('Later', 'right', onLater)}</div>;
+  return (
+    <div class="stepper">
+      {arrow('Earlier', 'left', onEarlier)}
+      {arrow('Later', 'right', onLater)}
+    </div>
+  );
 }
 
 export function submitting(action: Action, work: () => Promise<unknown>): (event: Event) => void {
@@ -128,8 +217,12 @@ export function Dialog({ title, confirm, dismiss = 'Cancel', work, onClose, chil
         {children}
         <Problem error={action.error} />
         <div class="row end">
-          <button type="button" onClick={close}>{dismiss}</button>
-          <button class="primary" aria-disabled={action.busy}>{confirm}</button>
+          <button type="button" onClick={close}>
+            {dismiss}
+          </button>
+          <button class="primary" aria-disabled={action.busy}>
+            {confirm}
+          </button>
         </div>
       </form>
     </dialog>

@@ -14,7 +14,8 @@ export function DropZone({ file, onFile }: { file?: File; onFile(file: File): vo
       setOver(event.type === 'dragover');
       if (event.type === 'drop') take(event.dataTransfer?.files);
     };
-    for (const type of ['dragover', 'dragleave', 'drop'] as const) addEventListener(type, follow, { signal: listening.signal });
+    for (const type of ['dragover', 'dragleave', 'drop'] as const)
+      addEventListener(type, follow, { signal: listening.signal });
     return () => listening.abort();
   }, [onFile]);
   return (

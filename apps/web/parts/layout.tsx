@@ -20,7 +20,11 @@ export function Page({ title, trail, badge, about, actions, children }: PageProp
         <div>
           {trail && (
             <nav class="trail" aria-label="Breadcrumb">
-              {trail.map(([name, link]) => <a key={link} href={link}>{name}</a>)}
+              {trail.map(([name, link]) => (
+                <a key={link} href={link}>
+                  {name}
+                </a>
+              ))}
             </nav>
           )}
           <div class="row">
@@ -59,14 +63,26 @@ export function Card({ title, about, actions, children }: CardProps): JSX.Elemen
 }
 
 /** A table that scrolls on a narrow screen, also by keyboard. A heading that starts with # stands over numbers. */
-export function Table({ label, headings, dense, children }: { label: string; headings: string[]; dense?: boolean; children: ComponentChildren }): JSX.Element {
+export function Table({
+  label,
+  headings,
+  dense,
+  children,
+}: {
+  label: string;
+  headings: string[];
+  dense?: boolean;
+  children: ComponentChildren;
+}): JSX.Element {
   return (
     <div class="scroller" role="group" aria-label={label} tabIndex={0}>
       <table class={dense ? 'list dense' : 'list'}>
         <thead>
           <tr>
             {headings.map((heading) => (
-              <th key={heading} scope="col" class={heading.startsWith('#') ? 'number' : undefined}>{heading.replace(/^#/, '')}</th>
+              <th key={heading} scope="col" class={heading.startsWith('#') ? 'number' : undefined}>
+                {heading.replace(/^#/, '')}
+              </th>
             ))}
           </tr>
         </thead>
@@ -77,7 +93,11 @@ export function Table({ label, headings, dense, children }: { label: string; hea
 }
 
 export function When({ at, zone }: { at: string; zone: string }): JSX.Element {
-  return <time dateTime={at} title={moment(at, zone)}>{fromNow(at, Date.now())}</time>;
+  return (
+    <time dateTime={at} title={moment(at, zone)}>
+      {fromNow(at, Date.now())}
+    </time>
+  );
 }
 
 /** Work under way. Without a `share`, how far it has come is not known. */

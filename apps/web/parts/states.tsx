@@ -9,7 +9,11 @@ export function Problem({ error, onRetry }: { error: Error | undefined; onRetry?
     <div class="notice fault" role="alert">
       <Icon name="cross" />
       <p>{error.message}</p>
-      {onRetry && <button type="button" onClick={onRetry}>Try again</button>}
+      {onRetry && (
+        <button type="button" onClick={onRetry}>
+          Try again
+        </button>
+      )}
     </div>
   );
 }
@@ -37,11 +41,21 @@ export function Empty({ title, children }: { title: string; children?: Component
 }
 
 export function Waiting(): JSX.Element {
-  return <p class="waiting" role="status" aria-busy="true">Loading…</p>;
+  return (
+    <p class="waiting" role="status" aria-busy="true">
+      Loading…
+    </p>
+  );
 }
 
 /** Shows what was loaded, or that it is on its way, or why it did not come. A failed refresh keeps the last answer. */
-export function Loaded<T>({ from, children }: { from: Loading<T>; children: (data: T) => ComponentChildren }): JSX.Element {
+export function Loaded<T>({
+  from,
+  children,
+}: {
+  from: Loading<T>;
+  children: (data: T) => ComponentChildren;
+}): JSX.Element {
   const { data, error, stale } = from;
   if (data === undefined) return error ? <Problem error={error} onRetry={refresh} /> : <Waiting />;
   return (
@@ -53,11 +67,29 @@ export function Loaded<T>({ from, children }: { from: Loading<T>; children: (dat
 }
 
 /** For a page that draws its own heading from what was loaded, and needs one until then. */
-export function LoadedPage<T>({ title, from, children }: { title: string; from: Loading<T>; children: (data: T) => ComponentChildren }): JSX.Element {
+export function LoadedPage<T>({
+  title,
+  from,
+  children,
+}: {
+  title: string;
+  from: Loading<T>;
+  children: (data: T) => ComponentChildren;
+}): JSX.Element {
   const content = <Loaded from={from}>{children}</Loaded>;
-  return from.data === undefined ? <Page title={title} trail={[['Overview', '#/']]}>{content}</Page> : content;
+  return from.data === undefined ? (
+    <Page title={title} trail={[['Overview', '#/']]}>
+      {content}
+    </Page>
+  ) : (
+    content
+  );
 }
 
 export function ShowMore({ onClick }: { onClick: (() => void) | undefined }): JSX.Element | null {
-  return onClick ? <button type="button" class="more" onClick={onClick}>Show more</button> : null;
+  return onClick ? (
+    <button type="button" class="more" onClick={onClick}>
+      Show more
+    </button>
+  ) : null;
 }

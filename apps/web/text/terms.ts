@@ -37,7 +37,12 @@ export const RESOLUTIONS: Record<NonNullable<Alert['resolution']>, string> = {
   withdrawn: 'Withdrawn',
 };
 
-export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = { hour: 'Hourly', day: 'Daily', week: 'Weekly', month: 'Monthly' };
+export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
+  hour: 'Hourly',
+  day: 'Daily',
+  week: 'Weekly',
+  month: 'Monthly',
+};
 
 export const columnName = (column: string | null): string => column ?? 'Row count';
 export const segmentName = ({ column, value }: Segment): string => `${column} = ${value}`;
@@ -61,4 +66,7 @@ export function baselineName(baseline: NonNullable<Column['baseline']>, unit: Da
 }
 
 /** For a field that names a dataset or a channel. */
-export const NAME_RULE = { pattern: '[A-Za-z0-9][A-Za-z0-9._\\-]{0,127}', hint: 'Letters, digits, dots, hyphens and underscores.' };
+export const NAME_RULE = {
+  pattern: '[A-Za-z0-9][A-Za-z0-9._\\-]{0,127}',
+  hint: 'Letters, digits, dots, hyphens and underscores.',
+};

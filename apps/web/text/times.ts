@@ -31,7 +31,8 @@ function formatOf(style: keyof typeof STYLES, zone: string): Intl.DateTimeFormat
   return formats.get(key)!;
 }
 
-const write = (style: keyof typeof STYLES, instant: Instant, zone: string): string => formatOf(style, zone).format(new Date(instant));
+const write = (style: keyof typeof STYLES, instant: Instant, zone: string): string =>
+  formatOf(style, zone).format(new Date(instant));
 
 export const moment = (instant: Instant, zone: string): string => write('moment', instant, zone);
 
@@ -42,7 +43,8 @@ export function windowName(start: Instant, { unit, zone }: Calendar): string {
 }
 
 /** The same, for the middle of a sentence. */
-export const windowPhrase = (start: Instant, calendar: Calendar): string => windowName(start, calendar).replace('Week', 'the week');
+export const windowPhrase = (start: Instant, calendar: Calendar): string =>
+  windowName(start, calendar).replace('Week', 'the week');
 
 /** For an axis. */
 export function windowTick(start: Instant, { unit, zone }: Calendar): string {
@@ -56,7 +58,13 @@ export function spanName(start: Instant, end: Instant, { unit, zone }: Calendar)
 }
 
 const relative = new Intl.RelativeTimeFormat('en', { numeric: 'always' });
-const UNITS = [['year', 31_557_600_000], ['month', 2_629_800_000], ['day', 86_400_000], ['hour', 3_600_000], ['minute', 60_000]] as const;
+const UNITS = [
+  ['year', 31_557_600_000],
+  ['month', 2_629_800_000],
+  ['day', 86_400_000],
+  ['hour', 3_600_000],
+  ['minute', 60_000],
+] as const;
 
 export function fromNow(instant: Instant, now: number): string {
   const gapMs = +new Date(instant) - now;

@@ -14,18 +14,34 @@ import { RESOLUTIONS, columnName, metricMeaning, segmentName } from '../../text/
 import { type Calendar, moment, windowName, windowPhrase } from '../../text/times.js';
 import { SilenceDialog, silenceOver, useSilences } from './silences.js';
 
-export function Crossings({ of }: { of: { metric: string; value: number | null; threshold: number | null }[] }): JSX.Element {
+export function Crossings({
+  of,
+}: {
+  of: { metric: string; value: number | null; threshold: number | null }[];
+}): JSX.Element {
   return (
     <>
       {of.map(({ metric, value, threshold }) => {
         const write = tellingApart([value, threshold]);
-        return <span class="chip" key={metric} title={metricMeaning(metric)}>{metric} <b>{write(value)}</b> &gt; {write(threshold)}</span>;
+        return (
+          <span class="chip" key={metric} title={metricMeaning(metric)}>
+            {metric} <b>{write(value)}</b> &gt; {write(threshold)}
+          </span>
+        );
       })}
     </>
   );
 }
 
-export function AlertActions({ alert, silences, zone }: { alert: Alert; silences: Silence[]; zone: string }): JSX.Element {
+export function AlertActions({
+  alert,
+  silences,
+  zone,
+}: {
+  alert: Alert;
+  silences: Silence[];
+  zone: string;
+}): JSX.Element {
   const [silencing, setSilencing] = useState(false);
   const action = useAction();
   const silence = silenceOver(silences, alert);
@@ -48,7 +64,11 @@ export function AlertActions({ alert, silences, zone }: { alert: Alert; silences
         </button>
       )}
       {silence && <span class="muted small">Silenced until {moment(silence.endsAt, zone)}</span>}
-      {edit && !silence && <button type="button" onClick={() => setSilencing(true)}>Silence…</button>}
+      {edit && !silence && (
+        <button type="button" onClick={() => setSilencing(true)}>
+          Silence…
+        </button>
+      )}
       <Problem error={action.error} />
       {silencing && <SilenceDialog series={alert} onClose={() => setSilencing(false)} />}
     </div>
@@ -60,7 +80,15 @@ export function alertStory({ windowStart, lastWindowStart, resolution }: Alert, 
   return `${windowName(windowStart, calendar)}${until}${resolution ? ` · ${RESOLUTIONS[resolution]}` : ''}`;
 }
 
-export function AlertItems({ alerts, datasets, silences }: { alerts: Alert[]; datasets: Dataset[]; silences: Silence[] }): JSX.Element {
+export function AlertItems({
+  alerts,
+  datasets,
+  silences,
+}: {
+  alerts: Alert[];
+  datasets: Dataset[];
+  silences: Silence[];
+}): JSX.Element {
   return (
     <ul class="items">
       {alerts.map((alert) => {
@@ -78,7 +106,9 @@ export function AlertItems({ alerts, datasets, silences }: { alerts: Alert[]; da
                 <span class="muted small">{alertStory(alert, calendar)}</span>
               </div>
               <p>{alert.summary}</p>
-              <div class="row tight"><Crossings of={alert.metrics} /></div>
+              <div class="row tight">
+                <Crossings of={alert.metrics} />
+              </div>
               {alert.note && <p class="muted small">Note: {alert.note}</p>}
             </div>
             <AlertActions alert={alert} silences={silences} zone={calendar.zone} />
@@ -98,13 +128,20 @@ interface ListProps {
 }
 
 export function AlertList({ filter, datasets, none, pageSize }: ListProps): JSX.Element {
-  const alerts = useList<Alert>('alerts', filter, { pageSize, version: datasets.map(({ state }) => state.lastSuccessAt) });
+  const alerts = useList<Alert>('alerts', filter, {
+    pageSize,
+    version: datasets.map(({ state }) => state.lastSuccessAt),
+  });
   const silences = useSilences().data ?? [];
   return (
     <Loaded from={alerts}>
       {(items) => (
         <>
-          {items.length === 0 ? <Empty title={none} /> : <AlertItems alerts={items} datasets={datasets} silences={silences} />}
+          {items.length === 0 ? (
+            <Empty title={none} />
+          ) : (
+            <AlertItems alerts={items} datasets={datasets} silences={silences} />
+          )}
           <ShowMore onClick={alerts.showMore} />
         </>
       )}

@@ -7,7 +7,11 @@ import { adjust, route } from '../../routing.js';
 import { AlertList } from './list.js';
 import { Silences } from './silences.js';
 
-const STATUSES = [['firing', 'Firing'], ['resolved', 'Resolved'], ['all', 'All']] as const;
+const STATUSES = [
+  ['firing', 'Firing'],
+  ['resolved', 'Resolved'],
+  ['all', 'All'],
+] as const;
 
 export function AlertsPage(): JSX.Element {
   const { status = 'firing', dataset = '' } = route.use().query;
@@ -18,10 +22,24 @@ export function AlertsPage(): JSX.Element {
           <>
             <div class="card stack">
               <div class="filters">
-                <Choice<string> label="Status" value={status} onChange={(status) => adjust({ status })} options={STATUSES} />
-                <SelectField label="Dataset" value={dataset} onChange={(dataset) => adjust({ dataset })} options={[['', 'All datasets'], ...datasets.map(({ name }) => [name, name] as const)]} />
+                <Choice<string>
+                  label="Status"
+                  value={status}
+                  onChange={(status) => adjust({ status })}
+                  options={STATUSES}
+                />
+                <SelectField
+                  label="Dataset"
+                  value={dataset}
+                  onChange={(dataset) => adjust({ dataset })}
+                  options={[['', 'All datasets'], ...datasets.map(({ name }) => [name, name] as const)]}
+                />
               </div>
-              <AlertList filter={{ dataset, status: status === 'all' ? undefined : status }} datasets={datasets} none={status === 'firing' ? 'Nothing is firing' : 'No alerts'} />
+              <AlertList
+                filter={{ dataset, status: status === 'all' ? undefined : status }}
+                datasets={datasets}
+                none={status === 'firing' ? 'Nothing is firing' : 'No alerts'}
+              />
             </div>
             <Silences datasets={datasets} />
           </>

@@ -12,7 +12,12 @@ import type { Series } from '../../routing.js';
 import { moment } from '../../text/times.js';
 
 const HOUR_MS = 3_600_000;
-const HOURS = [['1', '1 hour'], ['24', '1 day'], ['168', '1 week'], ['720', '30 days']] as const;
+const HOURS = [
+  ['1', '1 hour'],
+  ['24', '1 day'],
+  ['168', '1 week'],
+  ['720', '30 days'],
+] as const;
 
 /** The silences that have not ended. */
 export function useSilences(): Loading<Silence[]> {
@@ -20,15 +25,29 @@ export function useSilences(): Loading<Silence[]> {
 }
 
 export function silenceOver(silences: Silence[], series: Series): Silence | undefined {
-  return silences.find(({ status, dataset, column }) => status === 'active' && dataset === series.dataset && (column === null || column === series.column));
+  return silences.find(
+    ({ status, dataset, column }) =>
+      status === 'active' && dataset === series.dataset && (column === null || column === series.column),
+  );
 }
 
-export function SilenceDialog({ series: { dataset, column }, onClose }: { series: Series; onClose(): void }): JSX.Element {
+export function SilenceDialog({
+  series: { dataset, column },
+  onClose,
+}: {
+  series: Series;
+  onClose(): void;
+}): JSX.Element {
   const [covered, setCovered] = useState(column ?? '');
   const [hours, setHours] = useState('24');
   const [reason, setReason] = useState('');
   const work = (): Promise<unknown> =>
-    send('POST', 'silences', { dataset, column: covered || undefined, endsAt: new Date(Date.now() + Number(hours) * HOUR_MS), reason: reason.trim() || undefined });
+    send('POST', 'silences', {
+      dataset,
+      column: covered || undefined,
+      endsAt: new Date(Date.now() + Number(hours) * HOUR_MS),
+      reason: reason.trim() || undefined,
+    });
   const reaches: [string, string][] = [['', `Everything in ${dataset}`]];
   if (column !== null) reaches.unshift([column, `Only ${column}`]);
   return (
@@ -52,7 +71,11 @@ function SilenceItem({ silence, zone }: { silence: Silence; zone: string }): JSX
           {reason && ` · ${reason}`}
         </p>
       </div>
-      {allowed().edit && <div class="row"><ActionButton work={() => send('DELETE', `silences/${id}`)}>Lift</ActionButton></div>}
+      {allowed().edit && (
+        <div class="row">
+          <ActionButton work={() => send('DELETE', `silences/${id}`)}>Lift</ActionButton>
+        </div>
+      )}
     </li>
   );
 }
@@ -62,9 +85,13 @@ export function Silences({ datasets }: { datasets: Dataset[] }): JSX.Element {
     <Card title="Silences">
       <Loaded from={useSilences()}>
         {(silences) =>
-          silences.length === 0 ? <Empty title="Nothing is silenced" /> : (
+          silences.length === 0 ? (
+            <Empty title="Nothing is silenced" />
+          ) : (
             <ul class="items">
-              {silences.map((silence) => <SilenceItem key={silence.id} silence={silence} zone={calendarIn(datasets, silence.dataset).zone} />)}
+              {silences.map((silence) => (
+                <SilenceItem key={silence.id} silence={silence} zone={calendarIn(datasets, silence.dataset).zone} />
+              ))}
             </ul>
           )
         }

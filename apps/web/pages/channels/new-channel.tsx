@@ -7,7 +7,13 @@ import { NAME_RULE } from '../../text/terms.js';
 
 export const CHANNEL_TYPES: Record<Channel['type'], string> = { webhook: 'Webhook', slack: 'Slack', email: 'Email' };
 
-export function NewChannelDialog({ onMade, onClose }: { onMade(channel: Channel): void; onClose(): void }): JSX.Element {
+export function NewChannelDialog({
+  onMade,
+  onClose,
+}: {
+  onMade(channel: Channel): void;
+  onClose(): void;
+}): JSX.Element {
   const [name, setName] = useState('');
   const [type, setType] = useState<Channel['type']>('webhook');
   const [target, setTarget] = useState('');
@@ -22,11 +28,22 @@ export function NewChannelDialog({ onMade, onClose }: { onMade(channel: Channel)
   return (
     <Dialog title="Add a channel" confirm="Add" work={create} onClose={onClose}>
       <TextField label="Name" required {...NAME_RULE} value={name} onChange={setName} />
-      <Choice label="Type" value={type} onChange={setType} options={Object.entries(CHANNEL_TYPES) as [Channel['type'], string][]} />
+      <Choice
+        label="Type"
+        value={type}
+        onChange={setType}
+        options={Object.entries(CHANNEL_TYPES) as [Channel['type'], string][]}
+      />
       {type === 'email' ? (
         <TextField label="Addresses" hint="Separated by commas." required value={target} onChange={setTarget} />
       ) : (
-        <TextField label={type === 'slack' ? 'Incoming webhook URL' : 'URL'} type="url" required value={target} onChange={setTarget} />
+        <TextField
+          label={type === 'slack' ? 'Incoming webhook URL' : 'URL'}
+          type="url"
+          required
+          value={target}
+          onChange={setTarget}
+        />
       )}
     </Dialog>
   );

@@ -28,19 +28,37 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
           <span class="chip">{CHANNEL_TYPES[channel.type]}</span>
         </div>
         <p>{channel.type === 'email' ? channel.to.join(', ') : channel.url}</p>
-        {users && <p class="muted small">{users.length ? `Told about ${users.join(', ')}` : 'No dataset uses it yet. Choose it on a dataset’s page.'}</p>}
+        {users && (
+          <p class="muted small">
+            {users.length ? `Told about ${users.join(', ')}` : 'No dataset uses it yet. Choose it on a dataset’s page.'}
+          </p>
+        )}
         <div class="row" role="status">
-          {report && <><Badge status={report.status} /><span class="small">{report.answer}</span></>}
+          {report && (
+            <>
+              <Badge status={report.status} />
+              <span class="small">{report.answer}</span>
+            </>
+          )}
         </div>
       </div>
       {allowed().manage && (
         <div class="row">
           <ActionButton work={test}>Send a test</ActionButton>
-          {users?.length === 0 && <button type="button" onClick={() => setDeleting(true)}>Delete…</button>}
+          {users?.length === 0 && (
+            <button type="button" onClick={() => setDeleting(true)}>
+              Delete…
+            </button>
+          )}
         </div>
       )}
       {deleting && (
-        <Dialog title={`Delete ${channel.name}?`} confirm="Delete" work={() => send('DELETE', path)} onClose={() => setDeleting(false)}>
+        <Dialog
+          title={`Delete ${channel.name}?`}
+          confirm="Delete"
+          work={() => send('DELETE', path)}
+          onClose={() => setDeleting(false)}
+        >
           <p>Messages that still wait for it will not be sent.</p>
         </Dialog>
       )}
@@ -54,9 +72,22 @@ export function ChannelsPage(): JSX.Element {
   const [adding, setAdding] = useState(false);
   const [made, setMade] = useState<Channel>();
   return (
-    <Page title="Channels" about="Where messages go." actions={allowed().manage && <button type="button" class="primary" onClick={() => setAdding(true)}>Add a channel</button>}>
+    <Page
+      title="Channels"
+      about="Where messages go."
+      actions={
+        allowed().manage && (
+          <button type="button" class="primary" onClick={() => setAdding(true)}>
+            Add a channel
+          </button>
+        )
+      }
+    >
       {made?.type === 'webhook' && made.secret && (
-        <Card title={`Signing secret of ${made.name}`} about="Copy it now: it is shown only this once. Your receiver checks each call’s signature with it.">
+        <Card
+          title={`Signing secret of ${made.name}`}
+          about="Copy it now: it is shown only this once. Your receiver checks each call’s signature with it."
+        >
           <code class="secret">{made.secret}</code>
         </Card>
       )}
@@ -64,9 +95,15 @@ export function ChannelsPage(): JSX.Element {
         <Loaded from={channels}>
           {(items) =>
             items.length === 0 ? (
-              <Empty title="No channels yet"><p>A channel is an email list, a webhook or a Slack channel.</p></Empty>
+              <Empty title="No channels yet">
+                <p>A channel is an email list, a webhook or a Slack channel.</p>
+              </Empty>
             ) : (
-              <ul class="items">{items.map((channel) => <ChannelItem key={channel.name} channel={channel} datasets={datasets} />)}</ul>
+              <ul class="items">
+                {items.map((channel) => (
+                  <ChannelItem key={channel.name} channel={channel} datasets={datasets} />
+                ))}
+              </ul>
             )
           }
         </Loaded>

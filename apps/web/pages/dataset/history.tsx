@@ -14,7 +14,10 @@ import { columnName, segmentName } from '../../text/terms.js';
 import { calendarOf, spanName } from '../../text/times.js';
 
 const FIRST_ROWS = 30;
-const ORDERS = [['', 'Most drift'], ['defined', 'As defined']] as const;
+const ORDERS = [
+  ['', 'Most drift'],
+  ['defined', 'As defined'],
+] as const;
 
 interface Stretch {
   windows: GridWindow[];
@@ -65,7 +68,9 @@ function NoWindows({ dataset }: { dataset: Dataset }): JSX.Element {
   return (
     <Empty title="No rows yet">
       {dataset.source.type === 'upload' ? (
-        <p>Upload a file here, or send one with <code>driftline push {dataset.name} FILE</code>.</p>
+        <p>
+          Upload a file here, or send one with <code>driftline push {dataset.name} FILE</code>.
+        </p>
       ) : (
         <p>The next run reads the source.</p>
       )}
@@ -81,7 +86,10 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
   const width = useWidth(frame);
   const count = width && windowsThatFit(width);
   const query = { from, to, ...segmentQuery(segment) };
-  const stretch = useLoad(async () => (count > 0 ? loadStretch(name, query, count) : undefined), [query, count, state.lastRun]);
+  const stretch = useLoad(
+    async () => (count > 0 ? loadStretch(name, query, count) : undefined),
+    [query, count, state.lastRun],
+  );
   const { windows = [], earlier, later } = stretch.data ?? {};
   const calendar = calendarOf(dataset);
 
@@ -93,7 +101,10 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
   return (
     <Card
       title="History"
-      about={windows.length > 0 && `${spanName(windows[0].windowStart, windows.at(-1)!.windowEnd, calendar)}. Open a cell to see what changed.`}
+      about={
+        windows.length > 0 &&
+        `${spanName(windows[0].windowStart, windows.at(-1)!.windowEnd, calendar)}. Open a cell to see what changed.`
+      }
       actions={
         (earlier || later) && (
           <Stepper
@@ -107,7 +118,9 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
       {(many || dataset.segments.length > 0) && (
         <div class="filters">
           {many && <TextField label="Find a column" type="search" value={find} onChange={(find) => adjust({ find })} />}
-          {many && <Choice<string> label="Order" value={order} onChange={(order) => adjust({ order })} options={ORDERS} />}
+          {many && (
+            <Choice<string> label="Order" value={order} onChange={(order) => adjust({ order })} options={ORDERS} />
+          )}
           {dataset.segments.length > 0 && <SegmentField dataset={dataset} segment={segment} />}
         </div>
       )}
@@ -116,12 +129,23 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
           {() => {
             if (windows.length === 0) return <NoWindows dataset={dataset} />;
             if (shown.length === 0) return <Empty title="No column has that name" />;
-            return <HeatMap dataset={name} segment={segment} columns={shown} windows={windows} calendar={calendar} width={width} />;
+            return (
+              <HeatMap
+                dataset={name}
+                segment={segment}
+                columns={shown}
+                windows={windows}
+                calendar={calendar}
+                width={width}
+              />
+            );
           }}
         </Loaded>
       </div>
       {windows.length > 0 && shown.length < matching.length && (
-        <button type="button" class="more" onClick={() => setAll(true)}>Show {counted(matching.length - shown.length, 'more column')}</button>
+        <button type="button" class="more" onClick={() => setAll(true)}>
+          Show {counted(matching.length - shown.length, 'more column')}
+        </button>
       )}
     </Card>
   );

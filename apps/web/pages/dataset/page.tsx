@@ -39,7 +39,12 @@ function Facts({ dataset }: { dataset: Dataset }): JSX.Element {
   ];
   return (
     <dl class="card facts">
-      {facts.map(([name, value]) => <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}
+      {facts.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
     </dl>
   );
 }
@@ -49,10 +54,14 @@ function RunRow({ run, zone }: { run: Run; zone: string }): JSX.Element {
   return (
     <tr>
       <th scope="row">{moment(run.createdAt, zone)}</th>
-      <td><Badge status={run.status} /></td>
+      <td>
+        <Badge status={run.status} />
+      </td>
       <td>{run.trigger === 'schedule' ? 'Schedule' : 'Request'}</td>
       <td class="number">{number(run.windowsChecked)}</td>
-      <td class="number">{startedAt && finishedAt ? `${number((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000, 2)} s` : '–'}</td>
+      <td class="number">
+        {startedAt && finishedAt ? `${number((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000, 2)} s` : '–'}
+      </td>
       <td class="prose">{run.error ?? run.warnings.join(' ')}</td>
     </tr>
   );
@@ -61,7 +70,11 @@ function RunRow({ run, zone }: { run: Run; zone: string }): JSX.Element {
 function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment | null }): JSX.Element {
   const { name, state } = dataset;
   const [dialog, setDialog] = useState<'upload' | 'settings'>();
-  const runs = useList<Run>(`${datasetPath(name)}/runs`, {}, { pageSize: 5, busy: (items) => items.some(isUnfinished), version: state.lastRun });
+  const runs = useList<Run>(
+    `${datasetPath(name)}/runs`,
+    {},
+    { pageSize: 5, busy: (items) => items.some(isUnfinished), version: state.lastRun },
+  );
   const underWay = runs.data?.findLast(isUnfinished);
   const calendar = calendarOf(dataset);
   const { edit, run } = allowed();
@@ -75,15 +88,35 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
       actions={
         <>
           <ActionButton work={() => exportResults(name, segment)}>Export CSV</ActionButton>
-          {edit && <button type="button" onClick={() => setDialog('settings')}>Settings…</button>}
-          {run && dataset.source.type === 'upload' && <button type="button" onClick={() => setDialog('upload')}>Upload…</button>}
-          {run && <ActionButton primary work={() => send('POST', `${datasetPath(name)}/runs`, {})}>Run now</ActionButton>}
+          {edit && (
+            <button type="button" onClick={() => setDialog('settings')}>
+              Settings…
+            </button>
+          )}
+          {run && dataset.source.type === 'upload' && (
+            <button type="button" onClick={() => setDialog('upload')}>
+              Upload…
+            </button>
+          )}
+          {run && (
+            <ActionButton primary work={() => send('POST', `${datasetPath(name)}/runs`, {})}>
+              Run now
+            </ActionButton>
+          )}
         </>
       }
     >
-      {state.lastRun?.status === 'failed' && <Problem error={new Error(`The last run failed: ${state.lastRun.error}`)} />}
-      {state.missingSince && <Warnings of={[`No rows have come since ${windowPhrase(state.missingSince, calendar)} began.`]} />}
-      {underWay && <div class="card"><Progress {...runProgress(underWay)} /></div>}
+      {state.lastRun?.status === 'failed' && (
+        <Problem error={new Error(`The last run failed: ${state.lastRun.error}`)} />
+      )}
+      {state.missingSince && (
+        <Warnings of={[`No rows have come since ${windowPhrase(state.missingSince, calendar)} began.`]} />
+      )}
+      {underWay && (
+        <div class="card">
+          <Progress {...runProgress(underWay)} />
+        </div>
+      )}
       <Facts dataset={dataset} />
       <History dataset={dataset} segment={segment} />
       <Card title="Alerts" actions={<a href={`#/alerts?dataset=${name}`}>Firing alerts and silences</a>}>
@@ -92,7 +125,9 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
       {runs.data && runs.data.length > 0 && (
         <Card title="Runs">
           <Table label="Runs" headings={['Started', 'State', 'Started by', '#Windows checked', '#Took', 'Notes']}>
-            {runs.data.map((each) => <RunRow key={each.id} run={each} zone={calendar.zone} />)}
+            {runs.data.map((each) => (
+              <RunRow key={each.id} run={each} zone={calendar.zone} />
+            ))}
           </Table>
           <ShowMore onClick={runs.showMore} />
         </Card>
@@ -104,5 +139,9 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
 }
 
 export function DatasetPage({ name, segment }: { name: string; segment: Segment | null }): JSX.Element {
-  return <LoadedPage title={name} from={useDataset(name)}>{(dataset) => <DatasetView dataset={dataset} segment={segment} />}</LoadedPage>;
+  return (
+    <LoadedPage title={name} from={useDataset(name)}>
+      {(dataset) => <DatasetView dataset={dataset} segment={segment} />}
+    </LoadedPage>
+  );
 }

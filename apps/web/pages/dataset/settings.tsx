@@ -8,7 +8,11 @@ import { Checkbox, Choice, Dialog } from '../../parts/controls.js';
 import { go } from '../../routing.js';
 import { ChannelPicker } from '../channels/picker.js';
 
-const SENSITIVITIES = [['low', 'Low'], ['normal', 'Normal'], ['high', 'High']] as const;
+const SENSITIVITIES = [
+  ['low', 'Low'],
+  ['normal', 'Normal'],
+  ['high', 'High'],
+] as const;
 
 export function SettingsDialog({ dataset, onClose }: { dataset: Dataset; onClose(): void }): JSX.Element {
   const [channels, setChannels] = useState(dataset.channels);
@@ -24,7 +28,13 @@ export function SettingsDialog({ dataset, onClose }: { dataset: Dataset; onClose
 
   if (deleting) {
     return (
-      <Dialog key="delete" title={`Delete ${dataset.name}?`} confirm="Delete" work={() => send('DELETE', path).then(() => go('#/'))} onClose={onClose}>
+      <Dialog
+        key="delete"
+        title={`Delete ${dataset.name}?`}
+        confirm="Delete"
+        work={() => send('DELETE', path).then(() => go('#/'))}
+        onClose={onClose}
+      >
         <p>Its history and alerts go with it. This cannot be undone.</p>
       </Dialog>
     );
@@ -32,9 +42,18 @@ export function SettingsDialog({ dataset, onClose }: { dataset: Dataset; onClose
   return (
     <Dialog key="settings" title={`Settings of ${dataset.name}`} confirm="Save" work={save} onClose={onClose}>
       {allowed().manage && <ChannelPicker value={channels} onChange={setChannels} />}
-      <Choice label="Sensitivity of learned thresholds" value={sensitivity} onChange={setSensitivity} options={SENSITIVITIES} />
+      <Choice
+        label="Sensitivity of learned thresholds"
+        value={sensitivity}
+        onChange={setSensitivity}
+        options={SENSITIVITIES}
+      />
       <Checkbox label="Pause scheduled runs" value={paused} onChange={setPaused} />
-      <div><button type="button" class="link danger" onClick={() => setDeleting(true)}>Delete this dataset…</button></div>
+      <div>
+        <button type="button" class="link danger" onClick={() => setDeleting(true)}>
+          Delete this dataset…
+        </button>
+      </div>
     </Dialog>
   );
 }

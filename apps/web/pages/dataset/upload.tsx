@@ -24,8 +24,17 @@ export function UploadDialog({ dataset, onClose }: { dataset: Dataset; onClose()
 
   if (batch) {
     return (
-      <Dialog key="stored" title="The file is stored" confirm="Run now" dismiss="Close" work={() => send('POST', `${datasetPath(dataset.name)}/runs`, {})} onClose={onClose}>
-        <p>{counted(batch.rows, 'row')} counted, {counted(batch.rejectedRows, 'row')} rejected. The next run checks them.</p>
+      <Dialog
+        key="stored"
+        title="The file is stored"
+        confirm="Run now"
+        dismiss="Close"
+        work={() => send('POST', `${datasetPath(dataset.name)}/runs`, {})}
+        onClose={onClose}
+      >
+        <p>
+          {counted(batch.rows, 'row')} counted, {counted(batch.rejectedRows, 'row')} rejected. The next run checks them.
+        </p>
         <Warnings of={batch.warnings} />
       </Dialog>
     );
@@ -33,7 +42,9 @@ export function UploadDialog({ dataset, onClose }: { dataset: Dataset; onClose()
   return (
     <Dialog key="choose" title={`Upload to ${dataset.name}`} confirm="Upload" work={upload} onClose={onClose}>
       <DropZone file={file} onFile={setFile} />
-      {!dataset.time?.columns && <TextField label="Date of the rows" type="date" hint="Leave it empty for today." value={at} onChange={setAt} />}
+      {!dataset.time?.columns && (
+        <TextField label="Date of the rows" type="date" hint="Leave it empty for today." value={at} onChange={setAt} />
+      )}
       {step && <Progress {...step} />}
     </Dialog>
   );

@@ -9,7 +9,11 @@ export type Use = Column['type'] | '';
 const SAMPLES = 4;
 
 /** Each column but the time's, with the use that the user chose or else the one that was inferred. */
-export function usesOf({ preview, report }: FileTrial, timeColumns: string[], chosen: Map<string, Use>): Map<string, Use> {
+export function usesOf(
+  { preview, report }: FileTrial,
+  timeColumns: string[],
+  chosen: Map<string, Use>,
+): Map<string, Use> {
   const inferred = new Map(report?.columns.map(({ name, type }) => [name, type]));
   // Later rows of a JSON file can bring fields that the first ones lack.
   const names = [...preview.names, ...inferred.keys()].filter((name) => name && !timeColumns.includes(name));
@@ -34,22 +38,44 @@ export function ColumnsCard({ answer: { preview, report }, uses, onChange }: Col
   }
   const watched = [...uses.values()].filter(Boolean).length;
   return (
-    <Card title="Columns" about={report && `${number(watched)} of ${counted(uses.size, 'column')} will be monitored, with thresholds learned from their history.`}>
+    <Card
+      title="Columns"
+      about={
+        report &&
+        `${number(watched)} of ${counted(uses.size, 'column')} will be monitored, with thresholds learned from their history.`
+      }
+    >
       <div class="bounded">
-        <Table label="Columns" headings={report ? ['Column', 'Monitor as', 'First values', 'Notes'] : ['Column', 'First values']} dense>
+        <Table
+          label="Columns"
+          headings={report ? ['Column', 'Monitor as', 'First values', 'Notes'] : ['Column', 'First values']}
+          dense
+        >
           {(report ? [...uses.keys()] : preview.names).map((name) => (
             <tr key={name}>
-              <th scope="row" class="name"><b>{name}</b></th>
+              <th scope="row" class="name">
+                <b>{name}</b>
+              </th>
               {report && (
                 <td>
-                  <select aria-label={`Monitor ${name} as`} value={uses.get(name)} onChange={(event) => onChange(name, event.currentTarget.value as Use)}>
+                  <select
+                    aria-label={`Monitor ${name} as`}
+                    value={uses.get(name)}
+                    onChange={(event) => onChange(name, event.currentTarget.value as Use)}
+                  >
                     <option value="numeric">Numbers</option>
                     <option value="categorical">Categories</option>
                     <option value="">Leave out</option>
                   </select>
                 </td>
               )}
-              <td><div class="samples">{samplesOf(name).map((sample) => <code key={sample}>{sample}</code>)}</div></td>
+              <td>
+                <div class="samples">
+                  {samplesOf(name).map((sample) => (
+                    <code key={sample}>{sample}</code>
+                  ))}
+                </div>
+              </td>
               {report && <td class="prose muted">{noteOn(name)}</td>}
             </tr>
           ))}

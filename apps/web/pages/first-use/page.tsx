@@ -22,14 +22,26 @@ const STAGES = ['Choose a file', 'Confirm the time and columns', 'Check its hist
 function Stages({ at }: { at: number }): JSX.Element {
   return (
     <ol class="stages">
-      {STAGES.map((stage, index) => <li key={stage} aria-current={index === at ? 'step' : undefined}>{stage}</li>)}
+      {STAGES.map((stage, index) => (
+        <li key={stage} aria-current={index === at ? 'step' : undefined}>
+          {stage}
+        </li>
+      ))}
     </ol>
   );
 }
 
 function nameFrom(fileName: string): string {
-  const stem = fileName.replace(/(\.\w+)?(\.gz)?$/i, '').normalize('NFKD').replace(/\p{M}/gu, '');
-  return stem.replace(/[^\w.-]+/g, '-').replace(/^[._-]+|-+$/g, '').slice(0, 128) || 'dataset';
+  const stem = fileName
+    .replace(/(\.\w+)?(\.gz)?$/i, '')
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '');
+  return (
+    stem
+      .replace(/[^\w.-]+/g, '-')
+      .replace(/^[._-]+|-+$/g, '')
+      .slice(0, 128) || 'dataset'
+  );
 }
 
 /** Registers, uploads and runs. Gives what the user should be told before the history is shown. */
@@ -79,7 +91,18 @@ function Confirm({ file, onRestart }: { file: File; onRestart(): void }): JSX.El
       <>
         <Stages at={2} />
         <Card title={name}>
-          {news ? <><Warnings of={news} /><div><a class="button primary" href={datasetLink(name)}>See the history</a></div></> : <Progress {...step!} />}
+          {news ? (
+            <>
+              <Warnings of={news} />
+              <div>
+                <a class="button primary" href={datasetLink(name)}>
+                  See the history
+                </a>
+              </div>
+            </>
+          ) : (
+            <Progress {...step!} />
+          )}
         </Card>
       </>
     );
@@ -87,25 +110,47 @@ function Confirm({ file, onRestart }: { file: File; onRestart(): void }): JSX.El
   return (
     <>
       <Stages at={1} />
-      <Card title={file.name} about={bytes(file.size)} actions={<button type="button" onClick={onRestart}>Choose another file</button>}>
+      <Card
+        title={file.name}
+        about={bytes(file.size)}
+        actions={
+          <button type="button" onClick={onRestart}>
+            Choose another file
+          </button>
+        }
+      >
         {trial.step && <Progress {...trial.step} />}
       </Card>
       {(answer || trial.error) && <TimeCard trial={trial} />}
       {/* The table of columns says why each was left out. */}
-<Warnings of={report?.warnings.filter((warning) => !warning.startsWith('Left out of monitoring')) ?? []} />
-      {answer && <ColumnsCard answer={answer} uses={uses} onChange={(column, use) => setChosen(new Map(chosen).set(column, use))} />}
+      <Warnings of={report?.warnings.filter((warning) => !warning.startsWith('Left out of monitoring')) ?? []} />
+      {answer && (
+        <ColumnsCard
+          answer={answer}
+          uses={uses}
+          onChange={(column, use) => setChosen(new Map(chosen).set(column, use))}
+        />
+      )}
       {report && (
         <form class="card stack" onSubmit={submitting(action, start)}>
           <div class="filters top">
             <TextField label="Name of the dataset" required {...NAME_RULE} value={name} onChange={setName} />
             {categorical.length > 0 && (
-              <SelectField label="Segment by" hint="Each value is also monitored alone." value={segments.at(0) ?? ''} onChange={setSegment} options={[['', 'Nothing'], ...categorical.map((column) => [column, column] as const)]} />
+              <SelectField
+                label="Segment by"
+                hint="Each value is also monitored alone."
+                value={segments.at(0) ?? ''}
+                onChange={setSegment}
+                options={[['', 'Nothing'], ...categorical.map((column) => [column, column] as const)]}
+              />
             )}
           </div>
           <ChannelPicker value={channels} onChange={setChannels} />
           <Problem error={action.error} />
           <div class="row">
-            <button class="primary" aria-disabled={!ready}>Start monitoring</button>
+            <button class="primary" aria-disabled={!ready}>
+              Start monitoring
+            </button>
             {columns.length === 0 && <span class="muted">Choose at least one column.</span>}
           </div>
         </form>
@@ -117,15 +162,27 @@ function Confirm({ file, onRestart }: { file: File; onRestart(): void }): JSX.El
 export function FirstUsePage(): JSX.Element {
   const [file, setFile] = useState<File>();
   function content(): JSX.Element {
-    if (!allowed().manage) return <div class="card"><Empty title="Adding a dataset needs an admin key that is not limited to datasets" /></div>;
+    if (!allowed().manage)
+      return (
+        <div class="card">
+          <Empty title="Adding a dataset needs an admin key that is not limited to datasets" />
+        </div>
+      );
     if (file) return <Confirm file={file} onRestart={() => setFile(undefined)} />;
     return (
       <>
         <Stages at={0} />
         <DropZone onFile={setFile} />
-        <p class="muted">Nothing is stored until you confirm, and then only counts of values. Tables and folders are registered through <a href="docs">the API</a>.</p>
+        <p class="muted">
+          Nothing is stored until you confirm, and then only counts of values. Tables and folders are registered through{' '}
+          <a href="docs">the API</a>.
+        </p>
       </>
     );
   }
-  return <Page title="Add a dataset" trail={[['Overview', '#/']]}>{content()}</Page>;
+  return (
+    <Page title="Add a dataset" trail={[['Overview', '#/']]}>
+      {content()}
+    </Page>
+  );
 }

@@ -48,7 +48,13 @@ export interface Trial {
 
 /** Tries the file each time its reading changes. The time and the window are guessed until the user chooses them. */
 export function useTrial(file: File): Trial {
-  const [reading, setReading] = useState<Reading>({ timeColumns: [], timeFormat: '', zone: 'UTC', window: 'week', format: {} });
+  const [reading, setReading] = useState<Reading>({
+    timeColumns: [],
+    timeFormat: '',
+    zone: 'UTC',
+    window: 'week',
+    format: {},
+  });
   const [state, setState] = useState<Pick<Trial, 'answer' | 'error' | 'step'> & { of?: Reading }>({});
   const decided = useRef(new Set<string>());
 
@@ -66,7 +72,8 @@ export function useTrial(file: File): Trial {
 
   useEffect(() => {
     const abandon = new AbortController();
-    const update = (next: typeof state): void => void (abandon.signal.aborted || setState((old) => ({ answer: old.answer, ...next })));
+    const update = (next: typeof state): void =>
+      void (abandon.signal.aborted || setState((old) => ({ answer: old.answer, ...next })));
     tryFile(file, definitionOf(reading), (step) => update({ step }), abandon.signal).then(
       (answer) => {
         const guess = guessFrom(answer);

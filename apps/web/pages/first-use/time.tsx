@@ -8,16 +8,29 @@ import { counted } from '../../text/numbers.js';
 import { moment } from '../../text/times.js';
 import type { Reading, Trial } from './reading.js';
 
-const WINDOWS = [['hour', 'Hour'], ['day', 'Day'], ['week', 'Week'], ['month', 'Month']] as const;
+const WINDOWS = [
+  ['hour', 'Hour'],
+  ['day', 'Day'],
+  ['week', 'Week'],
+  ['month', 'Month'],
+] as const;
 const ZONES = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])].map((zone) => [zone, zone] as const);
 
 const DETECT = ['', 'Detect'] as const;
 const CHOICES: [keyof Reading['format'], string, Options<string>][] = [
-  ['dateOrder', 'Date order', [DETECT, ['dmy', 'Day, month, year'], ['mdy', 'Month, day, year'], ['ymd', 'Year, month, day']]],
+  [
+    'dateOrder',
+    'Date order',
+    [DETECT, ['dmy', 'Day, month, year'], ['mdy', 'Month, day, year'], ['ymd', 'Year, month, day']],
+  ],
   ['decimal', 'Decimal mark', [DETECT, ['.', 'Point: 1,234.5'], [',', 'Comma: 1.234,5']]],
   ['delimiter', 'Delimiter', [DETECT, [',', 'Comma'], [';', 'Semicolon'], ['\t', 'Tab'], ['|', 'Bar'], [' ', 'Space']]],
 ];
-const TEXTS: [keyof Reading['format'], string][] = [['encoding', 'Encoding'], ['headerLine', 'Line of the header'], ['sheet', 'Worksheet']];
+const TEXTS: [keyof Reading['format'], string][] = [
+  ['encoding', 'Encoding'],
+  ['headerLine', 'Line of the header'],
+  ['sheet', 'Worksheet'],
+];
 
 function ReadingOptions({ trial: { reading, change }, open }: { trial: Trial; open: boolean }): JSX.Element {
   const binding = (name: keyof Reading['format']) => ({
@@ -28,9 +41,19 @@ function ReadingOptions({ trial: { reading, change }, open }: { trial: Trial; op
     <details open={open}>
       <summary>How the file is read</summary>
       <div class="filters">
-        {CHOICES.map(([name, label, options]) => <SelectField key={name} label={label} options={options} {...binding(name)} />)}
-        <TextField label="Time format" lazy placeholder="Detect" value={reading.timeFormat} onChange={(timeFormat) => change({ timeFormat })} />
-        {TEXTS.map(([name, label]) => <TextField key={name} label={label} lazy placeholder="Detect" {...binding(name)} />)}
+        {CHOICES.map(([name, label, options]) => (
+          <SelectField key={name} label={label} options={options} {...binding(name)} />
+        ))}
+        <TextField
+          label="Time format"
+          lazy
+          placeholder="Detect"
+          value={reading.timeFormat}
+          onChange={(timeFormat) => change({ timeFormat })}
+        />
+        {TEXTS.map(([name, label]) => (
+          <TextField key={name} label={label} lazy placeholder="Detect" {...binding(name)} />
+        ))}
       </div>
     </details>
   );
@@ -44,11 +67,21 @@ function Finding({ report, reading }: { report: NonNullable<FileTrial['report']>
       <Icon name="check" />
       {first && last && reading.timeColumns.length > 0 ? (
         <p>
-          <b>{rows} in {counted(report.windows, reading.window)}</b>, from {moment(first, reading.zone)} to {moment(last, reading.zone)}.
-          {formats.length > 0 && <> Times are read as <code>{formats.join(' or ')}</code>.</>}
+          <b>
+            {rows} in {counted(report.windows, reading.window)}
+          </b>
+          , from {moment(first, reading.zone)} to {moment(last, reading.zone)}.
+          {formats.length > 0 && (
+            <>
+              {' '}
+              Times are read as <code>{formats.join(' or ')}</code>.
+            </>
+          )}
         </p>
       ) : (
-        <p><b>{rows}</b>, all in the present {reading.window}. A history needs a time column, or further uploads.</p>
+        <p>
+          <b>{rows}</b>, all in the present {reading.window}. A history needs a time column, or further uploads.
+        </p>
       )}
     </div>
   );
@@ -58,17 +91,31 @@ export function TimeCard({ trial }: { trial: Trial }): JSX.Element {
   const { reading, change, answer, error, step } = trial;
   const { timeCandidates = [], names = [] } = answer?.preview ?? {};
   const choices = [...timeCandidates, ...names.filter(Boolean).map((name) => [name]), reading.timeColumns, []];
-  const options = new Map(choices.map((columns) => [JSON.stringify(columns), columns.join(' + ') || 'None: the time of upload']));
+  const options = new Map(
+    choices.map((columns) => [JSON.stringify(columns), columns.join(' + ') || 'None: the time of upload']),
+  );
   const problem = error ?? (answer?.problem ? new Error(answer.problem) : undefined);
   const adjusted = reading.timeFormat !== '' || Object.keys(reading.format).length > 0;
   return (
     <Card title="Time" about="Rows are grouped into windows, and each window is compared with the one before.">
       <div class="filters">
-        <SelectField label="Time column" value={JSON.stringify(reading.timeColumns)} options={[...options]} onChange={(chosen) => change({ timeColumns: JSON.parse(chosen) as string[] })} />
-        {reading.timeColumns.length > 0 && <SelectField label="Time zone" value={reading.zone} options={ZONES} onChange={(zone) => change({ zone })} />}
+        <SelectField
+          label="Time column"
+          value={JSON.stringify(reading.timeColumns)}
+          options={[...options]}
+          onChange={(chosen) => change({ timeColumns: JSON.parse(chosen) as string[] })}
+        />
+        {reading.timeColumns.length > 0 && (
+          <SelectField label="Time zone" value={reading.zone} options={ZONES} onChange={(zone) => change({ zone })} />
+        )}
         <Choice label="Window" value={reading.window} options={WINDOWS} onChange={(window) => change({ window })} />
       </div>
-      {!step && (problem ? <Problem error={problem} /> : answer?.report && <Finding report={answer.report} reading={reading} />)}
+      {!step &&
+        (problem ? (
+          <Problem error={problem} />
+        ) : (
+          answer?.report && <Finding report={answer.report} reading={reading} />
+        ))}
       <ReadingOptions trial={trial} open={problem !== undefined || adjusted} />
     </Card>
   );

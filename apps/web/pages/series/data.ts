@@ -6,7 +6,11 @@ import { justAfter } from '../../text/times.js';
 /** The timeline reaches this many windows to each side of the chosen one. */
 const REACH = 400;
 
-export async function listResults({ dataset, column, segment }: Series, query: Query, most?: number): Promise<Result[]> {
+export async function listResults(
+  { dataset, column, segment }: Series,
+  query: Query,
+  most?: number,
+): Promise<Result[]> {
   const series = { ...(column === null ? { metric: 'volume' } : { column }), ...segmentQuery(segment) };
   return (await list<Result>(`${datasetPath(dataset)}/results`, { ...series, ...query }, most)).items;
 }
@@ -33,7 +37,10 @@ export async function loadWindow(series: Series, instant: string | undefined): P
   const [results, explained] = await Promise.all([
     listResults(series, inWindow(windowStart)),
     column !== null &&
-      get<Explanation>(`${columnPath(dataset, column)}/explain`, { window: windowStart, ...segmentQuery(segment) }).then(
+      get<Explanation>(`${columnPath(dataset, column)}/explain`, {
+        window: windowStart,
+        ...segmentQuery(segment),
+      }).then(
         (explanation) => ({ explanation }),
         (error: Error) => ({ unexplained: error.message }),
       ),
@@ -51,7 +58,9 @@ export async function loadTimeline(series: Series, metric: string, around: strin
 }
 
 export function isOf({ column, segment }: Series, alert: Pick<Alert, 'column' | 'segment'>): boolean {
-  return alert.column === column && alert.segment?.column === segment?.column && alert.segment?.value === segment?.value;
+  return (
+    alert.column === column && alert.segment?.column === segment?.column && alert.segment?.value === segment?.value
+  );
 }
 
 export async function loadAlerts(series: Series): Promise<Alert[]> {
@@ -69,5 +78,7 @@ export function strain({ value, threshold }: Result): number {
 export function leadingMetric(results: Result[]): string {
   const ranked = results.toSorted((a, b) => strain(b) - strain(a));
   const usual = results.find(({ metric }) => metric === 'ks' || metric === 'tv');
-  return (strain(ranked[0]) >= 0 ? ranked[0] : (results.find(({ status }) => status === 'learning') ?? usual ?? ranked[0])).metric;
+  return (
+    strain(ranked[0]) >= 0 ? ranked[0] : (results.find(({ status }) => status === 'learning') ?? usual ?? ranked[0])
+  ).metric;
 }

@@ -9,11 +9,20 @@ import { strain } from './data.js';
 
 type Side = Explanation['current'];
 
-const STATISTICS = [['min', 'Minimum'], ['p10', '10th percentile'], ['median', 'Median'], ['p90', '90th percentile'], ['max', 'Maximum'], ['mean', 'Mean'], ['deviation', 'Standard deviation']] as const;
+const STATISTICS = [
+  ['min', 'Minimum'],
+  ['p10', '10th percentile'],
+  ['median', 'Median'],
+  ['p90', '90th percentile'],
+  ['max', 'Maximum'],
+  ['mean', 'Mean'],
+  ['deviation', 'Standard deviation'],
+] as const;
 const MOST_CONTRIBUTORS = 5;
 
 function cellsOf(kind: 'missing' | 'invalid'): (side: Side) => string {
-  return (side) => (side[kind] ? `${number(side[kind])} (${percent(side[kind] / (side.rows + side.missing + side.invalid))})` : '0');
+  return (side) =>
+    side[kind] ? `${number(side[kind])} (${percent(side[kind] / (side.rows + side.missing + side.invalid))})` : '0';
 }
 
 export function Statistics({ of: { type, baseline, current } }: { of: Explanation }): JSX.Element {
@@ -23,7 +32,8 @@ export function Statistics({ of: { type, baseline, current } }: { of: Explanatio
     ['Invalid', cellsOf('invalid')],
     ['Distinct values', ({ distinct }) => (distinct === null ? 'Too many to count' : number(distinct))],
   ];
-  for (const [field, name] of type === 'numeric' ? STATISTICS : []) lines.push([name, (side) => number(side[field], 5)]);
+  for (const [field, name] of type === 'numeric' ? STATISTICS : [])
+    lines.push([name, (side) => number(side[field], 5)]);
   return (
     <Card title="Statistics">
       <Table label="Statistics" headings={['Statistic', '#Baseline', '#This window']} dense>
@@ -43,13 +53,21 @@ export function Contributors({ of: { type, contributors } }: { of: Explanation }
   if (contributors.length === 0) return null;
   return (
     <Card title="Largest changes">
-      <Table label="Largest changes" headings={[type === 'numeric' ? 'Values' : 'Category', '#Baseline', '#This window', '#Points']} dense>
+      <Table
+        label="Largest changes"
+        headings={[type === 'numeric' ? 'Values' : 'Category', '#Baseline', '#This window', '#Points']}
+        dense
+      >
         {contributors.slice(0, MOST_CONTRIBUTORS).map(({ label, baseline, current }) => (
           <tr key={label}>
-            <th scope="row" class="name">{label}</th>
+            <th scope="row" class="name">
+              {label}
+            </th>
             <td class="number">{percent(baseline)}</td>
             <td class="number">{percent(current)}</td>
-            <td class="number"><b>{points(current - baseline)}</b></td>
+            <td class="number">
+              <b>{points(current - baseline)}</b>
+            </td>
           </tr>
         ))}
       </Table>
@@ -63,11 +81,17 @@ export function ResultCells({ of: { value, threshold, status, exact, errorBound 
   const approximate = !exact && value !== null;
   return (
     <>
-      <td class="number" title={approximate ? `From a summary${errorBound ? `, within ${number(errorBound)}` : ''}` : undefined}>
-        {approximate && '≈ '}{write(value)}
+      <td
+        class="number"
+        title={approximate ? `From a summary${errorBound ? `, within ${number(errorBound)}` : ''}` : undefined}
+      >
+        {approximate && '≈ '}
+        {write(value)}
       </td>
       <td class="number">{write(threshold)}</td>
-      <td><Badge status={status} /></td>
+      <td>
+        <Badge status={status} />
+      </td>
     </>
   );
 }
@@ -84,14 +108,18 @@ export function Metrics({ results }: { results: Result[] }): JSX.Element {
           <tr key={result.metric}>
             <th scope="row" class="name">
               <b>{result.metric}</b>
-              <p class="muted small">{result.reason ? `Skipped: ${SKIP_REASONS[result.reason]}` : metricMeaning(result.metric)}</p>
+              <p class="muted small">
+                {result.reason ? `Skipped: ${SKIP_REASONS[result.reason]}` : metricMeaning(result.metric)}
+              </p>
             </th>
             <ResultCells of={result} />
           </tr>
         ))}
       </Table>
       {shown.length < results.length && (
-        <button type="button" class="more" onClick={() => setAll(true)}>Show {counted(results.length - shown.length, 'more metric')}</button>
+        <button type="button" class="more" onClick={() => setAll(true)}>
+          Show {counted(results.length - shown.length, 'more metric')}
+        </button>
       )}
     </Card>
   );

@@ -25,14 +25,26 @@ interface OverTimeProps extends Subject {
 
 /** The stored results with the thresholds that a backtest gave them. */
 function asTried(stored: Result[], { results }: Backtest): Result[] {
-  const tried = new Map(results.filter(({ metric }) => metric === stored[0]?.metric).map((result) => [result.windowStart, result]));
-  return stored.map((result) => tried.get(result.windowStart) ?? { ...result, threshold: null, status: result.value === null ? 'skipped' : 'recorded' });
+  const tried = new Map(
+    results.filter(({ metric }) => metric === stored[0]?.metric).map((result) => [result.windowStart, result]),
+  );
+  return stored.map(
+    (result) =>
+      tried.get(result.windowStart) ?? {
+        ...result,
+        threshold: null,
+        status: result.value === null ? 'skipped' : 'recorded',
+      },
+  );
 }
 
 export function OverTime({ series, metric, results, timeline, chart, ...subject }: OverTimeProps): JSX.Element {
   const [editing, setEditing] = useState(false);
   const [preview, setPreview] = useState<Backtest>();
-  const shown = useMemo(() => (timeline.data && preview ? asTried(timeline.data, preview) : timeline.data), [timeline.data, preview]);
+  const shown = useMemo(
+    () => (timeline.data && preview ? asTried(timeline.data, preview) : timeline.data),
+    [timeline.data, preview],
+  );
   const alerts = preview?.alerts.filter((alert) => isOf(series, alert)) ?? chart.alerts;
   const { threshold, value } = results.find((result) => result.metric === metric)!;
 
@@ -51,18 +63,49 @@ export function OverTime({ series, metric, results, timeline, chart, ...subject 
         <>
           {results.length > 1 && (
             <div class="inline">
-              <SelectField label="Metric" value={metric} onChange={(metric) => adjust({ metric })} options={results.map((result) => [result.metric, result.metric])} />
+              <SelectField
+                label="Metric"
+                value={metric}
+                onChange={(metric) => adjust({ metric })}
+                options={results.map((result) => [result.metric, result.metric])}
+              />
             </div>
           )}
-          {!series.segment && <button type="button" aria-expanded={editing} onClick={toggle}>{allowed().edit ? 'Change the threshold' : 'Try a threshold'}</button>}
+          {!series.segment && (
+            <button type="button" aria-expanded={editing} onClick={toggle}>
+              {allowed().edit ? 'Change the threshold' : 'Try a threshold'}
+            </button>
+          )}
         </>
       }
     >
       <Loaded from={{ ...timeline, data: shown }}>
-        {(points) => (points.length > 0 ? <MetricTimeline {...chart} results={points} alerts={alerts} /> : <Empty title="No results" />)}
+        {(points) =>
+          points.length > 0 ? (
+            <MetricTimeline {...chart} results={points} alerts={alerts} />
+          ) : (
+            <Empty title="No results" />
+          )
+        }
       </Loaded>
-      <Legend of={[['current line', metric], ['threshold', 'Threshold'], ['mark', 'Drift'], ['alert', 'Alert'], ['chosen', 'This window; click another to open it']]} />
-      {editing && <ThresholdEditor {...subject} metric={metric} suggestion={Number((threshold ?? value ?? 0).toPrecision(2))} onPreview={setPreview} onClose={toggle} />}
+      <Legend
+        of={[
+          ['current line', metric],
+          ['threshold', 'Threshold'],
+          ['mark', 'Drift'],
+          ['alert', 'Alert'],
+          ['chosen', 'This window; click another to open it'],
+        ]}
+      />
+      {editing && (
+        <ThresholdEditor
+          {...subject}
+          metric={metric}
+          suggestion={Number((threshold ?? value ?? 0).toPrecision(2))}
+          onPreview={setPreview}
+          onClose={toggle}
+        />
+      )}
     </Card>
   );
 }

@@ -28,7 +28,13 @@ interface ViewProps {
   column: Column | undefined;
 }
 
-function WindowPage({ series, dataset, column, view, alerts }: ViewProps & { view: WindowView; alerts: Alert[] }): JSX.Element {
+function WindowPage({
+  series,
+  dataset,
+  column,
+  view,
+  alerts,
+}: ViewProps & { view: WindowView; alerts: Alert[] }): JSX.Element {
   const { results, explanation } = view;
   const chosen = results[0].windowStart;
   const asked = route.use().query.metric;
@@ -44,7 +50,9 @@ function WindowPage({ series, dataset, column, view, alerts }: ViewProps & { vie
   const others = alerts.filter((each) => each !== alert);
   return (
     <>
-      {view.substitute && <Warnings of={['The window in the link has not been checked, so this is the nearest one that has.']} />}
+      {view.substitute && (
+        <Warnings of={['The window in the link has not been checked, so this is the nearest one that has.']} />
+      )}
       <Verdict
         view={view}
         alert={alert}
@@ -56,11 +64,29 @@ function WindowPage({ series, dataset, column, view, alerts }: ViewProps & { vie
       />
       {explanation && <Shapes of={explanation} calendar={calendar} />}
       {!column && (
-        <Card title="Rows in each window" actions={<Legend of={[['baseline', 'Baseline'], ['current', 'Rows']]} />}>
+        <Card
+          title="Rows in each window"
+          actions={
+            <Legend
+              of={[
+                ['baseline', 'Baseline'],
+                ['current', 'Rows'],
+              ]}
+            />
+          }
+        >
           <Loaded from={timeline}>{(results) => <RowsTimeline results={results} {...chart} />}</Loaded>
         </Card>
       )}
-      <OverTime series={series} dataset={dataset} column={column} metric={metric} results={results} timeline={timeline} chart={chart} />
+      <OverTime
+        series={series}
+        dataset={dataset}
+        column={column}
+        metric={metric}
+        results={results}
+        timeline={timeline}
+        chart={chart}
+      />
       {explanation && (
         <div class="pair top">
           <div class="stack">
@@ -70,11 +96,15 @@ function WindowPage({ series, dataset, column, view, alerts }: ViewProps & { vie
           <Metrics results={results} />
         </div>
       )}
-      {dataset.segments.some((name) => name !== series.column) && <Segments series={series} dataset={dataset} metric={metric} window={chosen} />}
+      {dataset.segments.some((name) => name !== series.column) && (
+        <Segments series={series} dataset={dataset} metric={metric} window={chosen} />
+      )}
       {others.length > 0 && (
         <Card title={alert ? 'Other alerts' : 'Alerts'}>
           <AlertItems alerts={others.slice(0, mostAlerts)} datasets={[dataset]} silences={silences} />
-          <ShowMore onClick={others.length > mostAlerts ? () => setMostAlerts(mostAlerts + 4 * ALERTS_AT_ONCE) : undefined} />
+          <ShowMore
+            onClick={others.length > mostAlerts ? () => setMostAlerts(mostAlerts + 4 * ALERTS_AT_ONCE) : undefined}
+          />
         </Card>
       )}
     </>
@@ -97,7 +127,9 @@ function SeriesBody(props: ViewProps): JSX.Element {
           </>
         ) : (
           <div class="card">
-            <Empty title="Nothing has been checked yet"><p>Results show here once a window with rows has closed and a run has seen it.</p></Empty>
+            <Empty title="Nothing has been checked yet">
+              <p>Results show here once a window with rows has closed and a run has seen it.</p>
+            </Empty>
           </div>
         )
       }
@@ -114,16 +146,30 @@ function SeriesView({ series, dataset }: Omit<ViewProps, 'column'>): JSX.Element
   return (
     <Page
       title={columnName(series.column)}
-      trail={[['Overview', '#/'], [dataset.name, datasetLink(dataset.name, segment)]]}
+      trail={[
+        ['Overview', '#/'],
+        [dataset.name, datasetLink(dataset.name, segment)],
+      ]}
       badge={segment && <span class="chip">where {segmentName(segment)}</span>}
-      about={known && `${kind ?? ''}Each ${dataset.window} is compared with ${baselineName(column?.baseline ?? dataset.baseline, dataset.window)}`}
-      actions={segment && <a class="button" href={seriesLink({ ...series, segment: null }, window)}>Whole dataset</a>}
+      about={
+        known &&
+        `${kind ?? ''}Each ${dataset.window} is compared with ${baselineName(column?.baseline ?? dataset.baseline, dataset.window)}`
+      }
+      actions={
+        segment && (
+          <a class="button" href={seriesLink({ ...series, segment: null }, window)}>
+            Whole dataset
+          </a>
+        )
+      }
     >
       {known ? (
         <SeriesBody series={series} dataset={dataset} column={column} />
       ) : (
         <div class="card">
-          <Empty title="This column is not monitored"><a href={datasetLink(dataset.name)}>See the columns of {dataset.name}</a></Empty>
+          <Empty title="This column is not monitored">
+            <a href={datasetLink(dataset.name)}>See the columns of {dataset.name}</a>
+          </Empty>
         </div>
       )}
     </Page>

@@ -21,8 +21,13 @@ interface SegmentsProps {
 
 /** One result for each segment, worst first: the metric on show, unless another one drifted further there. */
 async function loadSegments({ series, dataset, metric, window }: SegmentsProps): Promise<Result[]> {
-  const queries = dataset.segments.flatMap((segmentColumn) => [{ segmentColumn, metric }, { segmentColumn, status: 'drift' }]);
-  const found = await Promise.all(queries.map((query) => listResults({ ...series, segment: null }, { ...inWindow(window), ...query })));
+  const queries = dataset.segments.flatMap((segmentColumn) => [
+    { segmentColumn, metric },
+    { segmentColumn, status: 'drift' },
+  ]);
+  const found = await Promise.all(
+    queries.map((query) => listResults({ ...series, segment: null }, { ...inWindow(window), ...query })),
+  );
   const worst = new Map<string, Result>();
   for (const result of found.flat().sort((a, b) => strain(b) - strain(a) || (b.value ?? -1) - (a.value ?? -1))) {
     const key = JSON.stringify(result.segment);
@@ -38,12 +43,18 @@ export function Segments(props: SegmentsProps): JSX.Element {
     <Card title="Segments in this window" about="Each is compared with its own baseline. The worst come first.">
       <Loaded from={useLoad(() => loadSegments(props), [metric, window, dataset.state.lastRun])}>
         {(results) =>
-          results.length === 0 ? <Empty title="No segment has results in this window" /> : (
+          results.length === 0 ? (
+            <Empty title="No segment has results in this window" />
+          ) : (
             <>
               <Table label="Segments" headings={['Segment', '#Rows', 'Metric', '#Value', '#Threshold', 'State']} dense>
                 {results.slice(0, most).map((result) => (
                   <tr key={JSON.stringify(result.segment)}>
-                    <th scope="row" class="name"><a href={seriesLink({ ...series, segment: result.segment }, window)}>{segmentName(result.segment!)}</a></th>
+                    <th scope="row" class="name">
+                      <a href={seriesLink({ ...series, segment: result.segment }, window)}>
+                        {segmentName(result.segment!)}
+                      </a>
+                    </th>
                     <td class="number">{number(result.rows)}</td>
                     <td>{result.metric}</td>
                     <ResultCells of={result} />

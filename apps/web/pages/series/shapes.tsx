@@ -5,7 +5,10 @@ import { Legend } from '../../charts/plot.js';
 import { Card } from '../../parts/layout.js';
 import { type Calendar, spanName } from '../../text/times.js';
 
-function baselineLabel({ baseline, baselineStart, baselineEnd, distribution }: Explanation, calendar: Calendar): string | undefined {
+function baselineLabel(
+  { baseline, baselineStart, baselineEnd, distribution }: Explanation,
+  calendar: Calendar,
+): string | undefined {
   if (distribution) return `${distribution.name} distribution`;
   if (baselineStart && baselineEnd) return spanName(baselineStart, baselineEnd, calendar);
   return baseline ? 'reference data' : undefined;

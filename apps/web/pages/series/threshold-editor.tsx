@@ -8,7 +8,11 @@ import { Problem, Waiting } from '../../parts/states.js';
 import { counted } from '../../text/numbers.js';
 import { type Subject, type Thresholds, saveThresholds, savedThresholds, useBacktest } from './trial.js';
 
-const KINDS = [['auto', 'Learned'], ['fixed', 'Fixed'], ['none', 'None']] as const;
+const KINDS = [
+  ['auto', 'Learned'],
+  ['fixed', 'Fixed'],
+  ['none', 'None'],
+] as const;
 type Kind = (typeof KINDS)[number][0];
 
 /** By metric: "auto", or the number as it is being typed. */
@@ -36,7 +40,14 @@ interface EditorProps extends Subject {
   onClose(): void;
 }
 
-function Form({ metric, suggestion, onPreview, onClose, present, ...subject }: EditorProps & { present: Backtest }): JSX.Element {
+function Form({
+  metric,
+  suggestion,
+  onPreview,
+  onClose,
+  present,
+  ...subject
+}: EditorProps & { present: Backtest }): JSX.Element {
   const saved = savedThresholds(subject);
   const [change, setChange] = useState<Draft | 'defaults'>();
   const thresholds = change === 'defaults' ? undefined : change ? parse(change) : null;
@@ -50,16 +61,20 @@ function Form({ metric, suggestion, onPreview, onClose, present, ...subject }: E
   const set = (value: string | undefined): void => setChange({ ...draft, [metric]: value });
   const others = Object.entries(draft).filter(([name, limit]) => name !== metric && limit !== undefined);
   const ready = settled && backtest !== undefined;
-  const save = async (): Promise<void> => (ready ? saveThresholds(subject, thresholds ?? undefined).then(onClose) : undefined);
+  const save = async (): Promise<void> =>
+    ready ? saveThresholds(subject, thresholds ?? undefined).then(onClose) : undefined;
 
   function outcome(): JSX.Element | string {
     const now = counted(present.total, 'alert');
-    if (!change) return `The saved thresholds fire ${now} in ${counted(present.windows, subject.dataset.window)}. Change one to see what it would have done.`;
+    if (!change)
+      return `The saved thresholds fire ${now} in ${counted(present.windows, subject.dataset.window)}. Change one to see what it would have done.`;
     if (thresholds === null) return 'A threshold is a number of at least 0, such as 0.25.';
     if (!ready) return error ? '' : 'Trying it on the history…';
     return (
       <>
-        This would have fired <b>{counted(backtest.total, 'alert')}</b> in {counted(backtest.windows, subject.dataset.window)}, against {now} with the saved thresholds. The chart shows where.
+        This would have fired <b>{counted(backtest.total, 'alert')}</b> in{' '}
+        {counted(backtest.windows, subject.dataset.window)}, against {now} with the saved thresholds. The chart shows
+        where.
       </>
     );
   }
@@ -67,17 +82,38 @@ function Form({ metric, suggestion, onPreview, onClose, present, ...subject }: E
   return (
     <form class="stack" onSubmit={submitting(action, save)}>
       <div class="filters">
-        <Choice label={`Threshold on ${metric}`} value={kind} options={KINDS} onChange={(next) => set({ auto: 'auto', fixed: String(suggestion), none: undefined }[next])} />
+        <Choice
+          label={`Threshold on ${metric}`}
+          value={kind}
+          options={KINDS}
+          onChange={(next) => set({ auto: 'auto', fixed: String(suggestion), none: undefined }[next])}
+        />
         {kind === 'fixed' && <TextField label="Drift above" inputMode="decimal" value={text!} onChange={set} />}
-        {saved && change !== 'defaults' && <button type="button" class="link" onClick={() => setChange('defaults')}>Use the default set</button>}
+        {saved && change !== 'defaults' && (
+          <button type="button" class="link" onClick={() => setChange('defaults')}>
+            Use the default set
+          </button>
+        )}
       </div>
-      {others.length > 0 && <p class="muted small">Also watched: {others.map(([name, limit]) => `${name} (${limit === 'auto' ? 'learned' : limit})`).join(', ')}.</p>}
+      {others.length > 0 && (
+        <p class="muted small">
+          Also watched: {others.map(([name, limit]) => `${name} (${limit === 'auto' ? 'learned' : limit})`).join(', ')}.
+        </p>
+      )}
       <p role="status">{outcome()}</p>
       <Problem error={action.error ?? (settled ? error : undefined)} />
       <div class="row">
-        {allowed().edit && <button class="primary" aria-disabled={!ready || action.busy}>{action.busy ? 'Saving…' : 'Save'}</button>}
-        <button type="button" onClick={onClose}>Cancel</button>
-        <span class="muted small">{allowed().edit ? 'Saving checks the history again and sends no messages.' : 'Saving needs an admin key.'}</span>
+        {allowed().edit && (
+          <button class="primary" aria-disabled={!ready || action.busy}>
+            {action.busy ? 'Saving…' : 'Save'}
+          </button>
+        )}
+        <button type="button" onClick={onClose}>
+          Cancel
+        </button>
+        <span class="muted small">
+          {allowed().edit ? 'Saving checks the history again and sends no messages.' : 'Saving needs an admin key.'}
+        </span>
       </div>
     </form>
   );
@@ -89,7 +125,8 @@ export function ThresholdEditor(props: EditorProps): JSX.Element {
   const { backtest: present, error } = useBacktest(props, saved);
   function content(): JSX.Element {
     if (!present) return error ? <Problem error={error} onRetry={props.onClose} /> : <Waiting />;
-    if (!saved && present.results.length === 0) return <p>Thresholds can be tried once a window has been compared with a baseline.</p>;
+    if (!saved && present.results.length === 0)
+      return <p>Thresholds can be tried once a window has been compared with a baseline.</p>;
     return <Form {...props} present={present} />;
   }
   return <div class="editor">{content()}</div>;

@@ -26,19 +26,28 @@ export interface Tried {
 
 /** What would have fired with these thresholds. Null asks nothing. */
 export function useBacktest({ dataset, column }: Subject, thresholds: Thresholds | undefined | null): Tried {
-  const trial = thresholds === null ? null : column ? { columns: [{ ...column, thresholds }] } : { columns: [], thresholds: thresholds ?? { volume: 'auto' } };
+  const trial =
+    thresholds === null
+      ? null
+      : column
+        ? { columns: [{ ...column, thresholds }] }
+        : { columns: [], thresholds: thresholds ?? { volume: 'auto' } };
   const key = JSON.stringify(trial);
   const [state, setState] = useState<Omit<Tried, 'settled'> & { key?: string }>({});
   useEffect(() => {
     if (!trial) return setState({});
     const abandon = new AbortController();
-    const settle = (answer: Omit<Tried, 'settled'>): void => void (abandon.signal.aborted || setState({ key, ...answer }));
-    const timer = setTimeout(() => {
-      send<Backtest>('POST', `${datasetPath(dataset.name)}/backtest`, trial, abandon.signal).then(
-        (backtest) => settle({ backtest }),
-        (error: Error) => settle({ error }),
-      );
-    }, state.key ? PAUSE_MS : 0);
+    const settle = (answer: Omit<Tried, 'settled'>): void =>
+      void (abandon.signal.aborted || setState({ key, ...answer }));
+    const timer = setTimeout(
+      () => {
+        send<Backtest>('POST', `${datasetPath(dataset.name)}/backtest`, trial, abandon.signal).then(
+          (backtest) => settle({ backtest }),
+          (error: Error) => settle({ error }),
+        );
+      },
+      state.key ? PAUSE_MS : 0,
+    );
     return () => {
       clearTimeout(timer);
       abandon.abort();
@@ -49,6 +58,9 @@ export function useBacktest({ dataset, column }: Subject, thresholds: Thresholds
 
 export async function saveThresholds({ dataset, column }: Subject, thresholds: Thresholds | undefined): Promise<void> {
   if (column) await send('PUT', columnPath(dataset.name, column.name), { ...column, thresholds });
-  else await send('PATCH', datasetPath(dataset.name), { thresholds: thresholds ? { volume: thresholds.volume ?? null } : null });
+  else
+    await send('PATCH', datasetPath(dataset.name), {
+      thresholds: thresholds ? { volume: thresholds.volume ?? null } : null,
+    });
   await recheck(dataset);
 }

@@ -11,7 +11,8 @@ import type { WindowView } from './data.js';
 const GRAVEST_FIRST = ['drift', 'ok', 'learning', 'recorded', 'skipped'] as const;
 
 function rowsSentence({ rows, baselineRows, value }: Result): string {
-  if (baselineRows === null || value === null) return `The window has ${counted(rows, 'row')}, and no baseline to compare with.`;
+  if (baselineRows === null || value === null)
+    return `The window has ${counted(rows, 'row')}, and no baseline to compare with.`;
   if (value === 0) return `The window has ${counted(rows, 'row')}, as many as its baseline.`;
   return `The number of rows ${rows > baselineRows ? 'rose' : 'fell'} by ${percent(value)}, from ${number(baselineRows)} to ${number(rows)}.`;
 }
@@ -43,15 +44,24 @@ export function Verdict({ view, alert, silences, calendar, earlier, later, onCho
         </div>
         <Stepper what="window" onEarlier={choose(earlier)} onLater={choose(later)} />
       </div>
-      <p class="summary" aria-live="polite">{explanation?.summary ?? unexplained ?? rowsSentence(results[0])}</p>
-      {status === 'learning' && <p class="muted">There is too little history for a threshold, so only a gross change would count as drift.</p>}
-      {status === 'drift' && !alert && <p class="muted">No alert covers this window: a return to how things were before an alert is not a new one.</p>}
+      <p class="summary" aria-live="polite">
+        {explanation?.summary ?? unexplained ?? rowsSentence(results[0])}
+      </p>
+      {status === 'learning' && (
+        <p class="muted">There is too little history for a threshold, so only a gross change would count as drift.</p>
+      )}
+      {status === 'drift' && !alert && (
+        <p class="muted">No alert covers this window: a return to how things were before an alert is not a new one.</p>
+      )}
       <Warnings of={results.filter(({ status }) => status !== 'recorded').flatMap(({ warnings }) => warnings)} />
       {alert && (
         <div class="card-head alert-line">
           <div class="row">
             <Badge status={alert.status} />
-            <span class="muted">Alert: {alertStory(alert, calendar)}{alert.note && ` · Note: ${alert.note}`}</span>
+            <span class="muted">
+              Alert: {alertStory(alert, calendar)}
+              {alert.note && ` · Note: ${alert.note}`}
+            </span>
           </div>
           <AlertActions key={alert.id} alert={alert} silences={silences} zone={calendar.zone} />
         </div>

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import {
   type BackendFactory,
   Queue as BullQueue,
@@ -124,6 +125,8 @@ export async function openQueue(
   const workers: Worker[] = [];
   const watchers: NodeJS.Timeout[] = [];
   const stopping = new AbortController();
+  // Every job under way listens to it.
+  setMaxListeners(0, stopping.signal);
   const answered = <T>(call: Promise<T>): Promise<T> => within(ANSWER_MS, call, 'The queue');
   const depthOf = (kind: JobKind): Promise<number> =>
     answered(queues[kind].getJobCountByTypes('waiting', 'prioritized', 'active'));

@@ -19,7 +19,8 @@ export function pythonWith({ name, version, needs = [], folder = join('.venv-ben
   const stamp = join(home, 'installed.txt');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === requirements.join('\n')) return python;
   if (!existsSync(python)) run(process.env.PYTHON ?? 'python3', '-m', 'venv', home);
-  run(python, '-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', ...requirements);
+  // Most of what is installed is never imported, and compiling it all would take most of the time.
+  run(python, '-m', 'pip', 'install', '--quiet', '--no-compile', '--disable-pip-version-check', ...requirements);
   writeFileSync(stamp, requirements.join('\n'));
   return python;
 }

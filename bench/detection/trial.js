@@ -37,7 +37,8 @@ export async function tryCases(series, { settings = {}, cases = casesFor(series)
   const trials = [];
   for (const [index, window] of windows.entries()) {
     const judged = (await walk.score(window)).series.find((one) => one.column === column);
-    if (index < WARM_UP[series.unit] || judged.verdicts[0].value === null) continue;
+    const scored = judged.verdicts.some(({ metric, value }) => metric !== 'null_rate' && value !== null);
+    if (index < WARM_UP[series.unit] || !scored) continue;
     const sides = await walk.sidesOf(judged, window.start);
     const verdictsOf = ([name, change]) => {
       const cells = change(series.windows[index].cells);

@@ -80,7 +80,8 @@ function areaWander(a: NumericProfile, b: NumericProfile): number {
 /** The largest share held by one value that lies well outside the baseline's range. */
 function outsideShare(baseline: NumericProfile, { values, counts, count }: NumericProfile): number {
   const { min, max } = extremes(baseline);
-  const beyond = max / 5 - min / 5;
+  // A few wild values at one end must not push the other end out of sight.
+  const beyond = Math.min(max / 5 - min / 5, 2 * shapeOf(baseline).spread || Infinity);
   let most = 0;
   for (let i = 0; values[i] < min - beyond; i++) most = Math.max(most, counts[i]);
   for (let i = values.length - 1; values[i] > max + beyond; i--) most = Math.max(most, counts[i]);

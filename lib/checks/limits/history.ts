@@ -99,6 +99,13 @@ function setAside(count: number, inIncident: (index: number) => boolean, { rhyth
   return Math.floor(Math.max(Math.min(windows, count / rhythm), Math.min(longest[0], count / 2)));
 }
 
+const valueOf = ({ value }: Reading): number => value!;
+
+const isFallInRows = ({ metric, rows, baselineRows }: Reading): boolean => metric === 'volume' && rows < baselineRows!;
+
+/** A fall reads 1 at most, so mornings that triple would put every fall out of reach. A rise counts as its way back. */
+const asFall = (past: Reading): number => (isFallInRows(past) ? past.value! : past.value! / (1 + past.value!));
+
 /**
  * A large but ordinary change in this metric, or undefined while its history is short.
  *
@@ -111,7 +118,8 @@ export function ordinaryChange(reading: Reading, track: Verdict[], rule: Rule): 
 
   const lag = standsStill(rule) ? memory.lag : 0;
   const changes: number[] = [];
-  for (let i = lag; i < track.length; i++) changes.push(Math.abs(track[i].value! - (lag ? track[i - lag].value! : 0)));
+  const sizeOf = isFallInRows(reading) ? asFall : valueOf;
+  for (let i = lag; i < track.length; i++) changes.push(Math.abs(sizeOf(track[i]) - (lag ? sizeOf(track[i - lag]) : 0)));
   let median: number | undefined;
   const inIncident = (i: number): boolean =>
     lag || track[i].status === 'learning'

@@ -12,7 +12,8 @@ import { DATASETS, register } from './workload.js';
 
 const SEED = Number(process.env.FAULT_SEED ?? 20_240_101);
 const KILLS = Number(process.env.FAULT_ROUNDS ?? 100);
-const TIMEOUT_MS = 300_000 + KILLS * 20_000;
+const TIMEOUT_MS = 900_000 + KILLS * 40_000;
+const BACKENDS = ['postgres', 'redis'];
 
 /** A fleet with the workload's datasets, and the world around it: receivers and a folder of files. */
 async function setUp(names, backend) {
@@ -28,36 +29,49 @@ async function setUp(names, backend) {
   return { fleet, world, close };
 }
 
-let plan;
-let undisturbed;
-
-beforeAll(async () => {
+async function playCalmly() {
   const { fleet, world, close } = await setUp(['api', 'worker'], 'postgres');
   try {
-    plan = await playUndisturbed(fleet, world, planRounds(SEED, KILLS));
-    undisturbed = await outcomeOf(fleet, world);
+    const plan = await playUndisturbed(fleet, world, planRounds(SEED, KILLS));
+    return { plan, outcome: await outcomeOf(fleet, world) };
   } finally {
     await close();
   }
+}
+
+const closers = [];
+afterAll(() => Promise.all(closers.map((close) => close())));
+
+async function playRoughly(plan, backend) {
+  const { fleet, world, close } = await setUp(['api', ...WORKERS], backend);
+  closers.push(close);
+  // Without Redis, its turns go to PostgreSQL.
+  const rounds = plan.map((round) =>
+    round.victim === 'redis' && backend !== 'redis' ? { ...round, victim: 'stopped postgres' } : round,
+  );
+  const answers = await playWithFaults(fleet, world, rounds).catch((cause) => {
+    throw new Error([cause.message, ...fleet.crashes].join('\n'), { cause });
+  });
+  return { fleet, world, rounds, answers, outcome: await outcomeOf(fleet, world) };
+}
+
+let undisturbed;
+const plays = {};
+
+beforeAll(async () => {
+  const { plan, outcome } = await playCalmly();
+  undisturbed = outcome;
+  // Side by side, since much of a round is spent waiting for a dead worker's locks to lapse.
+  for (const backend of BACKENDS) plays[backend] = playRoughly(plan, backend);
+  await Promise.allSettled(Object.values(plays));
 }, TIMEOUT_MS);
 
-describe.each(['postgres', 'redis'])(`after ${KILLS} kills from seed ${SEED}, with the queue in %s`, (backend) => {
-  let fleet, world, close, rounds, answers, outcome, seconds;
+describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue in %s`, (backend) => {
+  let fleet, world, rounds, answers, outcome;
 
   beforeAll(async () => {
-    const start = performance.now();
-    ({ fleet, world, close } = await setUp(['api', ...WORKERS], backend));
-    // Without Redis, its turns go to PostgreSQL.
-    rounds = plan.map((round) =>
-      round.victim === 'redis' && backend !== 'redis' ? { ...round, victim: 'stopped postgres' } : round,
-    );
-    answers = await playWithFaults(fleet, world, rounds).catch((cause) => {
-      throw new Error([cause.message, ...fleet.crashes].join('\n'), { cause });
-    });
-    outcome = await outcomeOf(fleet, world);
-    seconds = Math.round((performance.now() - start) / 1000);
-  }, TIMEOUT_MS);
-  afterAll(() => close?.());
+    ({ fleet, world, rounds, answers, outcome } = await plays[backend]);
+  });
 
   it.each(Object.keys(DATASETS))('the dataset "%s" stands as in an undisturbed run', (name) => {
     for (const [part, expected] of Object.entries(undisturbed[name])) {
@@ -115,7 +129,6 @@ describe.each(['postgres', 'redis'])(`after ${KILLS} kills from seed ${SEED}, wi
     };
     const total = (part) => Object.values(outcome).reduce((sum, dataset) => sum + dataset[part].length, 0);
     console.log(backend, {
-      seconds,
       faults: rounds.reduce((tally, { victim }) => ({ ...tally, [victim]: (tally[victim] ?? 0) + 1 }), {}),
       ...Object.fromEntries(['batches', 'results', 'alerts'].map((part) => [part, total(part)])),
       deliveries: await count('deliveries'),

@@ -69,6 +69,7 @@ it('gives Schemathesis no 5xx and no answer that breaks the OpenAPI document', a
   const options = {
     '--config-file': here('schemathesis.toml'),
     run: `${service.address}/openapi.json`,
+    '--url': service.address,
     '--header': `Authorization: Bearer ${KEY}`,
     '--checks': CHECKS,
     '--seed': SEED,

@@ -98,7 +98,7 @@ test('dates that could be read two ways wait for a choice, and a taken name lose
   expect(await service.list('/v1/datasets/sales/batches')).toEqual([]);
   await page.getByLabel('Name of the dataset').fill('sales-2025');
   await button(page, 'Start monitoring').click();
-  await page.getByRole('grid').waitFor();
+  await page.getByText('Thresholds are still being learned').waitFor();
   expect((await service.list('/v1/datasets/sales-2025/windows'))[0].windowStart).toBe('2025-01-27T00:00:00.000Z');
 
   await button(page, 'Upload…').click();

@@ -89,6 +89,25 @@ test('fixing one threshold keeps the rest of the default set', async () => {
   expect(thresholds).toEqual({ ...Object.fromEntries(learning.map(({ metric }) => [metric, 'auto'])), psi: 0.25 });
 });
 
+test('a column that went empty shows its missing cells, and a gross value bends the axis', async () => {
+  const name = await weekly(service, {
+    columns: [{ name: 'x', type: 'numeric', thresholds: { wasserstein: 5, null_rate: 0.2 } }],
+  });
+  await service.upload(name, [...ramps([0, 1, 5000]), ...rowsIn(3, { x: ramp().map(() => null) })]);
+  await service.run(name);
+  const page = await openTab(service.address);
+  await page.goto(`/#/datasets/${name}/columns/x?window=${week(3)}&${key}`);
+  const absent = page.getByRole('figure', { name: 'Share of cells without a value' });
+  expect(await absent.innerText()).toMatch(/Missing\s+baseline\s+0%\s+current\s+100%$/);
+  await heading(page, 'null_rate over time').waitFor();
+  await expectSound(page);
+  expect(await page.getByText('logarithmic').count()).toBe(0);
+
+  await page.goto(`/#/datasets/${name}/columns/x?window=${week(2)}`);
+  await page.getByText('on a logarithmic scale').waitFor();
+  expect(await absent.count()).toBe(0);
+});
+
 test('the keyboard crosses the heat map and opens a cell, and the chart opens another window', async () => {
   const page = await openTab(service.address);
   await page.goto(`/#/datasets/${await stepping()}?${key}`);
@@ -152,7 +171,10 @@ test.each([
   await page.getByText('would have fired 0 alerts').waitFor();
 
   await page.goto(`/#/datasets/${name}/columns/x`);
-  await page.getByRole('link', { name: 'shop = a/b' }).click();
+  await page.getByText('Drift in 1 of 2 segments: shop = a/b.').waitFor();
+  const segments = page.getByRole('group', { name: 'Segments' });
+  expect(await segments.getByRole('rowheader').allInnerTexts()).toEqual(['shop = a/b', 'shop = c']);
+  await segments.getByRole('link', { name: 'shop = a/b' }).click();
   await page.getByText('ks 0.4 > 0.3').waitFor();
   expect(page.url()).toBe(alerts.find(({ column }) => column === 'x').url);
   await expectSound(page);

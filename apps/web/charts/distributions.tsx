@@ -98,16 +98,24 @@ export function Cdf({ of }: { of: Explanation }): JSX.Element {
   );
 }
 
+interface CategoryProps {
+  bars: (Shares & { label: string })[];
+  /** The share that fills a row; by default the largest on show. */
+  full?: number;
+}
+
 /** Rows rather than a canvas, because category names are long and should be readable and selectable. */
-export function CategoryBars({ bars }: { bars: Bars }): JSX.Element {
+export function CategoryBars({ bars, full }: CategoryProps): JSX.Element {
   const [all, setAll] = useState(false);
   const change = ({ baseline, current }: Shares): number => Math.abs((current ?? 0) - (baseline ?? 0));
   const shown = bars.toSorted((a, b) => change(b) - change(a)).slice(0, all ? undefined : FIRST_CATEGORIES);
-  const longest = Math.max(
-    ...sidesOf(shown)
-      .flat()
-      .map((share) => share ?? 0),
-  );
+  const longest =
+    full ??
+    Math.max(
+      ...sidesOf(shown)
+        .flat()
+        .map((share) => share ?? 0),
+    );
   const bar = (side: keyof Shares, share: number | null): JSX.Element | false =>
     share !== null && (
       <div class="bar">
@@ -117,7 +125,7 @@ export function CategoryBars({ bars }: { bars: Bars }): JSX.Element {
       </div>
     );
   return (
-    <>
+    <div class="stack">
       <dl class="category-bars">
         {shown.map((category) => (
           <div key={category.label}>
@@ -130,6 +138,6 @@ export function CategoryBars({ bars }: { bars: Bars }): JSX.Element {
         ))}
       </dl>
       <ShowMore onClick={shown.length < bars.length ? () => setAll(true) : undefined} />
-    </>
+    </div>
   );
 }

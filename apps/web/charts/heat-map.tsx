@@ -5,7 +5,7 @@ import { type Status, statusName } from '../parts/badge.js';
 import { type Series, seriesLink } from '../routing.js';
 import { counted, tellingApart } from '../text/numbers.js';
 import { columnName } from '../text/terms.js';
-import { type Calendar, windowName, windowTick } from '../text/times.js';
+import { type Calendar, windowName, windowTicks } from '../text/times.js';
 import { Legend, Tip, labelWidth } from './plot.js';
 import { withGaps } from './slots.js';
 
@@ -73,7 +73,7 @@ function Ticks({
   calendar: Calendar;
   slotWidth: number;
 }): JSX.Element {
-  const names = slots.map((slot) => (slot ? windowTick(slot.windowStart, calendar) : ''));
+  const names = windowTicks(slots, calendar);
   const step = Math.ceil((labelWidth(names) + 14) / slotWidth);
   const places = [...slots.keys()].filter((place) => place % step === 0);
   return (

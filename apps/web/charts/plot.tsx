@@ -28,7 +28,7 @@ export function yAxis(write: (value: number) => string): uPlot.Axis {
     ...axis(),
     grid: { stroke: colour('line'), width: 1 },
     space: 40,
-    values: (_, ticks) => ticks.map(write),
+    values: (_, ticks) => ticks.map((tick) => write(tick)),
     size: (_, labels: string[] | null) => labelWidth(labels ?? []) + 12,
   };
 }
@@ -47,6 +47,30 @@ export function placesAxis(names: string[], offset = 0): uPlot.Axis {
 
 export const placesScale = (count: number): uPlot.Scale => ({ time: false, range: [-0.5, count - 0.5] });
 export const fromZero: uPlot.Scale = { range: (_, __, max) => [0, max ? 1.08 * max : 1] };
+
+/** Linear from 0 to about `knee`, and logarithmic above. */
+export function logScale(knee: number): uPlot.Scale {
+  const range = (_: uPlot, __: number, max: number): uPlot.Range.MinMax => [
+    0,
+    knee * Math.sinh(1.08 * Math.asinh(max / knee)),
+  ];
+  return { distr: 4 as uPlot.Scale.Distr, asinh: knee, range };
+}
+
+/** Zero, and up to five powers of ten. */
+export function logTicks(knee: number): uPlot.Axis {
+  return {
+    splits(_, __, ___, max) {
+      const decades = Math.floor(Math.log10(max / knee));
+      const step = Math.ceil(decades / 5);
+      return [
+        0,
+        ...Array.from({ length: Math.floor(decades / step) }, (_, index) => knee * 10 ** (step * (index + 1))),
+      ];
+    },
+    filter: (_, ticks) => ticks,
+  };
+}
 
 export type Drawing = Omit<uPlot.Options, 'width' | 'height'> & { data: uPlot.AlignedData };
 

@@ -5,14 +5,17 @@ import type { Alert, Result } from '../api/shapes.js';
 import { statusName } from '../parts/badge.js';
 import { number, tellingApart } from '../text/numbers.js';
 import { SKIP_REASONS } from '../text/terms.js';
-import { type Calendar, windowName, windowTick } from '../text/times.js';
+import { type Calendar, windowName, windowTicks } from '../text/times.js';
 import { colour } from '../theme.js';
 import { barSeries } from './distributions.js';
-import { type Drawing, Plot, Reading, fromZero, placesAxis, placesScale, yAxis } from './plot.js';
+import { type Drawing, Plot, Reading, fromZero, logScale, logTicks, placesAxis, placesScale, yAxis } from './plot.js';
 import { withGaps } from './slots.js';
 
 type Slots = (Result | null)[];
 type Stretch = Pick<Alert, 'windowStart' | 'lastWindowStart'>;
+
+/** Times the usual threshold. */
+const GROSS = 20;
 
 interface TimelineProps {
   /** One metric's results, oldest first. */
@@ -81,6 +84,8 @@ interface Lines {
   fields: ('value' | 'threshold' | 'rows' | 'baselineRows')[];
   series(): uPlot.Series[];
   marksDrift?: boolean;
+  /** The axis is logarithmic from about here up. */
+  knee?: number;
   tip(result: Result): JSX.Element;
 }
 
@@ -89,11 +94,8 @@ function WindowsPlot({ lines, ...props }: TimelineProps & { lines: Lines }): JSX
   const slots = useMemo(() => withGaps(results), [results]);
   const draw = (): Drawing => ({
     data: [[...slots.keys()], ...lines.fields.map((field) => slots.map((slot) => slot?.[field] ?? null))],
-    scales: { x: placesScale(slots.length), y: fromZero },
-    axes: [
-      placesAxis(slots.map((slot) => (slot ? windowTick(slot.windowStart, calendar) : ''))),
-      yAxis((value) => number(value)),
-    ],
+    scales: { x: placesScale(slots.length), y: lines.knee ? logScale(lines.knee) : fromZero },
+    axes: [placesAxis(windowTicks(slots, calendar)), { ...yAxis(number), ...(lines.knee && logTicks(lines.knee)) }],
     series: [{}, ...lines.series()],
     hooks: { drawClear: [backdrop(slots, props)], draw: lines.marksDrift ? [driftMarks(slots)] : [] },
   });
@@ -129,6 +131,14 @@ function metricTip({ metric, value, threshold, status, reason }: Result): JSX.El
   );
 }
 
+/** One gross value would flatten the threshold and every other window. If there is one, the power of ten to bend the axis at. */
+export function kneeOf(results: Result[]): number | undefined {
+  const thresholds = results.flatMap(({ threshold }) => threshold || []).sort((a, b) => a - b);
+  const usual = thresholds.at(thresholds.length >> 1);
+  if (!usual || !results.some(({ value }) => value !== null && value > GROSS * usual)) return undefined;
+  return 10 ** Math.floor(Math.log10(usual / 2));
+}
+
 export function MetricTimeline(props: TimelineProps): JSX.Element {
   const { results } = props;
   const drifting = results.filter(({ status }) => status === 'drift').length;
@@ -150,6 +160,7 @@ export function MetricTimeline(props: TimelineProps): JSX.Element {
       },
     ],
     marksDrift: true,
+    knee: kneeOf(results),
     tip: metricTip,
   };
   return <WindowsPlot {...props} lines={lines} />;

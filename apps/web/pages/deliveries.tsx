@@ -37,7 +37,7 @@ function DeliveryItem({ delivery, zone }: { delivery: Delivery; zone: string }):
             {status === 'pending' && nextAttemptAt && (
               <>
                 {' '}
-                · next <When at={nextAttemptAt} zone={zone} />
+                · next attempt <When at={nextAttemptAt} zone={zone} />
               </>
             )}
           </span>

@@ -7,7 +7,7 @@ import { Card, Page, Table, When } from '../parts/layout.js';
 import { Empty, Loaded } from '../parts/states.js';
 import { datasetLink } from '../routing.js';
 import { counted, number } from '../text/numbers.js';
-import { WINDOW_ADJECTIVES } from '../text/terms.js';
+import { WINDOW_ADJECTIVES, columnCount } from '../text/terms.js';
 import { calendarOf, windowName } from '../text/times.js';
 import { AlertList } from './alerts/list.js';
 
@@ -23,7 +23,7 @@ function DatasetRow({ dataset }: { dataset: Dataset }): JSX.Element {
       <th scope="row">
         <a href={datasetLink(dataset.name)}>{dataset.name}</a>
         <p class="muted small">
-          {WINDOW_ADJECTIVES[dataset.window]} · {counted(dataset.columns?.length ?? 0, 'column')}
+          {WINDOW_ADJECTIVES[dataset.window]} · {columnCount(dataset)}
         </p>
       </th>
       <td>

@@ -9,7 +9,7 @@ const METRIC_MEANINGS: Partial<Record<string, string>> = {
   js: 'Jensen–Shannon distance',
   hellinger: 'Hellinger distance',
   wasserstein: 'Area between the cumulative curves, in the column’s unit',
-  wasserstein_norm: 'That area, in deviations of the baseline',
+  wasserstein_norm: 'Area between the cumulative curves, in deviations of the baseline',
   cramers_v: 'Cramér’s V: how well the category tells the two sides apart',
   tv: 'Share of values that would have to change category',
   linf: 'Largest change in one category’s share',
@@ -17,7 +17,7 @@ const METRIC_MEANINGS: Partial<Record<string, string>> = {
   lost_values: 'Share of the baseline whose values are gone',
   top_share: 'Change in the share of the commonest value',
   shift: 'How far the distribution moved as a whole',
-  spike: 'Largest rise in a single value’s share',
+  spike: 'Largest share of one value that was rare or absent before',
   null_rate: 'Change in the share of missing and invalid cells',
   volume: 'Relative change in the number of rows',
 };
@@ -44,6 +44,8 @@ export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
   month: 'Monthly',
 };
 
+export const columnCount = ({ columns }: Dataset): string =>
+  columns ? counted(columns.length, 'column') : 'no columns yet';
 export const columnName = (column: string | null): string => column ?? 'Row count';
 export const segmentName = ({ column, value }: Segment): string => `${column} = ${value}`;
 

@@ -18,6 +18,7 @@ const STYLES = {
   date: { ...DAY, year: 'numeric' },
   month: { month: 'long', year: 'numeric' },
   shortMonth: { month: 'short', year: 'numeric' },
+  year: { year: 'numeric' },
   dayAndClock: { ...DAY, ...CLOCK },
   moment: { ...DAY, year: 'numeric', ...CLOCK, timeZoneName: 'short' },
 } satisfies Record<string, Intl.DateTimeFormatOptions>;
@@ -46,9 +47,13 @@ export function windowName(start: Instant, { unit, zone }: Calendar): string {
 export const windowPhrase = (start: Instant, calendar: Calendar): string =>
   windowName(start, calendar).replace('Week', 'the week');
 
-/** For an axis. */
-export function windowTick(start: Instant, { unit, zone }: Calendar): string {
-  return write(({ hour: 'dayAndClock', day: 'day', week: 'day', month: 'shortMonth' } as const)[unit], start, zone);
+/** For an axis, on which null is a gap. Days carry their year when there is more than one. */
+export function windowTicks(slots: ({ windowStart: string } | null)[], { unit, zone }: Calendar): string[] {
+  const starts = slots.flatMap((slot) => slot?.windowStart ?? []);
+  const years = new Set([starts[0], starts.at(-1)].map((start) => start && write('year', start, zone)));
+  const day = years.size > 1 ? 'date' : 'day';
+  const style = ({ hour: 'dayAndClock', day, week: day, month: 'shortMonth' } as const)[unit];
+  return slots.map((slot) => (slot ? write(style, slot.windowStart, zone) : ''));
 }
 
 /** A half-open span. Days are named up to the last one that is in it. */

@@ -75,9 +75,13 @@ export function AlertActions({
   );
 }
 
-export function alertStory({ windowStart, lastWindowStart, resolution }: Alert, calendar: Calendar): string {
+export function alertStory(
+  { windowStart, lastWindowStart, resolution }: Alert,
+  calendar: Calendar,
+  first = windowName,
+): string {
   const until = lastWindowStart === windowStart ? '' : ` to ${windowPhrase(lastWindowStart, calendar)}`;
-  return `${windowName(windowStart, calendar)}${until}${resolution ? ` · ${RESOLUTIONS[resolution]}` : ''}`;
+  return `${first(windowStart, calendar)}${until}${resolution ? ` · ${RESOLUTIONS[resolution]}` : ''}`;
 }
 
 export function AlertItems({

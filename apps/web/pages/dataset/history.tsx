@@ -96,6 +96,8 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
   const defined = [...(dataset.columns ?? []).map((column) => column.name), null];
   const matching = defined.filter((column) => columnName(column).toLowerCase().includes(find.toLowerCase()));
   const shown = (order ? matching : byDrift(matching, windows)).slice(0, all ? undefined : FIRST_ROWS);
+  const latest = windows.findLast(({ cells }) => cells.length > 0)?.cells ?? [];
+  const learning = latest.some(({ status }) => status === 'learning') && !latest.some(({ status }) => status === 'ok');
   const many = defined.length > 12;
 
   return (
@@ -123,6 +125,12 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
           )}
           {dataset.segments.length > 0 && <SegmentField dataset={dataset} segment={segment} />}
         </div>
+      )}
+      {learning && !later && (
+        <p class="muted">
+          Thresholds are still being learned, so only a gross change counts as drift. To judge a column now, open it and
+          set a fixed threshold.
+        </p>
       )}
       <div ref={frame}>
         <Loaded from={stretch}>

@@ -11,8 +11,8 @@ import { ActionButton } from '../../parts/controls.js';
 import { Card, Page, Progress, Table, When } from '../../parts/layout.js';
 import { LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
 import { segmentQuery } from '../../routing.js';
-import { counted, number } from '../../text/numbers.js';
-import { WINDOW_ADJECTIVES, baselineName } from '../../text/terms.js';
+import { number } from '../../text/numbers.js';
+import { WINDOW_ADJECTIVES, baselineName, columnCount } from '../../text/terms.js';
 import { calendarOf, moment, windowName, windowPhrase } from '../../text/times.js';
 import { AlertList } from '../alerts/list.js';
 import { History } from './history.js';
@@ -84,7 +84,7 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
       title={name}
       trail={[['Overview', '#/']]}
       badge={<Badge status={state.status} />}
-      about={`${counted(dataset.columns?.length ?? 0, 'column')} · ${WINDOW_ADJECTIVES[dataset.window]} windows in ${calendar.zone}, compared with ${baselineName(dataset.baseline, dataset.window)}`}
+      about={`${WINDOW_ADJECTIVES[dataset.window]} windows in ${calendar.zone}, compared with ${baselineName(dataset.baseline, dataset.window)} · ${columnCount(dataset)}`}
       actions={
         <>
           <ActionButton work={() => exportResults(name, segment)}>Export CSV</ActionButton>

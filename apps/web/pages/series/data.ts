@@ -82,3 +82,8 @@ export function leadingMetric(results: Result[]): string {
     strain(ranked[0]) >= 0 ? ranked[0] : (results.find(({ status }) => status === 'learning') ?? usual ?? ranked[0])
   ).metric;
 }
+
+/** Among all of a side's cells, with a value or without. */
+export function shareOf(kind: 'missing' | 'invalid', side: Explanation['current']): number {
+  return side[kind] && side[kind] / (side.rows + side.missing + side.invalid);
+}

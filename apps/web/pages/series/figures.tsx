@@ -5,7 +5,7 @@ import { Badge } from '../../parts/badge.js';
 import { Card, Table } from '../../parts/layout.js';
 import { counted, number, percent, points, tellingApart } from '../../text/numbers.js';
 import { SKIP_REASONS, metricMeaning } from '../../text/terms.js';
-import { strain } from './data.js';
+import { shareOf, strain } from './data.js';
 
 type Side = Explanation['current'];
 
@@ -21,8 +21,7 @@ const STATISTICS = [
 const MOST_CONTRIBUTORS = 5;
 
 function cellsOf(kind: 'missing' | 'invalid'): (side: Side) => string {
-  return (side) =>
-    side[kind] ? `${number(side[kind])} (${percent(side[kind] / (side.rows + side.missing + side.invalid))})` : '0';
+  return (side) => (side[kind] ? `${number(side[kind])} (${percent(shareOf(kind, side))})` : '0');
 }
 
 export function Statistics({ of: { type, baseline, current } }: { of: Explanation }): JSX.Element {
@@ -55,7 +54,7 @@ export function Contributors({ of: { type, contributors } }: { of: Explanation }
     <Card title="Largest changes">
       <Table
         label="Largest changes"
-        headings={[type === 'numeric' ? 'Values' : 'Category', '#Baseline', '#This window', '#Points']}
+        headings={[type === 'numeric' ? 'Values' : 'Category', '#Baseline', '#This window', '#Change, points']}
         dense
       >
         {contributors.slice(0, MOST_CONTRIBUTORS).map(({ label, baseline, current }) => (

@@ -4,7 +4,7 @@ import { allowed } from '../../api/access.js';
 import type { Loading } from '../../api/loading.js';
 import type { Backtest, Result } from '../../api/shapes.js';
 import { Legend } from '../../charts/plot.js';
-import { MetricTimeline } from '../../charts/timeline.js';
+import { MetricTimeline, kneeOf } from '../../charts/timeline.js';
 import { SelectField } from '../../parts/controls.js';
 import { Card } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
@@ -58,7 +58,7 @@ export function OverTime({ series, metric, results, timeline, chart, ...subject 
   return (
     <Card
       title={`${metric} over time${preview ? ': preview' : ''}`}
-      about={metricMeaning(metric)}
+      about={`${metricMeaning(metric)}${shown && kneeOf(shown) ? ', on a logarithmic scale' : ''}`}
       actions={
         <>
           {results.length > 1 && (
@@ -93,7 +93,7 @@ export function OverTime({ series, metric, results, timeline, chart, ...subject 
           ['current line', metric],
           ['threshold', 'Threshold'],
           ['mark', 'Drift'],
-          ['alert', 'Alert'],
+          ['alert', results.length > 1 ? 'Alert, on any metric' : 'Alert'],
           ['chosen', 'This window; click another to open it'],
         ]}
       />

@@ -1,21 +1,21 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { useDataset } from '../../api/datasets.js';
 import { useLoad } from '../../api/loading.js';
 import type { Alert, Column, Dataset } from '../../api/shapes.js';
 import { RowsTimeline, covers } from '../../charts/timeline.js';
 import { Legend } from '../../charts/plot.js';
 import { Card, Page } from '../../parts/layout.js';
-import { Empty, Loaded, LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
+import { Empty, Loaded, LoadedPage, ShowMore, Warnings } from '../../parts/states.js';
 import { type Series, adjust, datasetLink, route, seriesLink } from '../../routing.js';
 import { baselineName, columnName, segmentName } from '../../text/terms.js';
 import { calendarOf } from '../../text/times.js';
-import { useState } from 'preact/hooks';
 import { AlertItems } from '../alerts/list.js';
 import { useSilences } from '../alerts/silences.js';
 import { type WindowView, leadingMetric, loadAlerts, loadTimeline, loadWindow } from './data.js';
 import { Contributors, Metrics, Statistics } from './figures.js';
 import { OverTime } from './over-time.js';
-import { Segments } from './segments.js';
+import { DriftingSegments, Segments, segmentColumns, useSegments } from './segments.js';
 import { Shapes } from './shapes.js';
 import { Verdict } from './verdict.js';
 
@@ -40,13 +40,15 @@ function WindowPage({
   const asked = route.use().query.metric;
   const metric = results.find((result) => result.metric === asked)?.metric ?? leadingMetric(results);
   const timeline = useLoad(() => loadTimeline(series, metric, chosen), [metric, chosen, dataset.state.lastRun]);
+  const segments = useSegments({ series, dataset, metric, window: chosen });
   const silences = useSilences().data ?? [];
   const [mostAlerts, setMostAlerts] = useState(ALERTS_AT_ONCE);
   const calendar = calendarOf(dataset);
+  const standing = alerts.filter(({ resolution }) => resolution !== 'withdrawn');
   // The metric stays as it is, so that the chart does not change under the pointer.
-  const chart = { alerts, chosen, calendar, onChoose: (window: string) => adjust({ window, metric }) };
+  const chart = { alerts: standing, chosen, calendar, onChoose: (window: string) => adjust({ window, metric }) };
   const starts = timeline.data?.map(({ windowStart }) => windowStart) ?? [];
-  const alert = alerts.find((each) => covers(each, chosen));
+  const alert = [...standing, ...alerts].find((each) => covers(each, chosen));
   const others = alerts.filter((each) => each !== alert);
   return (
     <>
@@ -61,7 +63,14 @@ function WindowPage({
         earlier={starts.findLast((start) => start < chosen)}
         later={starts.find((start) => start > chosen)}
         onChoose={chart.onChoose}
-      />
+      >
+        {!series.segment && (
+          <DriftingSegments
+            series={series}
+            results={segments.data?.filter(({ windowStart }) => windowStart === chosen) ?? []}
+          />
+        )}
+      </Verdict>
       {explanation && <Shapes of={explanation} calendar={calendar} />}
       {!column && (
         <Card
@@ -96,9 +105,7 @@ function WindowPage({
           <Metrics results={results} />
         </div>
       )}
-      {dataset.segments.some((name) => name !== series.column) && (
-        <Segments series={series} dataset={dataset} metric={metric} window={chosen} />
-      )}
+      {segmentColumns(series, dataset).length > 0 && <Segments series={series} from={segments} />}
       {others.length > 0 && (
         <Card title={alert ? 'Other alerts' : 'Alerts'}>
           <AlertItems alerts={others.slice(0, mostAlerts)} datasets={[dataset]} silences={silences} />
@@ -115,16 +122,16 @@ function SeriesBody(props: ViewProps): JSX.Element {
   const { series, dataset } = props;
   const { window } = route.use().query;
   const instant = window && Number.isFinite(Date.parse(window)) ? window : undefined;
-  const view = useLoad(() => loadWindow(series, instant), [instant, dataset.state.lastRun]);
-  const alerts = useLoad(() => loadAlerts(series), [dataset.state.lastRun]);
+  // Together, or the page would at first say that no alert covers the window.
+  const both = useLoad(
+    () => Promise.all([loadWindow(series, instant), loadAlerts(series)]),
+    [instant, dataset.state.lastRun],
+  );
   return (
-    <Loaded from={view}>
-      {(found) =>
-        found ? (
-          <>
-            <Problem error={alerts.error} />
-            <WindowPage {...props} view={found} alerts={alerts.data ?? []} />
-          </>
+    <Loaded from={both}>
+      {([view, alerts]) =>
+        view ? (
+          <WindowPage {...props} view={view} alerts={alerts} />
         ) : (
           <div class="card">
             <Empty title="Nothing has been checked yet">

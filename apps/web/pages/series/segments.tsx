@@ -1,27 +1,31 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { useLoad } from '../../api/loading.js';
+import { type Loading, useLoad } from '../../api/loading.js';
 import type { Dataset, Result } from '../../api/shapes.js';
 import { Card, Table } from '../../parts/layout.js';
 import { Empty, Loaded, ShowMore } from '../../parts/states.js';
 import { type Series, seriesLink } from '../../routing.js';
-import { number } from '../../text/numbers.js';
+import { counted, number } from '../../text/numbers.js';
 import { segmentName } from '../../text/terms.js';
 import { inWindow, listResults, strain } from './data.js';
 import { ResultCells } from './figures.js';
 
 const AT_ONCE = 10;
+const MOST_NAMED = 3;
 
-interface SegmentsProps {
+interface Place {
   series: Series;
   dataset: Dataset;
   metric: string;
   window: string;
 }
 
+export const segmentColumns = ({ column }: Series, { segments }: Dataset): string[] =>
+  segments.filter((name) => name !== column);
+
 /** One result for each segment, worst first: the metric on show, unless another one drifted further there. */
-async function loadSegments({ series, dataset, metric, window }: SegmentsProps): Promise<Result[]> {
-  const queries = dataset.segments.flatMap((segmentColumn) => [
+async function loadSegments({ series, dataset, metric, window }: Place): Promise<Result[]> {
+  const queries = segmentColumns(series, dataset).flatMap((segmentColumn) => [
     { segmentColumn, metric },
     { segmentColumn, status: 'drift' },
   ]);
@@ -36,12 +40,35 @@ async function loadSegments({ series, dataset, metric, window }: SegmentsProps):
   return [...worst.values()];
 }
 
-export function Segments(props: SegmentsProps): JSX.Element {
-  const { series, dataset, metric, window } = props;
+export function useSegments(place: Place): Loading<Result[]> {
+  const { dataset, metric, window } = place;
+  return useLoad(() => loadSegments(place), [metric, window, dataset.state.lastRun]);
+}
+
+function SegmentLink({ series, of }: { series: Series; of: Result }): JSX.Element {
+  return <a href={seriesLink({ ...series, segment: of.segment }, of.windowStart)}>{segmentName(of.segment!)}</a>;
+}
+
+/** Where the drift is, in one line. */
+export function DriftingSegments({ series, results }: { series: Series; results: Result[] }): JSX.Element | null {
+  const drifting = results.filter(({ status }) => status === 'drift');
+  if (drifting.length === 0) return null;
+  return (
+    <p>
+      Drift in {number(drifting.length)} of {counted(results.length, 'segment')}:{' '}
+      {drifting
+        .slice(0, MOST_NAMED)
+        .map((result, index) => [index > 0 && ', ', <SegmentLink key={index} series={series} of={result} />])}
+      {drifting.length > MOST_NAMED && ` and ${number(drifting.length - MOST_NAMED)} more`}.
+    </p>
+  );
+}
+
+export function Segments({ series, from }: { series: Series; from: Loading<Result[]> }): JSX.Element {
   const [most, setMost] = useState(AT_ONCE);
   return (
     <Card title="Segments in this window" about="Each is compared with its own baseline. The worst come first.">
-      <Loaded from={useLoad(() => loadSegments(props), [metric, window, dataset.state.lastRun])}>
+      <Loaded from={from}>
         {(results) =>
           results.length === 0 ? (
             <Empty title="No segment has results in this window" />
@@ -51,9 +78,7 @@ export function Segments(props: SegmentsProps): JSX.Element {
                 {results.slice(0, most).map((result) => (
                   <tr key={JSON.stringify(result.segment)}>
                     <th scope="row" class="name">
-                      <a href={seriesLink({ ...series, segment: result.segment }, window)}>
-                        {segmentName(result.segment!)}
-                      </a>
+                      <SegmentLink series={series} of={result} />
                     </th>
                     <td class="number">{number(result.rows)}</td>
                     <td>{result.metric}</td>

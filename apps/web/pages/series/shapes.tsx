@@ -4,6 +4,9 @@ import { CategoryBars, Cdf, Histogram } from '../../charts/distributions.js';
 import { Legend } from '../../charts/plot.js';
 import { Card } from '../../parts/layout.js';
 import { type Calendar, spanName } from '../../text/times.js';
+import { shareOf } from './data.js';
+
+const NOTABLE_CHANGE = 0.01;
 
 function baselineLabel(
   { baseline, baselineStart, baselineEnd, distribution }: Explanation,
@@ -14,22 +17,41 @@ function baselineLabel(
   return baseline ? 'reference data' : undefined;
 }
 
+/** Cells without a value are in no histogram, and may be all that changed. */
+function absences({ baseline, current }: Explanation) {
+  const kinds = [
+    ['missing', 'Missing'],
+    ['invalid', 'Invalid'],
+  ] as const;
+  return kinds
+    .map(([kind, label]) => ({ label, baseline: baseline && shareOf(kind, baseline), current: shareOf(kind, current) }))
+    .filter((shares) => Math.abs(shares.current - (shares.baseline ?? 0)) >= NOTABLE_CHANGE);
+}
+
 /** The window's distribution over its baseline's. */
 export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }): JSX.Element | null {
   const { histogram } = of;
-  if (histogram.length === 0) return null;
+  const absent = absences(of);
+  if (histogram.length + absent.length === 0) return null;
   const baseline = baselineLabel(of, calendar);
   const sides: [string, string][] = [['current', `This window: ${spanName(of.windowStart, of.windowEnd, calendar)}`]];
   if (baseline) sides.unshift(['baseline', `Baseline: ${baseline}`]);
   const hasOutliers = histogram.some(({ lower, upper }) => lower === null || upper === null);
   return (
     <Card title="Distribution" actions={<Legend of={sides} />}>
-      {of.type === 'categorical' ? (
+      {absent.length > 0 && (
+        <figure>
+          <figcaption>Share of cells without a value</figcaption>
+          <CategoryBars bars={absent} full={1} />
+        </figure>
+      )}
+      {histogram.length > 0 && of.type === 'categorical' && (
         <figure>
           <figcaption>Share of each category{baseline && ', largest change first'}</figcaption>
           <CategoryBars bars={histogram} />
         </figure>
-      ) : (
+      )}
+      {histogram.length > 0 && of.type === 'numeric' && (
         <div class="pair">
           <figure>
             <figcaption>Share of values{hasOutliers && '; outliers are gathered in the end bars'}</figcaption>

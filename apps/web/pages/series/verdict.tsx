@@ -1,10 +1,10 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import type { Alert, Result, Silence } from '../../api/shapes.js';
 import { Badge } from '../../parts/badge.js';
 import { Stepper } from '../../parts/controls.js';
 import { Warnings } from '../../parts/states.js';
 import { counted, number, percent } from '../../text/numbers.js';
-import { type Calendar, windowName } from '../../text/times.js';
+import { type Calendar, windowName, windowPhrase } from '../../text/times.js';
 import { AlertActions, Crossings, alertStory } from '../alerts/list.js';
 import type { WindowView } from './data.js';
 
@@ -26,10 +26,21 @@ interface VerdictProps {
   earlier: string | undefined;
   later: string | undefined;
   onChoose(windowStart: string): void;
+  /** Follows the summary. */
+  children: ComponentChildren;
 }
 
 /** What changed, in words. It is the first thing that somebody who follows an alert reads. */
-export function Verdict({ view, alert, silences, calendar, earlier, later, onChoose }: VerdictProps): JSX.Element {
+export function Verdict({
+  view,
+  alert,
+  silences,
+  calendar,
+  earlier,
+  later,
+  onChoose,
+  children,
+}: VerdictProps): JSX.Element {
   const { results, explanation, unexplained } = view;
   const status = GRAVEST_FIRST.find((grave) => results.some((result) => result.status === grave))!;
   const crossed = results.filter((result) => result.status === 'drift');
@@ -47,6 +58,7 @@ export function Verdict({ view, alert, silences, calendar, earlier, later, onCho
       <p class="summary" aria-live="polite">
         {explanation?.summary ?? unexplained ?? rowsSentence(results[0])}
       </p>
+      {children}
       {status === 'learning' && (
         <p class="muted">There is too little history for a threshold, so only a gross change would count as drift.</p>
       )}
@@ -59,7 +71,7 @@ export function Verdict({ view, alert, silences, calendar, earlier, later, onCho
           <div class="row">
             <Badge status={alert.status} />
             <span class="muted">
-              Alert: {alertStory(alert, calendar)}
+              Alert for {alertStory(alert, calendar, windowPhrase)}
               {alert.note && ` · Note: ${alert.note}`}
             </span>
           </div>

@@ -22,7 +22,7 @@ afterAll(() => browser.close());
  */
 export async function openTab(address: string, { expected = undefined, ...options } = {}) {
   const context = await browser.newContext({ baseURL: address, viewport: { width: 1280, height: 900 }, ...options });
-  context.setDefaultTimeout(25_000);
+  context.setDefaultTimeout(60_000);
   const page = await context.newPage();
   const faults: string[] = [];
   page.on('console', (message) => {

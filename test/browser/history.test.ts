@@ -114,7 +114,8 @@ test('the keyboard crosses the heat map and opens a cell, and the chart opens an
   await page.getByRole('rowheader').getByRole('link', { name: 'x', exact: true }).focus();
   for (const name of ['End', 'ArrowLeft', 'ArrowLeft', 'Enter']) await page.keyboard.press(name);
   await heading(page, 'Week of 20 Jan 2025').waitFor();
-  await button(page, 'Later window').press('Enter');
+  // It leads nowhere until the history has come, and a key press does not wait as a click does.
+  await page.getByRole('button', { name: 'Later window', disabled: false }).press('Enter');
   await heading(page, 'Week of 27 Jan 2025').waitFor();
 
   const area = page.getByRole('img', { name: /^ks in 5 windows/ }).locator('.u-over');

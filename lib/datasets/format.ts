@@ -25,6 +25,7 @@ export const formatSchema = z.strictObject({
     .regex(/^[\t !#-&(-/:-@[-`{-~]$/, 'must be a tab, a space or one ASCII sign other than a quote')
     .optional(),
   quote: z.enum(['"', "'", 'none']).optional(),
+  escape: z.enum(['double', 'backslash']).optional().describe('How a quote is written inside a quoted cell.'),
   headerLine: z.int().min(1).max(1000).optional().describe('The line, or sheet row, with the column names; from 1.'),
   sheet: text(255).optional().describe('The worksheet of a workbook. Default: the first visible one.'),
   decimal: z

@@ -44,7 +44,7 @@ export const batchReportSchema = z.object({
     .array(z.object({ name: z.string(), reason: z.string() }))
     .optional()
     .describe('Columns that inference passed over.'),
-  emptyRows: z.number().optional().describe('Lines of nothing but spaces and separators, which are no rows.'),
+  emptyRows: z.number().optional().describe('Lines that are no rows: only spaces and separators, or the header again.'),
   rejectedExamples: z.array(z.object({ line: lineSchema, reason: z.string(), text: z.string() })).optional(),
   invalidExamples: z.array(z.object({ line: lineSchema, column: z.string(), text: z.string() })).optional(),
   reading: z

@@ -9,7 +9,23 @@ describe.each([
   ['CSV', (cells) => csvOf(column(cells))],
 ])('in %s', (_, dataOf) => {
   test('a numeric cell is a value, missing or invalid', async () => {
-    const cells = ['1', '1.0', '1e0', ' 1 ', '-0', '0', 'Infinity', 'abc', '1e999', '', 'NA', 'n/a', '?', '-999.0', 'x'];
+    const cells = [
+      '1',
+      '1.0',
+      '1e0',
+      ' 1 ',
+      '-0',
+      '0',
+      'Infinity',
+      'abc',
+      '1e999',
+      '',
+      'NA',
+      'n/a',
+      '?',
+      '-999.0',
+      'x',
+    ];
     const { slices, report } = await count(dataOf(cells), { columns: numeric('x'), missingValues: [-999, 'x'] });
     expect(countsOf(slices[0], 'x')).toEqual({ 0: 2, 1: 4 });
     expect(report.columns).toEqual([{ name: 'x', missing: 6, invalid: 3 }]);
@@ -68,19 +84,33 @@ describe('rejected rows', () => {
   });
 
   test('one more refuses the batch', async () => {
-    await expect(count(`${data}1,2,3\n`, settings)).rejects.toThrow(/^51 of 5001 rows.*maxRejectedShare.*line 101 \("soon"\)/);
+    await expect(count(`${data}1,2,3\n`, settings)).rejects.toThrow(
+      /^51 of 5001 rows.*maxRejectedShare.*line 101 \("soon"\)/,
+    );
   });
 });
 
 describe('the decimal mark', () => {
   const valuesOf = async (text, settings) => {
     const { slices, columns } = await count(text, { columns: numeric('a', 'b'), ...settings });
-    return columns.map(({ name }) => Object.keys(countsOf(slices[0], name)).map(Number).sort((x, y) => x - y));
+    return columns.map(({ name }) =>
+      Object.keys(countsOf(slices[0], name))
+        .map(Number)
+        .sort((x, y) => x - y),
+    );
   };
 
   test.each([
     ['its own last cell', `a;b\n${'1.234;1\n'.repeat(3000)}2,5;1\n`, {}, [[2.5, 1234], [1]]],
-    ['each column for itself', 'a;b\n1,234;1,234\n2,5;2.5\n', {}, [[1.234, 2.5], [2.5, 1234]]],
+    [
+      'each column for itself',
+      'a;b\n1,234;1,234\n2,5;2.5\n',
+      {},
+      [
+        [1.234, 2.5],
+        [2.5, 1234],
+      ],
+    ],
     ['another column', 'a;b\n1.234;0,5\n', {}, [[1234], [0.5]]],
     ['an earlier file', 'a;b\n1,234;1\n', { remembered: { decimal: ',' } }, [[1.234], [1]]],
     ['this file before an earlier one', 'a;b\n1,234;0.5\n', { remembered: { decimal: ',' } }, [[1234], [0.5]]],

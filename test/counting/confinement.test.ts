@@ -36,7 +36,9 @@ describe('DuckDB', async () => {
 
   test('fetches no extension by itself', async () => {
     const names = ['autoinstall_known_extensions', 'autoload_known_extensions', 'enable_external_access'];
-    expect(await rowsOf(`SELECT ${names.map((name) => `current_setting('${name}')`)}`)).toEqual([[false, false, false]]);
+    expect(await rowsOf(`SELECT ${names.map((name) => `current_setting('${name}')`)}`)).toEqual([
+      [false, false, false],
+    ]);
   });
 });
 

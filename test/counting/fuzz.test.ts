@@ -23,7 +23,11 @@ function readBytes(text, mark) {
 }
 
 test('a number read from bytes is the number read from its text, and shows the same mark', () => {
-  const texts = fc.oneof(textOf('0123456789.,', 8), textOf("00123456789.,+- e'(", 8), textOf('01234567890123456789.', 30));
+  const texts = fc.oneof(
+    textOf('0123456789.,', 8),
+    textOf("00123456789.,+- e'(", 8),
+    textOf('01234567890123456789.', 30),
+  );
   fc.assert(
     fc.property(texts, fc.constantFrom('.', ','), (text, mark) => {
       const { '.': point, ',': comma } = spellNumber(text);
@@ -37,7 +41,10 @@ test('a number read from bytes is the number read from its text, and shows the s
 });
 
 test('every double is read back from its shortest text', () => {
-  const doubles = fc.oneof(fc.double({ noNaN: true, noDefaultInfinity: true }), fc.integer().map((whole) => whole / 7e3));
+  const doubles = fc.oneof(
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    fc.integer().map((whole) => whole / 7e3),
+  );
   fc.assert(
     fc.property(doubles, (value) => readBytes(String(value), '.').value === value),
     runs(5000),
@@ -62,13 +69,30 @@ test('any cells, quoted as CSV under any line ends, are the cells that JSON give
   const settings = { columns: categorical('x', 'y') };
   await fc.assert(
     fc.asyncProperty(rows, ends, fc.constantFrom(',', ';', '\t'), async (cells, lineEnds, delimiter) => {
-      const quoted = (text) => (/["\n]/.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text);
+      const quoted = (text) =>
+        /["\n]/.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
       const lines = [['x', 'k', 'y'], ...cells.map(([x, y]) => [x, 'row', y])];
       const text = lines.map((line, at) => line.map(quoted).join(delimiter) + lineEnds[at % lineEnds.length]).join('');
-      const twin = await count(cells.map(([x, y]) => ({ x, y })), settings);
+      const twin = await count(
+        cells.map(([x, y]) => ({ x, y })),
+        settings,
+      );
       expect((await count(text, settings)).slices).toEqual(twin.slices);
     }),
     runs(40),
+  );
+});
+
+test('any cells, escaped with backslashes, are the cells that JSON gives', async () => {
+  const cell = textOf(['a', ' ', ',', '"', '\n', '\\'], 8);
+  const quoted = (text) => (/[",\n]/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
+  const settings = { columns: categorical('x', 'y'), format: { escape: 'backslash' } };
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.record({ x: cell, y: cell }), { minLength: 10, maxLength: 40 }), async (cells) => {
+      const text = csvOf(cells.map(({ x, y }) => ({ x: quoted(x), k: 'row', y: quoted(y) })));
+      expect((await count(text, settings)).slices).toEqual((await count(cells, settings)).slices);
+    }),
+    runs(10),
   );
 });
 
@@ -84,8 +108,13 @@ test('a JSON body counts the same in memory as from a file', async () => {
 });
 
 test('a long integer in JSON keeps its digits as a category', async () => {
-  const { slices } = await count('[{"x": 9007199254740993, "y": "a: 12345678901234567,"}]', { columns: categorical('x', 'y') });
-  expect([countsOf(slices[0], 'x'), countsOf(slices[0], 'y')]).toEqual([{ '9007199254740993': 1 }, { 'a: 12345678901234567,': 1 }]);
+  const { slices } = await count('[{"x": 9007199254740993, "y": "a: 12345678901234567,"}]', {
+    columns: categorical('x', 'y'),
+  });
+  expect([countsOf(slices[0], 'x'), countsOf(slices[0], 'y')]).toEqual([
+    { '9007199254740993': 1 },
+    { 'a: 12345678901234567,': 1 },
+  ]);
 });
 
 const rows = times(12, (at) => ({ t: `2025-01-${10 + at}`, x: at / 4, kind: at % 3 ? 'é' : '"a, b"' }));
@@ -100,7 +129,11 @@ test.each([
 ])('damaged %s is refused with a cause, or read with every cell accounted for', async (_, make) => {
   const sound = Buffer.from(await make());
   const byte = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('"\r\n,{}[]\0\\ ')));
-  const edit = fc.tuple(fc.noBias(fc.nat(sound.length)), fc.constantFrom(0, 1, 1, 1, 5, Infinity), fc.array(byte, { maxLength: 2 }));
+  const edit = fc.tuple(
+    fc.noBias(fc.nat(sound.length)),
+    fc.constantFrom(0, 1, 1, 1, 5, Infinity),
+    fc.array(byte, { maxLength: 2 }),
+  );
   await fc.assert(
     fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), async (edits) => {
       const bytes = [...sound];

@@ -31,7 +31,8 @@ describe('data at a limit is read, and one past it is refused by name', () => {
     ['windowsPerBatch', 'CSV', (size) => csvOf(days(size)), { time: TIME, window: 'day' }],
   ])('%s in %s', async (limit, _, dataOf, settings) => {
     const folder = mkdtempSync(join(tempDir, 'limit-'));
-    const counted = async (size) => count(await dataOf(size), { ...settings, limits: { [limit]: 100 } }, { tempDir: folder });
+    const counted = async (size) =>
+      count(await dataOf(size), { ...settings, limits: { [limit]: 100 } }, { tempDir: folder });
     expect((await counted(100)).report.rows).toBeGreaterThan(0);
     const { variable, status } = LIMITS[limit];
     await expect(counted(101)).rejects.toMatchObject({ status, message: expect.stringContaining(variable) });

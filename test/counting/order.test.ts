@@ -29,11 +29,14 @@ describe('within exactLimit, the same rows give the same bytes', async () => {
   const parquet = await written(rows);
   const whole = await count(parquet, settings);
 
-  test.each(['FORMAT csv', 'FORMAT json', 'FORMAT json, ARRAY true', 'FORMAT parquet'])('shuffled, as %s', async (form) => {
-    const counted = await count(await written(`${rows} ORDER BY hash(i + 2)`, form), settings);
-    expect(counted.slices).toHaveLength(20);
-    expect([counted.slices, counted.report.columns]).toEqual([whole.slices, whole.report.columns]);
-  });
+  test.each(['FORMAT csv', 'FORMAT json', 'FORMAT json, ARRAY true', 'FORMAT parquet'])(
+    'shuffled, as %s',
+    async (form) => {
+      const counted = await count(await written(`${rows} ORDER BY hash(i + 2)`, form), settings);
+      expect(counted.slices).toHaveLength(20);
+      expect([counted.slices, counted.report.columns]).toEqual([whole.slices, whole.report.columns]);
+    },
+  );
 
   test('in parts, with the same report and inferred columns', async () => {
     expect(await countInParts(parquet, 1700, settings)).toEqual(whole);
@@ -43,7 +46,12 @@ describe('within exactLimit, the same rows give the same bytes', async () => {
   test('in batches that are added up', async () => {
     const files = await Promise.all([0, 1].map((half) => written(`${rows} WHERE i % 2 = ${half}`)));
     const halves = await Promise.all(files.map((file) => count(file, settings)));
-    const sums = whole.slices.map((_, at) => mergeEncoded(halves.map(({ slices }) => slices[at].bytes), Infinity));
+    const sums = whole.slices.map((_, at) =>
+      mergeEncoded(
+        halves.map(({ slices }) => slices[at].bytes),
+        Infinity,
+      ),
+    );
     expect(sums).toEqual(whole.slices.map(({ bytes }) => bytes));
   });
 
@@ -60,7 +68,9 @@ test('past exactLimit, unordered rows in many parts keep every rank within 1/5,0
   // Each of two weeks holds every whole number below `size` once.
   const file = await written(`
     SELECT DATE '2025-01-06' + 7 * (i % 2)::INT AS t, i // 2 AS x FROM range(${2 * size}) r(i) ORDER BY hash(i)`);
-  const [first, again] = await Promise.all([1, 2].map(() => countInParts(file, 50_000, { time: TIME, columns: numeric('x') })));
+  const [first, again] = await Promise.all(
+    [1, 2].map(() => countInParts(file, 50_000, { time: TIME, columns: numeric('x') })),
+  );
   expect(first.summarised).toEqual(['x']);
   expect(first.slices.map(({ bytes }, at) => Buffer.compare(bytes, again.slices[at].bytes))).toEqual([0, 0]);
   for (const slice of first.slices) {
@@ -77,13 +87,13 @@ test('past exactLimit, unordered rows in many parts keep every rank within 1/5,0
 
 test('text whose categories outgrow their memory is counted a buffer at a time, and loses no row', async () => {
   const file = await written(
-    `SELECT if(i % 4 = 0, 'common', repeat('k', 2000) || i) AS kind, i % 10 AS x FROM range(16000) r(i)`,
+    `SELECT if(i % 4 = 0, 'common', repeat('k', 2000) || i) AS kind, i % 10 AS x FROM range(20000) r(i)`,
     'FORMAT csv',
   );
   const { slices } = await count(file, { columns: [...categorical('kind'), ...numeric('x')], exactLimit: 16 });
   const [kind, x] = ['kind', 'x'].map((name) => profileOf(slices[0], name));
-  expect([kind.count, kind.values[0], kind.counts[0]]).toEqual([16_000, 'common', 4000]);
+  expect([kind.count, kind.values[0], kind.counts[0]]).toEqual([20_000, 'common', 5000]);
   // One buffer would have known that no pooled category has more than one row.
   expect(kind.countError).toBeGreaterThan(1);
-  expect([x.exact, [...x.counts]]).toEqual([true, times(10, () => 1600)]);
+  expect([x.exact, [...x.counts]]).toEqual([true, times(10, () => 2000)]);
 });

@@ -34,8 +34,11 @@ test('missing and invalid cells are reported once, not once a segment', async ()
 });
 
 test('a segment column is inferred as a category, whatever it looks like', async () => {
-  const { columns } = await count(times(30, (id) => ({ id, x: id / 7 })), { segments: ['ID'] });
-  expect(columns[0]).toEqual({ name: 'id', type: 'categorical' });
+  const { columns } = await count(
+    times(30, (id) => ({ id, x: id / 7 })),
+    { segments: ['ID'] },
+  );
+  expect(columns[0]).toEqual({ name: 'ID', type: 'categorical' });
 });
 
 test('a value from a folder name serves as a segment, unless the file has that column', async () => {

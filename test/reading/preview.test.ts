@@ -13,7 +13,7 @@ test('shows the first 20 rows as written, although the time is wrong and the dat
   expect(previewSchema.parse(shown)).toEqual({
     names: ['day', 'code'],
     rows: Array(20).fill(['01/02/2024', '007']),
-    format: { type: 'csv', encoding: 'utf-8', delimiter: ';', quote: '"', headerLine: 2 },
+    format: { type: 'csv', encoding: 'utf-8', delimiter: ';', quote: '"', escape: 'double', headerLine: 2 },
     timeCandidates: [['day']],
   });
 });

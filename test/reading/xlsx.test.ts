@@ -87,6 +87,19 @@ test('the first visible sheet is read, unless format.sheet names another', async
   await expect(convert(bytes, { sheet: 'Notes' })).rejects.toThrow(/"Notes" is empty/);
 });
 
+test('sheets that were not read are named, on success and on refusal, until one is chosen', async () => {
+  const bytes = zipped(
+    workbookParts([
+      { name: 'May', rows: [['x'], [1]] },
+      { name: 'June', rows: [['y'], [2]] },
+    ]),
+  );
+  const note = /"May" was read, not "June".*format\.sheet/;
+  expect((await read(bytes)).report.warnings).toEqual([expect.stringMatching(note)]);
+  await expect(read(bytes, { columns: numeric('y') })).rejects.toThrow(note);
+  expect((await read(bytes, { format: { sheet: 'June' } })).report.warnings).toEqual([]);
+});
+
 test('another kind of zip file is named as such', async () => {
   await expect(convert(zipped({ 'rows.csv': 'x\n1\n' }))).rejects.toThrow(/zip archive, but no xlsx/);
 });

@@ -52,12 +52,20 @@ export function spellNumber(text: string): Spellings {
   return { '.': underMark(plain, '.'), ',': underMark(plain, ',') };
 }
 
-/** A category's text: without outer spaces, in composed Unicode, and otherwise as written. */
+/** Whether a text is an amount with a unit, percent or currency sign, as spreadsheets save formatted cells. */
+export function isAmount(text: string): boolean {
+  if (text.length > 40 || !/\d/.test(text)) return false;
+  const bare = text.replace(/\s*(?:%|[A-Z]{0,2}\p{Sc})\s*| [\p{L}°/²³]{1,6}$/u, '');
+  return bare !== text && Object.values(spellNumber(bare)).some(Number.isFinite);
+}
+
+/** A category's text: without outer spaces, with plain inner ones, in composed Unicode, and otherwise as written. */
 export function categoryText(text: string): string {
   const trimmed = text.trim();
   if (!/[^ -~]/.test(trimmed)) return trimmed;
   return trimmed
     .replaceAll('\0', NUL_SIGN)
+    .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/\p{Surrogate}/gu, '\ufffd')
     .normalize('NFC');
 }

@@ -1,5 +1,6 @@
 import { mkdir, mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { UserError } from '../../platform/errors.js';
 import { onThread } from '../../platform/threads.js';
 import type { CountPlan, Counted } from '../counts.js';
 import { countTable } from './counting/count-table.js';
@@ -7,6 +8,7 @@ import { newStopFlag, raise } from './counting/stop.js';
 import { IN_PLACE, ON_THREADS } from './counting/workers.js';
 import { type OpenRequest, type openFile, openInMemory } from './formats/open.js';
 import type { Table } from './formats/table.js';
+import { listNames } from './names.js';
 
 export interface CountOptions {
   tempDir: string;
@@ -36,6 +38,19 @@ export async function withFolder<T>(tempDir: string, work: (folder: string) => P
   }
 }
 
+/** The wrong sheet can be behind a refusal as well as a success, so both say which was read. */
+async function notingSheets({ format, otherSheets = [] }: Table, counting: Promise<Counted>): Promise<Counted> {
+  if (otherSheets.length === 0) return counting;
+  const note = `Only the sheet "${format.sheet}" was read, not ${listNames(otherSheets)}. Set format.sheet to choose one.`;
+  try {
+    const counted = await counting;
+    counted.report.warnings.push(note);
+    return counted;
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${error.message} ${note}`, error.status) : error;
+  }
+}
+
 async function countIn(folder: string, path: string, plan: CountPlan, options: CountOptions): Promise<Counted> {
   const { at, reference, signal } = options;
   const stop = newStopFlag();
@@ -49,7 +64,7 @@ async function countIn(folder: string, path: string, plan: CountPlan, options: C
       folder,
       requestOf(plan, options),
     ]);
-    return await countTable(table, plan, { workers: ON_THREADS, at, reference, folder, stop });
+    return await notingSheets(table, countTable(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
   } catch (error) {
     signal?.throwIfAborted();
     throw error;

@@ -14,6 +14,10 @@ export interface ColumnFacts {
   times: number;
   /** Texts that would be missing in a numeric column, such as `NA` and `?`. */
   placeholders: number;
+  /** Other texts that programs write for want of a value, such as `#N/A`, `None` and `-`. */
+  gaps: number;
+  /** Numbers with a unit, percent or currency sign. */
+  amounts: number;
   numbers: number;
   /** Of the numbers: typed ones without a fraction, and written ones without a decimal mark. */
   integers: number;
@@ -31,6 +35,7 @@ export type Inferred = { type: ColumnType } | { reason: string };
 
 /** With fewer cells than this, all of them being different says nothing. */
 const TELLING_CELLS = 20;
+const STRAY_SHARE = 0.05;
 const MOST_CODES = 12;
 const MOST_KEYED_CATEGORIES = 1000;
 
@@ -86,17 +91,27 @@ function inferText(facts: ColumnFacts): Inferred {
   return { type: 'categorical' };
 }
 
+/** Stray words do not make measurements into categories; they are counted as invalid cells. */
+function holdsNumbers({ filled, distinct, placeholders, gaps, numbers, integers, padded }: ColumnFacts): boolean {
+  if (padded > (integers === numbers ? 0 : STRAY_SHARE * numbers)) return false;
+  const telling = filled - placeholders;
+  const strays = telling - numbers;
+  if (strays <= STRAY_SHARE * telling) return true;
+  if (numbers >= 4 && strays - gaps <= Math.max(1, STRAY_SHARE * numbers)) return true;
+  // Codes are whole, so many different fractions are measurements even among many words.
+  return numbers - integers > 0.5 * telling && distinct > TELLING_CELLS;
+}
+
 /** How to monitor a column that nobody declared, or why not to. */
 export function inferColumn(facts: ColumnFacts): Inferred {
-  const { name, filled, nested, times, placeholders, numbers, integers, padded, min } = facts;
+  const { name, filled, nested, times, placeholders, gaps, amounts, distinct, numbers, integers, min } = facts;
   const telling = filled - placeholders;
   if (telling === 0) return { reason: 'It has no values, so its type is unknown.' };
   if (nested >= 0.5 * telling) return { reason: 'It is nested or binary: its cells are not single values.' };
-  if (times >= 0.9 * telling) return TIMES;
-  // A stray word does not make measurements into categories; it is counted as an invalid cell.
-  const strays = telling - numbers;
-  const numeric = strays <= 0.05 * telling || (strays === 1 && numbers >= 4);
-  if (!numeric || padded > 0) return inferText(facts);
+  if (times > 0 && times >= 0.9 * (telling - gaps)) return TIMES;
+  if (amounts > 0.5 * (telling - gaps) && distinct > MOST_CODES)
+    return { reason: 'Its numbers carry a unit, percent or currency sign. Export them as plain numbers.' };
+  if (!holdsNumbers(facts)) return inferText(facts);
   if (isNamedAsTime(name) && min >= 1e8) return TIMES;
   return integers === numbers ? inferWholeNumbers(facts) : { type: 'numeric' };
 }

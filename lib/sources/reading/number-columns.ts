@@ -81,9 +81,13 @@ async function readPass(table: Table, names: string[], marks: DecimalMark[]): Pr
   return pass;
 }
 
-function marksOf(table: Table, names: string[], { evidence }: Pass): DecimalMark[] {
+function marksOf(table: Table, names: string[], { evidence, pieces }: Pass): DecimalMark[] {
+  const filled = pieces[0].reduce((sum, { length }) => sum + length, 0);
+  const columns = names.map((name, at) => ({ name, evidence: evidence[at], filled }));
   try {
-    return settleMarks(names, evidence, { remembered: {} }, table.format).marks;
+    const { marks, warnings } = settleMarks(columns, { remembered: {} }, table.format);
+    if (warnings.length > 0) throw new UserError(warnings[0].replace('was read as', 'may be'));
+    return marks;
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     // There is no dataset here whose setting could settle it.

@@ -46,8 +46,12 @@ async function pass(job: CountJob, workers: Workers): Promise<Pass> {
   requireColumns(tally);
   const times =
     tally.times && timing !== null && typeof timing === 'object' ? settleTimes(tally.times, timing) : undefined;
-  const [names, evidence] = [columns.map(({ name }) => name), tally.columns.map((column) => column.evidence)];
-  return { job, parts, tally, times, decimals: settleMarks(names, evidence, plan, table.format) };
+  const seen = tally.columns.map(({ evidence, missing }, at) => ({
+    name: columns[at].name,
+    evidence,
+    filled: tally.rows - missing,
+  }));
+  return { job, parts, tally, times, decimals: settleMarks(seen, plan, table.format) };
 }
 
 /** The date order and decimal marks come from the whole file, so it is read on a guess, and again if that was wrong. */
@@ -135,7 +139,7 @@ export async function countTable(table: Table, plan: CountPlan, setting: Setting
   const { slices, summarised } = await finish(settled, workers);
 
   const report = { ...reportOf(tally, columns, table), reading: readingOf(settled) };
-  report.warnings.push(...(times?.warnings ?? []));
+  report.warnings.push(...(times?.warnings ?? []), ...decimals.warnings);
   if (leftOut.length > 0) {
     report.leftOut = leftOut;
     const names = listNames(leftOut.map(({ name }) => name));

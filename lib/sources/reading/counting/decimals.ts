@@ -51,35 +51,65 @@ function undecided(column: string, { doubtful }: MarkEvidence): UserError {
   );
 }
 
+interface NumberColumn {
+  name: string;
+  evidence: MarkEvidence;
+  /** Cells that are not missing. */
+  filled: number;
+}
+
 export interface SettledMarks {
   marks: DecimalMark[];
   /** The one mark that the file showed, worth remembering for files that show none. */
   shown?: DecimalMark;
+  warnings: string[];
+}
+
+/** A mark in at most this share of a column's cells may be a slip, which must not turn every 243.150 into 243150. */
+const STRAY_SHARE = 0.01;
+
+const otherMark = (mark: DecimalMark): DecimalMark => (mark === '.' ? ',' : '.');
+
+const distinctMarks = (marks: (DecimalMark | undefined)[]): DecimalMark[] => [
+  ...new Set(marks.filter((mark) => mark !== undefined)),
+];
+
+function thinlyDecided(column: string, text: string, mark: DecimalMark): string {
+  return `In column "${column}", "${text}" was read as ${text.replace(/[.,]/, '')}, because a few cells of the file have a decimal ${mark === '.' ? 'point' : 'comma'}. Set format.decimal to confirm or change that.`;
 }
 
 /** A column's mark comes from the setting, its own cells, the other columns, or an earlier file, in that order. */
 export function settleMarks(
-  columns: string[],
-  evidence: MarkEvidence[],
+  columns: NumberColumn[],
   settings: Settings,
   { type, delimiter }: Table['format'],
 ): SettledMarks {
-  const stated = columns.map((column) => statedMark(settings, column));
-  const own = evidence.map((seen, at) => (stated[at] ? undefined : shownMark(seen)));
-  const shownMarks = new Set(own.filter((mark) => mark !== undefined));
-  const shown = shownMarks.size === 1 ? [...shownMarks][0] : undefined;
+  const stated = columns.map(({ name }) => statedMark(settings, name));
+  const own = columns.map(({ evidence }, at) => (stated[at] ? undefined : shownMark(evidence)));
+  const firm = own.map((mark, at) =>
+    mark && columns[at].evidence[mark] > STRAY_SHARE * columns[at].filled ? mark : undefined,
+  );
+  const [firmMarks, ownMarks] = [firm, own].map(distinctMarks);
+  const [shown, hinted] = [firmMarks, ownMarks].map((marks) => (marks.length === 1 ? marks[0] : undefined));
   // Programs that group thousands with a point separate cells with a semicolon or a tab.
   const pointMayGroup = type === 'csv' && (delimiter === ';' || delimiter === '\t');
-  const marks = columns.map((column, at) => {
-    const seen = evidence[at];
-    const mark = stated[at] ?? own[at] ?? shown;
-    if (mark) return mark;
-    if (!isDoubtful(seen)) return likelyMark(settings, column);
-    if (shownMarks.size === 0) {
-      if (!pointMayGroup && seen.doubtful[','] === undefined) return '.';
+  const warnings: string[] = [];
+  const marks = columns.map(({ name, evidence }, at) => {
+    const sure = stated[at] ?? firm[at];
+    if (sure) return sure;
+    if (!isDoubtful(evidence)) return own[at] ?? shown ?? likelyMark(settings, name);
+    const hint = own[at] ?? shown ?? hinted;
+    /** A cell in which the hint would take the mark for one that groups thousands. */
+    const grouped = hint && evidence.doubtful[otherMark(hint)];
+    if (hint && grouped === undefined) return hint;
+    if (shown) return shown;
+    if (firmMarks.length === 0) {
+      if (!pointMayGroup && evidence.doubtful[','] === undefined) return '.';
       if (settings.remembered.decimal) return settings.remembered.decimal;
     }
-    throw undecided(column, seen);
+    if (!hint || grouped === undefined) throw undecided(name, evidence);
+    warnings.push(thinlyDecided(name, grouped, hint));
+    return hint;
   });
-  return { marks, shown };
+  return { marks, shown, warnings };
 }

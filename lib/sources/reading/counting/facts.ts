@@ -1,4 +1,4 @@
-import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } from '../cells.js';
+import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, isAmount, spellNumber } from '../cells.js';
 import type { Cells, TextCells } from '../formats/table.js';
 import type { ColumnFacts } from '../inference.js';
 import { looksLikeTime } from '../times/detect.js';
@@ -11,6 +11,8 @@ const TALLIES = [
   'nested',
   'times',
   'placeholders',
+  'gaps',
+  'amounts',
   'numbers',
   'integers',
   'padded',
@@ -28,13 +30,16 @@ export function addGathered(into: Gathered, more: Gathered): void {
   addDistinct(into.distinct, more.distinct);
 }
 
+type WordKind = 'word' | 'placeholders' | 'gaps' | 'amounts' | 'times' | 'keys' | 'sentences';
+
 /** What a text is, apart from a number in its plainest form. */
 type Reading =
   | { kind: 'missing' }
   | { kind: 'number'; value: number; whole: boolean; padded: boolean }
-  | { kind: 'word' | 'placeholders' | 'times' | 'keys' | 'sentences'; hash: number };
+  | { kind: WordKind; hash: number };
 
 const KEY = /^(?:\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?|[\da-f]{24,})$/i;
+const GAP = /^(?:#[\p{L}/. ]+0?[!?]?|\\N|[-–—.*]+|<na>|\(null\)|n[./]?[ad]\.?|none|nil|missing|unknown|undefined)$/iu;
 const SENTENCE = /^(?:\S+\s+){3}\S/;
 const HASH_SEED = 0x2545f491;
 /** Past this many bytes of different texts, a column's new texts are no longer kept. */
@@ -49,8 +54,10 @@ function hashNumber(value: number): number {
   return hashBytes(scratchBytes, 0, 8, HASH_SEED);
 }
 
-function kindOfWords(text: string): 'word' | 'placeholders' | 'times' | 'keys' | 'sentences' {
+function kindOfWords(text: string): WordKind {
   if (text.length <= 4 && NUMERIC_MISSING_TEXTS.includes(text.toLowerCase())) return 'placeholders';
+  if (GAP.test(text)) return 'gaps';
+  if (isAmount(text)) return 'amounts';
   if (KEY.test(text)) return 'keys';
   if (text.length <= 60 && /\d/.test(text) && looksLikeTime(text)) return 'times';
   return SENTENCE.test(text) ? 'sentences' : 'word';

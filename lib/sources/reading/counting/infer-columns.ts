@@ -23,7 +23,7 @@ function flawOfName(name: string, header: string[]): Inferred | undefined {
 export function inferColumns(gathered: Map<string, Gathered>, plan: CountPlan, header: string[] = []): Inference {
   const names = [...gathered.keys()];
   const times = new Set(matchColumns(names, plan.time?.columns ?? []).values());
-  const segments = new Set(matchColumns(names, plan.segments).values());
+  const segments = new Map([...matchColumns(names, plan.segments)].map(([name, at]) => [at, name]));
   const alone = names.length - times.size - segments.size === 1;
   const inference: Inference = { columns: [], leftOut: [] };
   [...gathered].forEach(([name, facts], at) => {
@@ -33,7 +33,8 @@ export function inferColumns(gathered: Map<string, Gathered>, plan: CountPlan, h
       (segments.has(at)
         ? { type: 'categorical' }
         : inferColumn({ ...facts, name, distinct: countDistinct(facts.distinct), alone }));
-    if ('type' in inferred) inference.columns.push({ name, type: inferred.type });
+    // Under two spellings, a segment and its column would be sought as two columns.
+    if ('type' in inferred) inference.columns.push({ name: segments.get(at) ?? name, type: inferred.type });
     else inference.leftOut.push({ name: excerpt(name, 255), reason: inferred.reason });
   });
   return inference;

@@ -1,5 +1,6 @@
 import { UserError } from '../../../platform/errors.js';
 import type { BatchReport, CountPlan, TypedColumn } from '../../counts.js';
+import { isAmount, spellNumber } from '../cells.js';
 import { MOST_EXAMPLES, type Table, placeWord } from '../formats/table.js';
 import { listNames, missingColumns } from '../names.js';
 import { mergeFindings } from '../times/findings.js';
@@ -56,20 +57,22 @@ export function requireFewRejected(tally: Tally, { maxRejectedShare }: CountPlan
   );
 }
 
+function remedyFor(text: string): string {
+  if (Object.values(spellNumber(text)).some(Number.isFinite))
+    return 'The column mixes decimal points and commas; format.decimal says which to read.';
+  return isAmount(text)
+    ? 'Export the column as plain numbers, without a unit, percent or currency sign.'
+    : 'If that means no value, add it to missingValues.';
+}
+
 function invalidWarnings(tally: Tally, columns: TypedColumn[], table: Table): string[] {
   const flawed = columns
     .map((column, at) => ({ ...column, ...tally.columns[at] }))
     .filter(({ invalid }) => invalid > 0);
-  const warnings = flawed
-    .slice(0, MOST_COLUMN_WARNINGS)
-    .map(({ name, type, invalid, examples: [{ line, text }], evidence }) => {
-      const mixed = evidence['.'] > 0 && evidence[','] > 0;
-      const remedy = mixed
-        ? 'The column mixes decimal points and commas; format.decimal says which to read.'
-        : 'If that means no value, add it to missingValues.';
-      const cause = type === 'numeric' ? `not a finite number. ${remedy}` : 'not a single value.';
-      return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
-    });
+  const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map(({ name, type, invalid, examples: [{ line, text }] }) => {
+    const cause = type === 'numeric' ? `not a finite number. ${remedyFor(text)}` : 'not a single value.';
+    return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
+  });
   const others = flawed.slice(MOST_COLUMN_WARNINGS).map(({ name }) => name);
   return others.length > 0 ? [...warnings, `There are also invalid cells in ${listNames(others)}.`] : warnings;
 }

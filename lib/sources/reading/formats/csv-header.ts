@@ -4,6 +4,7 @@ import { UserError } from '../../../platform/errors.js';
 import { type Limits, pastLimit } from '../../../platform/limits.js';
 import { excerpt, isMissingNumberText, missingValuesOf, spellNumber } from '../cells.js';
 import { foldName } from '../names.js';
+import { looksLikeTime } from '../times/detect.js';
 import { type Input, readAt } from './input.js';
 import { type Start, lineTooLong, openQuote } from './lines.js';
 
@@ -44,6 +45,7 @@ interface Row {
 interface Candidate {
   delimiter?: string;
   header: Row;
+  body: Row[];
   matches: number;
   /** The share of the following rows that are as wide as the header. */
   agreement: number;
@@ -68,7 +70,7 @@ function rowsIn(head: Buffer, whole: boolean, top: Start, delimiter: string | un
     parse(head, {
       delimiter: delimiter ?? NO_DELIMITER,
       quote: format.quote === 'none' ? null : format.quote,
-      escape: format.quote === 'none' ? null : format.quote,
+      escape: format.escape === 'backslash' ? '\\' : format.quote === 'none' ? null : format.quote,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       relax_quotes: true,
@@ -108,6 +110,34 @@ function commonest(values: number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0][0];
 }
 
+/** A first row with words in it is still data if its times, fractions or words are like those below it. */
+function resemblesBody({ cells }: Row, body: Row[]): boolean {
+  const below = (at: number): string[] => body.map((row) => row.cells[at]).filter(Boolean);
+  const mostly = (at: number, test: (cell: string) => boolean): boolean =>
+    below(at).filter(test).length > 0.5 * below(at).length;
+  const isMeasured = (cell: string): boolean => isValue(cell) || looksLikeTime(cell);
+  const namesValues = (cell: string, at: number): boolean =>
+    !isMeasured(cell) && !isMissingNumberText(cell, NO_MISSING) && cell !== '\\N' && mostly(at, isMeasured);
+  // Years and dates may name columns of numbers, so a whole number alone shows nothing.
+  const isAlike = (cell: string, at: number): boolean => {
+    if (looksLikeTime(cell)) return mostly(at, looksLikeTime);
+    return isNumber(cell) ? /[.,]/.test(cell) && mostly(at, isNumber) : below(at).includes(cell);
+  };
+  return cells.some(isMeasured) && !cells.some(namesValues) && cells.some(isAlike);
+}
+
+/** R's write.table numbers the rows, and leaves that column out of the header. */
+function withRowNumbers(rows: Row[], delimiter: string | undefined): Row[] {
+  const [header, ...body] = rows;
+  const numbered = (row: Row, at: number): boolean =>
+    row.width === header.width + 1 &&
+    /^\d+$/.test(row.cells[0]) &&
+    +row.cells[0] > (at > 0 ? +body[at - 1].cells[0] : 0);
+  // Between commas, the extra cell may as well be half of a number.
+  const fits = delimiter !== ',' && header.width > 1 && body.every(numbered) && body.some(({ cells }) => cells.at(-1));
+  return fits ? [{ ...header, cells: ['', ...header.cells], width: header.width + 1 }, ...body] : rows;
+}
+
 /** Titles and group names are narrower than the table, or leave gaps that the next row of words fills. */
 function headerByShape(rows: Row[]): Row {
   const width = commonest(rows.map((row) => row.width));
@@ -118,6 +148,10 @@ function headerByShape(rows: Row[]): Row {
   if (at > 0 && isData(rows[at])) return rows[at - 1];
   const isBetter = (next: Row): boolean =>
     filledCells(next) > filledCells(rows[at]) + (rows[at].cells[0] === '' ? 1 : 0) && !next.cells.some(isValue);
+  // Comments may be as wide as the table. A header may start with # too, but then values follow it.
+  const afterComments = rows.findIndex((row, position) => position >= at && !row.cells[0].startsWith('#'));
+  const next = rows[afterComments] as Row | undefined;
+  if (next && rows[at].cells[0].startsWith('# ') && fits(next) && !next.cells.some(isValue)) at = afterComments;
   while (at + 2 < rows.length && isBetter(rows[at + 1])) at++;
   return rows[at];
 }
@@ -132,7 +166,7 @@ function candidateOf(rows: Row[], delimiter: string | undefined, { expected, for
   const header = scores[pool.indexOf(shaped)] === matches ? shaped : pool[scores.indexOf(matches)];
   const body = rows.slice(rows.indexOf(header) + 1);
   const fitting = body.filter((row) => row.width >= filledWidth(header) && filledWidth(row) <= header.width);
-  return { delimiter, header, matches, agreement: body.length === 0 ? 0.5 : fitting.length / body.length };
+  return { delimiter, header, body, matches, agreement: body.length === 0 ? 0.5 : fitting.length / body.length };
 }
 
 function bestCandidate(
@@ -144,7 +178,9 @@ function bestCandidate(
   const divided = delimiters
     .flatMap((delimiter) => {
       const rows = firstRows(input, top, delimiter, search);
-      return rows.length > 0 ? [candidateOf(rows, delimiter, search)] : [];
+      return rows.length > 0
+        ? [candidateOf(search.sheet ? rows : withRowNumbers(rows, delimiter), delimiter, search)]
+        : [];
     })
     .filter(({ delimiter, header }) => delimiters.length === 1 || delimiter === undefined || header.width > 1);
   // A single column always agrees with itself, so it wins only by its name or for want of a table.
@@ -163,15 +199,17 @@ export function findHeader(input: Input, start: number, search: HeaderSearch): H
   const top = { offset: start + (declared?.[0].length ?? 0), line: declared ? 2 : 1 };
   const stated = search.sheet ? ',' : (declared?.[1] ?? format.delimiter);
   const present = DELIMITERS.filter((delimiter) => opening.includes(delimiter));
+  // Only quoted names show that spaces divide them.
+  if (/^"[^"\r\n]+"(?: "[^"\r\n]+")+[\r\n]/.test(opening)) present.push(' ');
   const best = bestCandidate(input, top, stated === undefined ? [...present, undefined] : [stated], search);
   if (best === undefined) {
     if (format.quote !== 'none' && /^\s*"[^"]|[,;\t|]"[^"]*$/.test(opening)) throw openQuote(top.line);
     const where = format.headerLine === undefined ? '' : ` from line ${format.headerLine} (format.headerLine) on`;
     throw new UserError(`The file is empty${where}: it has no header and no rows. Send a file with a header.`, 422);
   }
-  const { delimiter, header, matches } = best;
+  const { delimiter, header, body, matches } = best;
   if (filledWidth(header) > limits.columns) throw pastLimit('columns', limits, 'The header has more', 'Send fewer');
-  if (matches > 0 || format.headerLine !== undefined || !isData(header)) {
+  if (matches > 0 || format.headerLine !== undefined || !(isData(header) || resemblesBody(header, body))) {
     return { delimiter, names: header.cells, headerLine: header.line, body: header.after };
   }
   if (search.headerOptional) {

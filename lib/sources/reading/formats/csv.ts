@@ -8,7 +8,7 @@ import { type Layout, type Start, lineFinder } from './lines.js';
 import { type Block, MOST_EXAMPLES, type Table, type TextCells, placeWord } from './table.js';
 import { textReader, tinyIntsOf } from './vectors.js';
 
-const SHAPE = { row: 0, empty: 1, short: 2, long: 3, largeCell: 4 };
+const SHAPE = { row: 0, empty: 1, short: 2, long: 3, largeCell: 4, reordered: 5 };
 /** Read past the header's width, to see whether a row goes on. */
 const SPARE_COLUMNS = 2;
 const PARALLEL_BYTES = 4 << 20;
@@ -28,16 +28,32 @@ function scanSql(file: string, columns: string[], layout: Layout): string {
     compression = 'none', hive_partitioning = false)`;
 }
 
+/** Under AND, DuckDB may try the costly test first, on every row. */
+const lazyAnd = (cheap: string, costly: string): string => `CASE WHEN ${cheap} THEN ${costly} ELSE false END`;
+
+/** Files that were joined end to end repeat their header. It is no row, and in another order it would swap columns. */
+function repeatedHeaderCases(columns: string[], names: string[]): [string, number][] {
+  const first = names.findIndex(Boolean);
+  if (names.filter(Boolean).length < 2 || names.some((name) => name.includes('\0'))) return [];
+  const opens = `${columns[first]} IN (${sqlText(names[first])}, ${sqlText(`\ufeff${names[first]}`)})`;
+  const [cells, rest] = [columns.slice(first + 1, names.length), names.slice(first + 1).map(sqlText)].map(
+    (list) => `[${list.join(', ')}]`,
+  );
+  return [
+    [lazyAnd(opens, `${cells} = ${rest}`), SHAPE.empty],
+    [lazyAnd(opens, `list_has_all(${cells}, ${rest})`), SHAPE.reordered],
+  ];
+}
+
 function shapeSql(columns: string[], names: string[], { format, limits }: Table, layout: Layout): string {
   // 26 is the end-of-file mark of DOS.
   const blank = (cells: string[]): string => `trim(concat(${cells.join(', ')}), ' \t\x1a') = ''`;
-  // Under AND, DuckDB may try the costly test first, on every row.
-  const lazyAnd = (cheap: string, costly: string): string => `CASE WHEN ${cheap} THEN ${costly} ELSE false END`;
   const spare = columns.slice(names.length);
   const cases: [string | false, number][] = [
     // In a single column, `""` is how a writer tells a missing cell from an empty line.
     [names.length === 1 && `c0 = '' AND c1 IS NULL`, SHAPE.row],
     [lazyAnd(`c0 < '!'`, blank(columns)), SHAPE.empty],
+    ...repeatedHeaderCases(columns, names),
     [
       layout.longestBytes > limits.cellBytes &&
         `greatest(${columns.map((column) => `strlen(${column})`).join(', ')}) > ${limits.cellBytes}`,
@@ -88,7 +104,13 @@ export async function* csvBlocks(table: Table, needs: Need[] | undefined): Async
       let starts: Start[] | undefined;
       const startOf = (record: number): Start => (starts ??= finder.startsOf(first, chunk.rowCount))[record];
       const shapes = tinyIntsOf(chunk, 0);
-      const [kept, empty = [], short = [], long = [], large = []] = byShape(shapes) ?? [];
+      const [kept, empty = [], short = [], long = [], large = [], reordered = []] = byShape(shapes) ?? [];
+      if (reordered.length > 0) {
+        throw new UserError(
+          `The header comes again on ${placeWord(table)} ${startOf(reordered[0]).line}, with the columns in another order. Send each table as a file of its own.`,
+          422,
+        );
+      }
       if (large.length > 0) {
         throw pastLimit(
           'cellBytes',

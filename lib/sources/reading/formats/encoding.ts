@@ -67,25 +67,32 @@ function notUtf8(input: Input, diagnosis: string): UserError {
   }
   const near = excerpt(shown.slice(Math.max(0, shown.indexOf('\ufffd') - 30)), 60);
   return new UserError(
-    `Line ${line} is not UTF-8 ("${near}"), ${diagnosis}. Save the file as UTF-8, or set format.encoding to its encoding, such as windows-1251, shift_jis or gbk.`,
+    `Line ${line} is not UTF-8 ("${near}"), ${diagnosis}. Save the file as UTF-8, or set format.encoding to its encoding, such as windows-1250, windows-1251, macintosh, cp850, shift_jis or gbk.`,
     422,
   );
 }
+
+/** Where DOS, Mac and Central European code pages have letters, Windows-1252 has signs and capitals that no word holds. */
+const SIGN_IN_WORD = /^[A-Za-z][\x80-\x84\x86-\x90\x94\x98\x99\x9b\x9d\x9f\xb3\xb9\xbe\xbf][a-z]{2}/;
 
 /** Western text has an accent here and there; other scripts have whole words of high bytes, which it would garble. */
 function requireWestern(input: Input): void {
   let high = 0;
   let inLongRuns = 0;
   let inUtf8Runs = 0;
+  let misplaced = 0;
   for (const piece of piecesOf(input)) {
-    for (const [run] of piece.toString('latin1').matchAll(/[\x80-\xff]+/g)) {
+    const text = piece.toString('latin1');
+    for (const { 0: run, index } of text.matchAll(/[\x80-\xff]+/g)) {
       high += run.length;
+      if (SIGN_IN_WORD.test(text.slice(Math.max(0, index - 1), index + 3))) misplaced++;
       if (run.length > 1 && isUtf8(Buffer.from(run, 'latin1'))) inUtf8Runs += run.length;
       else if (run.length > 2) inLongRuns += run.length;
     }
   }
   if (inUtf8Runs > 0.1 * high) throw notUtf8(input, 'though other text in the file is: it mixes two encodings');
-  if (inLongRuns > 0.3 * high) throw notUtf8(input, 'and it does not look like Windows-1252 either');
+  if (inLongRuns > 0.3 * high || misplaced > 0.1 * high)
+    throw notUtf8(input, 'and it does not look like Windows-1252 either');
 }
 
 /** A byte-order mark outranks the setting, so that one dataset can take old and new exports. */

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { UserError } from '../../../platform/errors.js';
 import { pastLimit } from '../../../platform/limits.js';
 import { excerpt } from '../cells.js';
-import { type Need, positionsOf } from '../names.js';
+import { type Need, listNames, positionsOf } from '../names.js';
 import { chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
 import { readAt } from './input.js';
 import { type Start, lineFinder } from './lines.js';
@@ -111,6 +111,17 @@ function blockOf(rows: Row[], lineOf: Block['lineOf'], table: Table, needs: Need
   };
 }
 
+/** A lone object with nothing to count but lists or objects is a table in another shape, not a row. */
+function refuseWrapper(row: Row, { columns }: Block): void {
+  const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  if (columns.length === 0 || columns.some((cells) => cells?.kind === 'mixed' && !isNested(cells.values[0]))) return;
+  if (!Object.values(row).some((value) => isNested(value) && Object.keys(value).length > 1)) return;
+  throw new UserError(
+    `The JSON is one object, with the keys ${listNames(Object.keys(row), 5)}, and its values are nested. Send the rows themselves: an array of flat objects, as pandas writes with orient="records", or one object a line.`,
+    422,
+  );
+}
+
 const cutOff = (detail: string): UserError => new UserError(`The JSON is cut off: ${detail}. Send all of it.`, 422);
 
 function edgesOf(path: string): { first: string; tail: string } {
@@ -180,6 +191,7 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
         }));
       described += rejections.length;
       const block = blockOf(values.filter(isRow), (row) => lineOf(kept[row]), table, needs);
+      if (shape !== 'array' && passed === 1 && block.rows === 1) refuseWrapper(values[0] as Row, block);
       yield { ...block, misshapen: values.length - kept.length, rejections };
     }
   } catch (error) {
@@ -196,5 +208,9 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
 }
 
 export function jsonBlocks(table: Table, needs: Need[] | undefined): Iterable<Block> | AsyncIterable<Block> {
-  return table.parsed ? [blockOf(table.parsed as Row[], (row) => row + 1, table, needs)] : fileBlocks(table, needs);
+  if (!table.parsed) return fileBlocks(table, needs);
+  const rows = table.parsed as Row[];
+  const block = blockOf(rows, (row) => row + 1, table, needs);
+  if (table.format.type === 'ndjson' && rows.length === 1) refuseWrapper(rows[0], block);
+  return [block];
 }

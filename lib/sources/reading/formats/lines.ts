@@ -5,7 +5,7 @@ import { type Limits, pastLimit } from '../../../platform/limits.js';
 import { excerpt } from '../cells.js';
 import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
 
-const [TAB, LF, CR, SPACE] = [9, 10, 13, 32];
+const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
 const PIECE_BYTES = 1 << 16;
 
 export interface Start {
@@ -16,6 +16,8 @@ export interface Start {
 export interface Dialect {
   delimiter?: string;
   quote?: string;
+  /** A quote inside quotes follows a backslash, as Spark and R write it, instead of being doubled. */
+  backslash?: boolean;
   /** A line break inside a cell of a sheet starts no new row. */
   sheet?: boolean;
   /** Among JSON rows, a line of spaces is as empty as one without. */
@@ -38,8 +40,11 @@ export const lineTooLong = (line: number, limits: Limits): UserError =>
 
 const QUOTE_REMEDY = 'Double each quote inside a quoted cell, or set format.quote to "none".';
 
+/** Quotes that do not pair up, which they may under the other `format.escape`. */
+export class QuoteFault extends UserError {}
+
 export const openQuote = (line: number): UserError =>
-  new UserError(
+  new QuoteFault(
     `A quote that opens on line ${line} is never closed. If the file is cut off, send all of it. ${QUOTE_REMEDY}`,
     422,
   );
@@ -62,6 +67,10 @@ class Walk {
     private readonly limits: Limits,
   ) {
     this.next = body;
+  }
+
+  get offset(): number {
+    return this.next.offset;
   }
 
   get done(): boolean {
@@ -123,7 +132,7 @@ class Walk {
       if (at >= size || bytes[at] === LF || bytes[at] === CR) return Math.min(at, size);
       if (bytes[at] !== delimiter) {
         const shown = excerpt(bytes.toString('utf8', cell, at + 10), 40);
-        throw new UserError(
+        throw new QuoteFault(
           `The quoted cell that opens on line ${opened} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
           422,
         );
@@ -133,11 +142,13 @@ class Walk {
   }
 
   private closingQuote(bytes: Buffer, open: number, quote: number): number {
+    const { backslash = false } = this.dialect;
     for (let at = open + 1; at < bytes.length; at++) {
       const byte = bytes[at];
+      if (backslash && byte === BACKSLASH && (bytes[at + 1] === quote || bytes[at + 1] === BACKSLASH)) at++;
       if (byte > quote) continue;
       if (byte === quote) {
-        if (at + 1 === bytes.length || bytes[at + 1] !== quote) return at;
+        if (backslash || at + 1 === bytes.length || bytes[at + 1] !== quote) return at;
         at++;
       } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.breaks++;
     }
@@ -159,6 +170,28 @@ function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generat
   }
 }
 
+/** The records with their quotes doubled. DuckDB would take every backslash for an escape, outside quotes too. */
+function* withDoubledQuotes(file: FileInput, body: Start, dialect: Dialect, limits: Limits): Generator<Buffer> {
+  const { delimiter = '\n', quote = '"' } = dialect;
+  const before = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const cells = new RegExp(
+    String.raw`(?<=(?:^|[\r\n${before}]) ?)${quote}[^${quote}\\]*(?:\\.[^${quote}\\]*)*${quote}`,
+    'gs',
+  );
+  const doubled = (cell: string): string =>
+    cell.replace(/\\(.)/gs, (pair, sign: string) => (sign === quote ? quote + quote : sign === '\\' ? sign : pair));
+  for (const walk = new Walk(file, body, dialect, limits); !walk.done;) {
+    const { offset } = walk;
+    walk.step();
+    yield Buffer.from(
+      readAt(file, offset, walk.offset - offset)
+        .toString('latin1')
+        .replace(cells, doubled),
+      'latin1',
+    );
+  }
+}
+
 /** Checks the body's lines and quotes. If DuckDB could stumble over it, or over what stands above, it gets a copy at `path`. */
 export async function tidyLines(
   file: FileInput,
@@ -167,6 +200,11 @@ export async function tidyLines(
   path: string,
   limits: Limits,
 ): Promise<Layout> {
+  const uncapped = { ...limits, unpackedBytes: Infinity };
+  if (dialect.backslash) {
+    const doubled = await writeUnpacked(`${path}-doubled`, withDoubledQuotes(file, body, dialect, limits), uncapped);
+    return tidyLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
+  }
   const walk = new Walk(file, body, dialect, limits);
   while (!walk.done) walk.step();
   const { records, emptyLines, longestBytes, sawQuotes } = walk;
@@ -185,10 +223,7 @@ export async function tidyLines(
   if (lineEnds <= 2 && (header !== null || body.offset === 0)) {
     return { ...layout, longestBytes: Math.max(longestBytes, above.length) };
   }
-  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), {
-    ...limits,
-    unpackedBytes: Infinity,
-  });
+  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), uncapped);
   return { ...layout, file: copy, body: { offset: 0, line: body.line } };
 }
 

@@ -11,7 +11,7 @@ import { findHeader } from './csv-header.js';
 import { detectEncoding, isUtf8Name, transcode } from './encoding.js';
 import { type FileInput, type Input, readAt, writeUnpacked } from './input.js';
 import { parseBody } from './json.js';
-import { tidyLines } from './lines.js';
+import { QuoteFault, tidyLines } from './lines.js';
 import { describeParquet } from './parquet.js';
 import { type Table, WHOLE } from './table.js';
 
@@ -65,6 +65,9 @@ function textType(head: string, stated: FileType | undefined): FileType {
     // One object a line, unless the first line leaves its object open and the next is no new row.
     return /^\s*\{[^\r\n]*(\}[ \t]*([\r\n]|$)|[\r\n]+\{)/.test(head) || stated === 'ndjson' ? 'ndjson' : 'json';
   }
+  // A log may open with a line or two of plain text.
+  const rows = head.match(/^\{".*\}\r?$/gm)?.length ?? 0;
+  if (rows > 1 && 2 * rows > head.trim().split('\n').length) return 'ndjson';
   if (/^\s*<(\?xml|!doctype|html)/i.test(head)) throw new UserError(`The file is HTML or XML. ${SUPPORTED}`, 422);
   if (stated === 'parquet' || stated === 'xlsx') {
     throw new UserError(`The file is sent as ${stated}, but does not start as such a file does. ${SUPPORTED}`, 422);
@@ -80,7 +83,8 @@ function looksBinary(head: Buffer): boolean {
 
 const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch without rows.';
 
-type Opened = Pick<Table, 'path' | 'format' | 'names' | 'types' | 'layout'> & Partial<Pick<Table, 'parts'>>;
+type Opened = Pick<Table, 'path' | 'format' | 'names' | 'types' | 'layout' | 'otherSheets'> &
+  Partial<Pick<Table, 'parts'>>;
 
 async function openDelimited(
   input: FileInput,
@@ -90,14 +94,15 @@ async function openDelimited(
   chosen: Table['format'],
 ): Promise<Opened> {
   const { format, limits } = request;
+  const { escape } = chosen;
   const sheet = chosen.type === 'xlsx';
   const quote = sheet ? '"' : (format.quote ?? '"');
   const { delimiter, headerLine, names, body } = findHeader(input, start, {
     ...request,
-    format: { ...format, quote },
+    format: { ...format, quote, escape },
     sheet,
   });
-  const dialect = { delimiter, quote: quote === 'none' ? undefined : quote, sheet };
+  const dialect = { delimiter, quote: quote === 'none' ? undefined : quote, backslash: escape === 'backslash', sheet };
   const layout = await tidyLines(input, body, dialect, join(folder, 'tidy'), limits);
   return {
     path: layout.file.path,
@@ -107,6 +112,28 @@ async function openDelimited(
   };
 }
 
+/** Unless `format.escape` is set, a file whose quotes do not pair up one way is tried the other way. */
+async function openCsv(
+  input: FileInput,
+  start: number,
+  folder: string,
+  request: OpenRequest,
+  encoding: string,
+): Promise<Opened> {
+  const open = (escape: FileFormat['escape']): Promise<Opened> =>
+    openDelimited(input, start, folder, request, { type: 'csv', encoding, escape });
+  if (request.format.escape) return open(request.format.escape);
+  const backslash = /\\"[^",;|\t\r\n]/.test(readAt(input, start, 1 << 16).toString('latin1'));
+  try {
+    return await open(backslash ? 'backslash' : 'double');
+  } catch (error) {
+    if (!(error instanceof QuoteFault)) throw error;
+    return open(backslash ? 'double' : 'backslash').catch((again: unknown) => {
+      throw again instanceof UserError ? error : again;
+    });
+  }
+}
+
 /** Opens text that is UTF-8 by now; `encoding` is what it came in. */
 async function openText(input: FileInput, encoding: string, folder: string, request: OpenRequest): Promise<Opened> {
   const head = readAt(input, 0, 4096);
@@ -114,7 +141,7 @@ async function openText(input: FileInput, encoding: string, folder: string, requ
   const opening = head.toString('latin1', offset);
   if (input.size <= head.length && opening.trim() === '') throw new UserError(EMPTY, 422);
   const type = request.format.type ?? textType(opening, statedType(request));
-  if (type === 'csv') return openDelimited(input, offset, folder, request, { type, encoding });
+  if (type === 'csv') return openCsv(input, offset, folder, request, encoding);
   if (type === 'json') return { path: input.path, format: { type, encoding } };
   const layout = await tidyLines(input, { offset, line: 1 }, { json: true }, join(folder, 'tidy'), request.limits);
   return { path: layout.file.path, format: { type, encoding }, layout };
@@ -165,8 +192,8 @@ async function openUnpacked(input: FileInput, folder: string, request: OpenReque
     return { path: input.path, format: { type: 'parquet' }, ...(await describeParquet(input, limits)) };
   if (signature === 'xlsx') {
     const { convertSheet } = await import('./xlsx.js');
-    const { text, sheet } = await convertSheet(input.path, format.sheet, join(folder, 'sheet'), limits);
-    return openDelimited(text, 0, folder, request, { type: 'xlsx', sheet });
+    const { text, sheet, otherSheets } = await convertSheet(input.path, format.sheet, join(folder, 'sheet'), limits);
+    return { ...(await openDelimited(text, 0, folder, request, { type: 'xlsx', sheet })), otherSheets };
   }
   const head = readAt(input, 0, 4096);
   const wide = head.filter((byte) => byte === 0).length > head.length / 8 || head[0] >= 0xfe;

@@ -25,6 +25,8 @@ export interface Table {
   names?: string[];
   /** For Parquet: DuckDB's type of each column. */
   types?: string[];
+  /** For a workbook whose sheet nobody chose: the visible ones that were not read. */
+  otherSheets?: string[];
   /** For text with a row a line. */
   layout?: Layout;
   /** They depend on the file alone, never on the machine, so that the same file gives the same bytes everywhere. */

@@ -75,7 +75,7 @@ export async function convertSheet(
   wanted: string | undefined,
   target: string,
   limits: Limits,
-): Promise<{ text: FileInput; sheet: string }> {
+): Promise<{ text: FileInput; sheet: string; otherSheets: string[] }> {
   let archive: Archive | undefined;
   try {
     archive = await Archive.open(path, limits);
@@ -91,7 +91,8 @@ export async function convertSheet(
     );
     const pieces = archive.stream(sheet.part, lines, () => lines.take());
     const text = await writeUnpacked(target, pieces, limits);
-    if (text.size > 0) return { text, sheet: sheet.name };
+    const others = wanted === undefined ? sheets.filter((other) => other !== sheet && !other.hidden) : [];
+    if (text.size > 0) return { text, sheet: sheet.name, otherSheets: others.map(({ name }) => name) };
     throw new UserError(
       `The sheet "${sheet.name}" is empty. Set format.sheet to one with a table: the workbook has ${listNames(sheets.map(({ name }) => name))}.`,
       422,

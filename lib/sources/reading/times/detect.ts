@@ -32,7 +32,7 @@ const NO_STRAY_DASH = raw`(?<![:. h]\d\d?-\d\d?)`;
 const PACKED_CLOCK = raw`(?<HH>\d\d)(?<mm>\d\d)(?:(?<ss>\d\d)${FRACTION})?`;
 /** A date column that was saved as a timestamp, with the clock in the next column. */
 const MIDNIGHT = raw`(?:[T ]00?:00(?::00(?:\.0+)?)?(?= \d))?`;
-const BEFORE_CLOCK = raw`${MIDNIGHT}(?:[T_:]|\.?,? | at | - )`;
+const BEFORE_CLOCK = raw`${MIDNIGHT}(?:[T_:]|\.?,? | at | [-@] )`;
 
 const PACKED_DATE = raw`(?<yyyy>(?:19|20)\d\d)(?<MM>\d\d)(?<dd>\d\d)`;
 const DATES = [

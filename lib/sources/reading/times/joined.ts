@@ -93,7 +93,10 @@ export class JoinedText {
       .normalize('NFKC')
       .replace(/\p{Cf}/gu, '')
       .replace(/\s/g, ' ')
-      .replace(/[\u2010-\u2013\u2212]/g, '-');
+      .replace(/[\u2010-\u2013\u2212]/g, '-')
+      // Chinese, Japanese and Korean put AM and PM before the clock.
+      .replace(/ ?(?:上午|午前|오전) ?([\d:]+)$/, ' $1 AM')
+      .replace(/ ?(?:下午|午後|오후) ?([\d:]+)$/, ' $1 PM');
     for (const byte of Buffer.from(plain.trim())) this.put(byte);
   }
 

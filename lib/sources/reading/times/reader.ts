@@ -123,6 +123,7 @@ class TimeReader {
     if (this.fault === 'date' && this.shows)
       return `There is no such date with the ${order === 'dmy' ? 'day' : 'month'} first (format.dateOrder).`;
     if (this.fault !== 'form') return FAULTS[this.fault];
+    if (!/\d/.test(text)) return 'The time has no digits. Remove rows of totals, units and notes.';
     if (format !== undefined) return `The time does not fit time.format, "${format}".`;
     if (isClock(text)) return 'The time has no date. Add the date column to time.columns.';
     if (/^\d[.,]?\d*e\+?\d+$/i.test(text))

@@ -28,6 +28,9 @@ const MOST_INCIDENTS = 3;
 /** A change that nothing judged was part of an incident if it was this many times the median. */
 const STANDS_OUT = 5;
 
+/** A baseline this many times wider than usual was in another unit. */
+const OTHER_UNIT = 6;
+
 /** How many earlier windows `judge` can use. */
 export function historyLength(unit: WindowUnit): number {
   return MEMORY[unit].windows;
@@ -99,12 +102,21 @@ function setAside(count: number, inIncident: (index: number) => boolean, { rhyth
   return Math.floor(Math.max(Math.min(windows, count / rhythm), Math.min(longest[0], count / 2)));
 }
 
-const valueOf = ({ value }: Reading): number => value!;
-
 const isFallInRows = ({ metric, rows, baselineRows }: Reading): boolean => metric === 'volume' && rows < baselineRows!;
 
 /** A fall reads 1 at most, so mornings that triple would put every fall out of reach. A rise counts as its way back. */
 const asFall = (past: Reading): number => (isFallInRows(past) ? past.value! : past.value! / (1 + past.value!));
+
+const spreadOf = ({ basis }: Reading): number => basis?.spread ?? 0;
+
+/** Past values on the scale of this reading. */
+function comparableValues(reading: Reading, track: Verdict[]): number[] {
+  if (isFallInRows(reading)) return track.map(asFall);
+  // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
+  const wasWider = track.some((past) => spreadOf(past) > OTHER_UNIT * spreadOf(reading));
+  const usual = wasWider ? Math.max(spreadOf(reading), quantileOf(track.map(spreadOf), 0.5)) : 0;
+  return track.map((past) => past.value! * (usual > 0 && spreadOf(past) > OTHER_UNIT * usual ? usual / spreadOf(past) : 1));
+}
 
 /**
  * A large but ordinary change in this metric, or undefined while its history is short.
@@ -117,9 +129,8 @@ export function ordinaryChange(reading: Reading, track: Verdict[], rule: Rule): 
   if (track.length < memory.least) return undefined;
 
   const lag = standsStill(rule) ? memory.lag : 0;
-  const changes: number[] = [];
-  const sizeOf = isFallInRows(reading) ? asFall : valueOf;
-  for (let i = lag; i < track.length; i++) changes.push(Math.abs(sizeOf(track[i]) - (lag ? sizeOf(track[i - lag]) : 0)));
+  const values = comparableValues(reading, track);
+  const changes = lag ? values.slice(lag).map((value, i) => Math.abs(value - values[i])) : values;
   let median: number | undefined;
   const inIncident = (i: number): boolean =>
     lag || track[i].status === 'learning'

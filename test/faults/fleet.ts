@@ -67,6 +67,7 @@ export async function startFleet(names: string[], backend: 'postgres' | 'redis',
   await Promise.all(names.map(start)).catch((error) => close().then(() => Promise.reject(error)));
   return {
     ...clientFor(() => address, KEY),
+    backend,
     dataDir,
     crashes,
     close,

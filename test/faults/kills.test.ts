@@ -15,6 +15,9 @@ const KILLS = Number(process.env.FAULT_ROUNDS ?? 100);
 const TIMEOUT_MS = 900_000 + KILLS * 40_000;
 const BACKENDS = ['postgres', 'redis'];
 
+const running = [];
+afterAll(() => Promise.all(running.map((part) => part.close())));
+
 /** A fleet with the workload's datasets, and the world around it: receivers and a folder of files. */
 async function setUp(names, backend) {
   const [receiver, mailbox] = await Promise.all([startReceiver(), startMailbox()]);
@@ -24,53 +27,43 @@ async function setUp(names, backend) {
     setTimeout(() => response.end(), 50);
   });
   const fleet = await startFleet(names, backend, { SMTP_URL: mailbox.url, DRIFTLINE_FILE_ROOTS: world.folder });
-  const close = () => Promise.all([fleet.close(), receiver.close(), mailbox.close()]);
-  await register(fleet, world).catch((error) => close().then(() => Promise.reject(error)));
-  return { fleet, world, close };
+  running.push(fleet, receiver, mailbox);
+  await register(fleet, world);
+  return { fleet, world };
 }
 
-async function playCalmly() {
-  const { fleet, world, close } = await setUp(['api', 'worker'], 'postgres');
-  try {
-    const plan = await playUndisturbed(fleet, world, planRounds(SEED, KILLS));
-    return { plan, outcome: await outcomeOf(fleet, world) };
-  } finally {
-    await close();
-  }
-}
-
-const closers = [];
-afterAll(() => Promise.all(closers.map((close) => close())));
-
-async function playRoughly(plan, backend) {
-  const { fleet, world, close } = await setUp(['api', ...WORKERS], backend);
-  closers.push(close);
-  // Without Redis, its turns go to PostgreSQL.
-  const rounds = plan.map((round) =>
-    round.victim === 'redis' && backend !== 'redis' ? { ...round, victim: 'stopped postgres' } : round,
-  );
-  const answers = await playWithFaults(fleet, world, rounds).catch((cause) => {
+async function playRoughly({ fleet, world }, timedRounds) {
+  const answers = await playWithFaults(fleet, world, timedRounds).catch((cause) => {
     throw new Error([cause.message, ...fleet.crashes].join('\n'), { cause });
   });
-  return { fleet, world, rounds, answers, outcome: await outcomeOf(fleet, world) };
+  return { fleet, world, answers, outcome: await outcomeOf(fleet, world) };
 }
 
-let undisturbed;
+const rounds = planRounds(SEED, KILLS);
 const plays = {};
+let undisturbed;
 
+// The fleets play side by side, since much of a round is spent waiting for a dead worker's locks to lapse.
 beforeAll(async () => {
-  const { plan, outcome } = await playCalmly();
-  undisturbed = outcome;
-  // Side by side, since much of a round is spent waiting for a dead worker's locks to lapse.
-  for (const backend of BACKENDS) plays[backend] = playRoughly(plan, backend);
-  await Promise.allSettled(Object.values(plays));
+  const [calm, ...rough] = await Promise.all([
+    setUp(['api', 'worker'], 'postgres'),
+    ...BACKENDS.map((backend) => setUp(['api', ...WORKERS], backend)),
+  ]);
+  const timedRounds = playUndisturbed(calm.fleet, calm.world, rounds);
+  for (const stage of rough) plays[stage.fleet.backend] = playRoughly(stage, timedRounds);
+  const settled = Promise.allSettled(Object.values(plays));
+  await Promise.all(timedRounds);
+  undisturbed = await outcomeOf(calm.fleet, calm.world);
+  expect(await calm.fleet.sql('SELECT FROM rollups'), 'rollups').not.toEqual([]);
+  await calm.fleet.close();
+  await settled;
 }, TIMEOUT_MS);
 
 describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue in %s`, (backend) => {
-  let fleet, world, rounds, answers, outcome;
+  let fleet, world, answers, outcome;
 
   beforeAll(async () => {
-    ({ fleet, world, rounds, answers, outcome } = await plays[backend]);
+    ({ fleet, world, answers, outcome } = await plays[backend]);
   });
 
   it.each(Object.keys(DATASETS))('the dataset "%s" stands as in an undisturbed run', (name) => {

@@ -42,21 +42,22 @@ export function planRounds(seed: number, kills: number) {
   });
 }
 
-/** Plays the rounds without faults. Gives each the time that its upload and its run took, to aim a fault by. */
-export async function playUndisturbed(fleet, world, rounds) {
-  const timed = [];
-  for (const round of rounds) {
-    const start = performance.now();
-    await supply(fleet, world, round);
-    const uploadMs = performance.now() - start;
-    await check(fleet, round);
-    const [{ runMs }] = await fleet.sql(
-      `SELECT extract(epoch FROM "finishedAt" - "startedAt")::float8 * 1000 AS "runMs" FROM runs
-       WHERE "windowsChecked" > 0 ORDER BY "finishedAt" DESC LIMIT 1`,
-    );
-    timed.push({ ...round, uploadMs, runMs });
-  }
-  return timed;
+async function playTimed(fleet, world, round) {
+  const start = performance.now();
+  await supply(fleet, world, round);
+  const uploadMs = performance.now() - start;
+  await check(fleet, round);
+  const [{ runMs }] = await fleet.sql(
+    `SELECT extract(epoch FROM "finishedAt" - "startedAt")::float8 * 1000 AS "runMs" FROM runs
+     WHERE "windowsChecked" > 0 ORDER BY "finishedAt" DESC LIMIT 1`,
+  );
+  return { ...round, uploadMs, runMs };
+}
+
+/** Plays the rounds in turn, without faults. Promises each with the times of its upload and run, to aim a fault by. */
+export function playUndisturbed(fleet, world, rounds) {
+  let last = Promise.resolve();
+  return rounds.map((round) => (last = last.then(() => playTimed(fleet, world, round))));
 }
 
 const CHECKING = `
@@ -73,7 +74,7 @@ function watch(fleet, sql: string, dataset: string, over: AbortSignal) {
     while (!over.aborted) {
       const { rows } = await client.query({ name: 'watch', text: sql, values: [dataset] });
       if (rows.length > 0) return rows[0];
-      await sleep(3);
+      await sleep(8);
     }
   });
 }
@@ -93,7 +94,8 @@ async function awaitMoment(fleet, { calls }, { moment, dataset, chance, uploadMs
 }
 
 function strike(fleet, { victim, chance }, checker?: string) {
-  if (victim === 'redis') return fleet.restartRedisEmpty();
+  // Without Redis, its turns go to PostgreSQL.
+  if (victim === 'redis') return fleet.backend === 'redis' ? fleet.restartRedisEmpty() : fleet.restartPostgres('stop');
   if (victim.endsWith('postgres')) return fleet.restartPostgres(victim === 'killed postgres' ? 'kill' : 'stop');
   if (victim === 'worker') return fleet.killAndReplace([checker ?? WORKERS[Math.floor(chance * WORKERS.length)]]);
   return fleet.killAndReplace(victim === 'api' ? ['api'] : WORKERS);
@@ -106,7 +108,7 @@ function strike(fleet, { victim, chance }, checker?: string) {
 export async function playWithFaults(fleet, world, rounds) {
   const underWay = new Map();
   const answers = [];
-  for (const round of rounds) {
+  for await (const round of rounds) {
     await underWay.get(round.dataset);
     const over = new AbortController();
     const step = supply(fleet, world, round).then((uploads) => {

@@ -6,8 +6,10 @@ import { normalFrom, randomFrom } from '../../bench/detection/random.js';
 const WEEK_MS = 7 * 86_400_000;
 const FIRST_MONDAY = Date.parse('1990-01-01');
 const WEEKS_A_STEP = 3;
-const ROWS_A_WEEK = 2500;
-const RECOVERY_MS = 180_000;
+const ROWS_A_WEEK = 1000;
+/** Enough small batches for rollups to begin within a window. */
+const BURST = 210;
+const RECOVERY_MS = 300_000;
 
 const declared = [
   { name: 'price', type: 'numeric', thresholds: { ks: 0.3, psi: 1 } },
@@ -19,8 +21,7 @@ const declared = [
 export const DATASETS = {
   segmented: { parts: 2, settings: { columns: declared, segments: ['outlet'] } },
   inferred: { parts: 1, settings: {} },
-  // Enough small batches for rollups to begin within a window.
-  live: { parts: 60, settings: { columns: declared, window: 'month', baseline: { type: 'rolling', windows: 2 } } },
+  live: { parts: 6, settings: { columns: declared, window: 'month', baseline: { type: 'rolling', windows: 2 } } },
   files: { parts: 4, settings: { columns: declared } },
   // One part, or the alerts would depend on which parts a scheduled run happened to see.
   scheduled: { parts: 1, settings: { columns: declared, paused: false, schedule: '*/2 * * * * *' } },
@@ -41,7 +42,7 @@ function partsOf({ dataset, number, seed }) {
   const random = randomFrom(seed);
   const normal = normalFrom(random);
   const jump = 1 + Math.floor(2 * random());
-  const { parts } = DATASETS[dataset];
+  const parts = dataset === 'live' && number % 12 === 1 ? BURST : DATASETS[dataset].parts;
   const files = Array.from({ length: parts }, () => ['time,price,weight,outlet\n']);
   for (let row = 0; row < WEEKS_A_STEP * ROWS_A_WEEK; row++) {
     const time = new Date(FIRST_MONDAY + Math.floor((number * WEEKS_A_STEP + row / ROWS_A_WEEK) * WEEK_MS));
@@ -53,8 +54,8 @@ function partsOf({ dataset, number, seed }) {
 }
 
 /** Asks again until `probe` gives something. */
-export async function eventually(what: string, probe, everyMs = 100) {
-  for (const end = Date.now() + RECOVERY_MS; Date.now() < end; await sleep(everyMs)) {
+export async function eventually(what: string, probe) {
+  for (const end = Date.now() + RECOVERY_MS; Date.now() < end; await sleep(250)) {
     const found = await probe();
     if (found) return found;
   }

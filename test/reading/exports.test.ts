@@ -64,6 +64,14 @@ describe('an export reads as its clean twin', () => {
     expect(report).toMatchObject({ rows: 200, rejectedExamples: [{ line: 1, text: 'Listening on :80' }] });
   });
 
+  test.each([
+    [',0,1\n0,0.5,0.25\n1,1.5,2.5\n', ['0', '1']],
+    ['# from,to\nOslo,Lima\nLima,Rome\n', ['# from', 'to']],
+  ])('the first line of %j is its header', async (content, names) => {
+    const { columns, report } = await read(content);
+    expect([columns.map(({ name }) => name), report.rows]).toEqual([names, 2]);
+  });
+
   test('years and dates may name columns', async () => {
     const { columns } = await read('country,2023,2024-01-01\nNorway,1.5,2.5\nPeru,3.5,4.5\n');
     expect(columns.map(({ name }) => name)).toEqual(['country', '2023', '2024-01-01']);
@@ -73,6 +81,7 @@ describe('an export reads as its clean twin', () => {
 test.each([
   ['rows without a header', BODY, /no header: line 1.*format\.headerLine/],
   ['words and whole numbers without a header', 'Oslo,4\nLima,5\nOslo,6\n', /no header/],
+  ['rows with one cell too many', 'id;x\n1;2;3\n2;4;5\n', /more cells/, numeric('x')],
   ['joined files whose columns differ in order', `${CLEAN}when,city,size\n`, /line 5.*another order/],
   ["pandas' JSON by column", '{"size":{"0":1.5,"1":2}}', /orient="records"/],
   ['rows inside an object', '{\n"count": 2,\n"data": [{"size":1},{"size":2}]\n}', /"data".*nested/, numeric('size')],

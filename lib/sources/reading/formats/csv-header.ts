@@ -126,17 +126,17 @@ function resemblesBody({ cells }: Row, body: Row[]): boolean {
   return cells.some(isMeasured) && !cells.some(namesValues) && cells.some(isAlike);
 }
 
-/** R's write.table numbers the rows, and leaves that column out of the header. */
-function withRowNumbers(rows: Row[], delimiter: string | undefined): Row[] {
+/** R's write.table puts a quoted number before each row, and leaves that column out of the header. */
+function withRowNumbers(rows: Row[], input: Input): Row[] {
   const [header, ...body] = rows;
-  const numbered = (row: Row, at: number): boolean =>
-    row.width === header.width + 1 &&
-    /^\d+$/.test(row.cells[0]) &&
-    +row.cells[0] > (at > 0 ? +body[at - 1].cells[0] : 0);
-  // Between commas, the extra cell may as well be half of a number.
-  const fits = delimiter !== ',' && header.width > 1 && body.every(numbered) && body.some(({ cells }) => cells.at(-1));
+  const numbered = ({ width, from }: Row): boolean =>
+    width === header.width + 1 && /^"\d+"/.test(readAt(input, from.offset, 20).toString('latin1'));
+  const fits = header.width > 1 && body.every(numbered) && body.some(({ cells }) => cells.at(-1));
   return fits ? [{ ...header, cells: ['', ...header.cells], width: header.width + 1 }, ...body] : rows;
 }
+
+/** The names that pandas gives to the index and the columns of a bare array. */
+const isNumbered = ({ cells }: Row): boolean => cells.every((cell, at) => cell === (at === 0 ? '' : String(at - 1)));
 
 /** Titles and group names are narrower than the table, or leave gaps that the next row of words fills. */
 function headerByShape(rows: Row[]): Row {
@@ -150,8 +150,8 @@ function headerByShape(rows: Row[]): Row {
     filledCells(next) > filledCells(rows[at]) + (rows[at].cells[0] === '' ? 1 : 0) && !next.cells.some(isValue);
   // Comments may be as wide as the table. A header may start with # too, but then values follow it.
   const afterComments = rows.findIndex((row, position) => position >= at && !row.cells[0].startsWith('#'));
-  const next = rows[afterComments] as Row | undefined;
-  if (next && rows[at].cells[0].startsWith('# ') && fits(next) && !next.cells.some(isValue)) at = afterComments;
+  const [names, values] = rows.slice(afterComments, afterComments + 2).map(({ cells }) => cells.some(isValue));
+  if (rows[at].cells[0].startsWith('# ') && !names && values && fits(rows[afterComments])) at = afterComments;
   while (at + 2 < rows.length && isBetter(rows[at + 1])) at++;
   return rows[at];
 }
@@ -178,9 +178,7 @@ function bestCandidate(
   const divided = delimiters
     .flatMap((delimiter) => {
       const rows = firstRows(input, top, delimiter, search);
-      return rows.length > 0
-        ? [candidateOf(search.sheet ? rows : withRowNumbers(rows, delimiter), delimiter, search)]
-        : [];
+      return rows.length > 0 ? [candidateOf(withRowNumbers(rows, input), delimiter, search)] : [];
     })
     .filter(({ delimiter, header }) => delimiters.length === 1 || delimiter === undefined || header.width > 1);
   // A single column always agrees with itself, so it wins only by its name or for want of a table.
@@ -209,7 +207,12 @@ export function findHeader(input: Input, start: number, search: HeaderSearch): H
   }
   const { delimiter, header, body, matches } = best;
   if (filledWidth(header) > limits.columns) throw pastLimit('columns', limits, 'The header has more', 'Send fewer');
-  if (matches > 0 || format.headerLine !== undefined || !(isData(header) || resemblesBody(header, body))) {
+  if (
+    matches > 0 ||
+    format.headerLine !== undefined ||
+    isNumbered(header) ||
+    !(isData(header) || resemblesBody(header, body))
+  ) {
     return { delimiter, names: header.cells, headerLine: header.line, body: header.after };
   }
   if (search.headerOptional) {

@@ -36,7 +36,7 @@ export const route = signal(readAddress());
 addEventListener('hashchange', () => route.set(readAddress()));
 
 /** The present view, with some of its query changed. */
-export function hereWith(changes: Query): string {
+function hereWith(changes: Query): string {
   const { path, query } = route.get();
   return withQuery(hashOf({ path, query: {} }), { ...query, ...changes });
 }

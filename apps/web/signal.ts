@@ -1,7 +1,7 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
 /** A value that lives outside the component tree. `use` reads it in a component, which then follows it. */
-export interface Signal<T> {
+interface Signal<T> {
   get(): T;
   set(value: T): void;
   use(): T;

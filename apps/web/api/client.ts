@@ -13,7 +13,7 @@ export class ApiError extends Error {
   }
 }
 
-export type Session = { key: string; access: Access } | { key?: undefined; refused?: boolean };
+type Session = { key: string; access: Access } | { key?: undefined; refused?: boolean };
 
 export const session = signal<Session>({});
 

@@ -16,7 +16,7 @@ const PAUSE_MS = 250;
 
 export const savedThresholds = ({ dataset, column }: Subject): Thresholds | undefined => (column ?? dataset).thresholds;
 
-export interface Tried {
+interface Tried {
   /** Stays while the next is on its way. */
   backtest?: Backtest;
   error?: Error;

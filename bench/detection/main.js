@@ -1,6 +1,7 @@
 // How often untouched windows are flagged and injected faults are caught. Prints the tables of docs/thresholds.md.
 import { parseArgs } from 'node:util';
 import { UNTOUCHED, VOLUME_CASES, ramped } from './faults.js';
+import { HELD_OUT } from './held-out.js';
 import { RIVALS, askRival } from './rivals.js';
 import { DEFAULT_DATA, openData } from './series.js';
 import { CATEGORIES, OTHER_NUMBERS, RAMPS, TARGET, VOLUMES, WARM_UP, targetSeries } from './suites.js';
@@ -76,10 +77,12 @@ async function runRamps(read) {
 }
 
 const { values: options } = parseArgs({
-  options: { data: { type: 'string', default: DEFAULT_DATA }, 'no-rivals': { type: 'boolean' } },
+  options: { data: { type: 'string', default: DEFAULT_DATA }, 'no-python': { type: 'boolean' } },
 });
 const read = openData(options.data);
-await compareRules(read, !options['no-rivals']);
+const withPython = !options['no-python'];
+await compareRules(read, withPython);
+if (withPython) await runSuites('Held out: airport weather, weekly', HELD_OUT, read);
 await runSuites('Other numeric columns', OTHER_NUMBERS, read);
 await runSuites('Categorical columns', CATEGORIES, read);
 await runSuites('Number of rows', VOLUMES, read, { column: null, cases: VOLUME_CASES });

@@ -12,8 +12,8 @@ Cases = dict[str, Cells]
 Flags = list[dict[str, bool]]
 
 
-def evidently_flags(windows: list[Cells], cases: list[Cases]) -> Flags:
-    """`ValueDrift`, the test behind `DataDriftPreset`, with the week before as the reference."""
+def evidently_report(before: Cells, week: Cases) -> dict[str, bool]:
+    """`ValueDrift`, the test behind `DataDriftPreset`."""
     from evidently import DataDefinition, Dataset, Report
     from evidently.metrics import ValueDrift
 
@@ -21,12 +21,25 @@ def evidently_flags(windows: list[Cells], cases: list[Cases]) -> Flags:
         frame = pd.DataFrame(columns, dtype=float)
         return Dataset.from_pandas(frame, data_definition=DataDefinition(numerical_columns=list(columns)))
 
-    flags: Flags = []
-    for before, week in zip(windows[-len(cases) - 1 :], cases):
-        report = Report([ValueDrift(column=name) for name in week], include_tests=True)
-        tests = report.run(dataset(week), dataset({name: before for name in week})).dict()["tests"]
-        failed = {test["metric_config"]["params"]["column"]: test["status"] == "FAIL" for test in tests}
-        flags.append({name: failed[name] for name in week})
+    report = Report([ValueDrift(column=name) for name in week], include_tests=True)
+    tests = report.run(dataset(week), dataset({name: before for name in week})).dict()["tests"]
+    return {test["metric_config"]["params"]["column"]: test["status"] == "FAIL" for test in tests}
+
+
+def evidently_flags(windows: list[Cells], cases: list[Cases]) -> Flags:
+    """Each week against the one before. A report spends its time on plots, so only the test that it picks is run."""
+    from evidently.legacy.calculations.stattests import get_stattest
+    from evidently.legacy.core import ColumnType
+
+    def drifted(*sides: Cells) -> bool:
+        before, now = (pd.Series(cells, dtype=float).dropna() for cells in sides)
+        test = get_stattest(before, now, ColumnType.Numerical, None)
+        return bool(test(before, now, ColumnType.Numerical, None).drifted)
+
+    pairs = list(zip(windows[-len(cases) - 1 :], cases))
+    flags = [{name: drifted(before, cells) for name, cells in week.items()} for before, week in pairs]
+    if flags[-1] != evidently_report(*pairs[-1]):
+        raise RuntimeError("Evidently's test and its full report disagree on the last week")
     return flags
 
 

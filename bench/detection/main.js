@@ -60,7 +60,11 @@ async function runRamps(read) {
     const [series] = await load(read);
     const [start, end] = [0, WARM_UP.day].map((day) => new Date(series.windows[day].start).toISOString());
     const cells = [];
-    for (const baseline of [{ type: 'previous' }, { type: 'rolling', windows: 28 }, { type: 'fixed', from: start, to: end }]) {
+    for (const baseline of [
+      { type: 'previous' },
+      { type: 'rolling', windows: 28 },
+      { type: 'fixed', from: start, to: end },
+    ]) {
       const flagsOf = async (days) => {
         const trials = await tryCases(days, { settings: { baseline }, cases: { [UNTOUCHED]: (same) => same } });
         return trials.slice(from - WARM_UP.day).map((trial) => drifted(trial[UNTOUCHED].learned));

@@ -75,7 +75,9 @@ export function openData(folder) {
     const slices = [];
     for (const file of files) {
       const counted = await countFile(resolve(folder, file), plan, { tempDir: tmpdir(), at: 0 });
-      slices.push(...counted.slices.filter(({ window }) => window.end > Date.parse(from) && window.start < Date.parse(to)));
+      slices.push(
+        ...counted.slices.filter(({ window }) => window.end > Date.parse(from) && window.start < Date.parse(to)),
+      );
     }
     return (segment?.values ?? [undefined]).flatMap((value) => {
       const own = slices.filter((slice) => slice.segment?.value === value);

@@ -36,7 +36,8 @@ export const OTHER_NUMBERS = {
   'Taxi in March, hourly': (read) => read('taxi', 'hour', 'numeric', TAXI, { from: '2022-03-01' }),
   'Flights, weekly': (read) => read('flights', 'week', 'numeric', FLIGHTS),
   'Flights, daily': (read) => read('flights', 'day', 'numeric', FLIGHTS),
-  'Flights by small airport, weekly': (read) => read('flights', 'week', 'numeric', FLIGHTS, { segment: SMALL_AIRPORTS }),
+  'Flights by small airport, weekly': (read) =>
+    read('flights', 'week', 'numeric', FLIGHTS, { segment: SMALL_AIRPORTS }),
   'Household, daily': (read) => read('household', 'day', 'numeric', HOUSEHOLD),
   'Bike by working day, weekly': (read) => read('bike', 'week', 'numeric', BIKE, { segment: DAYS_OFF_AND_ON }),
   'Seoul rain and snow, weekly': (read) => read('seoul', 'week', 'numeric', ['Rainfall(mm)', 'Snowfall (cm)']),

@@ -44,7 +44,21 @@ function grossBreak({ gross, floor }: Bounds, track: Verdict[]): number {
 /** Spelled out, since a spread that adds fields is ten times slower, and so is reading the history that it makes. */
 function verdict(reading: Reading, threshold: number | null, status: Status): Verdict {
   const { metric, value, pValue, reason, exact, errorBound, rows, baselineRows, baseline, warnings, basis } = reading;
-  return { metric, value, pValue, reason, exact, errorBound, rows, baselineRows, baseline, warnings, basis, threshold, status };
+  return {
+    metric,
+    value,
+    pValue,
+    reason,
+    exact,
+    errorBound,
+    rows,
+    baselineRows,
+    baseline,
+    warnings,
+    basis,
+    threshold,
+    status,
+  };
 }
 
 function against(reading: Reading, value: number, threshold: number): Verdict {

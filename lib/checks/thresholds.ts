@@ -62,7 +62,11 @@ const open = (noise: number, floor: number, gross: number): Bounds => ({ noise, 
 const unseen: BoundsOf = (basis, variance) => share(unseenNoise(basis, variance), 0.02, 0.05);
 
 const area: BoundsOf = ({ wander = 0, deviation = 0, narrower = 0 }, variance) =>
-  open(2.6 * wander * Math.sqrt(variance), 0.1 * deviation, narrower > 0 ? Math.max(6 * narrower, 0.1 * deviation) : deviation);
+  open(
+    2.6 * wander * Math.sqrt(variance),
+    0.1 * deviation,
+    narrower > 0 ? Math.max(6 * narrower, 0.1 * deviation) : deviation,
+  );
 
 /** Whether one value held about this share in two earlier windows. Once may have been an incident. */
 function hasBeenAt(topShare: number, track: Reading[]): boolean {

@@ -116,5 +116,7 @@ test('a sentinel is seen in a column that has wild outliers of its own', async (
 
 test('500 rows, then 8, are skipped and never ok', async () => {
   const { verdicts } = await checkLast([...wandering(12, 1, 500), bell(77, 8)]);
-  expect(new Set(verdicts.map(({ status, reason }) => `${status} ${reason}`))).toEqual(new Set(['skipped too_few_rows']));
+  expect(new Set(verdicts.map(({ status, reason }) => `${status} ${reason}`))).toEqual(
+    new Set(['skipped too_few_rows']),
+  );
 });

@@ -13,7 +13,8 @@ const RULE = { sensitivity: 'normal', unit: 'week', baseline: { type: 'previous'
 /** `before` is cells, a distribution, or undefined. */
 function explained(before, now, minRows = 30) {
   const current = profileOf(now);
-  const baseline = before && (Array.isArray(before) ? { profile: profileOf(before), span: null } : { distribution: before });
+  const baseline =
+    before && (Array.isArray(before) ? { profile: profileOf(before), span: null } : { distribution: before });
   const sides = { column: { name: 'x', type: current.type }, current, baseline, cellsBaseline: baseline };
   const verdicts = judgeOnce(scoreColumn({ ...sides, minRows }), { ...RULE, type: current.type });
   return explain({ ...sides, verdicts });

@@ -7,11 +7,21 @@ const limited = ({ verdicts }) => verdicts.filter(({ status }) => status !== 're
 
 describe('which metrics have a threshold', () => {
   test('with none given, the default set of the type', async () => {
-    expect(limited(await checkLast(calm.slice(0, 2))).sort()).toEqual(
-      ['ks', 'null_rate', 'shift', 'spike', 'top_share', 'wasserstein'],
-    );
+    expect(limited(await checkLast(calm.slice(0, 2))).sort()).toEqual([
+      'ks',
+      'null_rate',
+      'shift',
+      'spike',
+      'top_share',
+      'wasserstein',
+    ]);
     const payments = repeated({ card: 60, cash: 40 });
-    expect(limited(await checkLast([payments, payments])).sort()).toEqual(['lost_values', 'new_values', 'null_rate', 'tv']);
+    expect(limited(await checkLast([payments, payments])).sort()).toEqual([
+      'lost_values',
+      'new_values',
+      'null_rate',
+      'tv',
+    ]);
   });
 
   test('with some given, exactly those', async () => {
@@ -55,7 +65,7 @@ describe('a learned threshold', () => {
     expect([usual.wasserstein.status, broken.wasserstein.status]).toEqual(['ok', 'drift']);
   });
 
-  test("follows the column: one move is news in a steady column and not in a restless one", async () => {
+  test('follows the column: one move is news in a steady column and not in a restless one', async () => {
     const thenMoved = (weeks) => [...weeks, plus(weeks.at(-1), 8)];
     expect(flaggedIn(await check(thenMoved(wandering(30, 0.5))))).toEqual([30]);
     expect(flaggedIn(await check(thenMoved(wandering(30, 5))))).toEqual([]);
@@ -95,7 +105,8 @@ describe('a learned threshold', () => {
 });
 
 describe('an earlier incident', () => {
-  const broken = (weeks, ...at) => weeks.map((cells, n) => (at.includes(n) ? cells.map((value) => value * 100) : cells));
+  const broken = (weeks, ...at) =>
+    weeks.map((cells, n) => (at.includes(n) ? cells.map((value) => value * 100) : cells));
 
   test.each([
     ['of one week', [15]],
@@ -146,7 +157,9 @@ describe('against a fixed baseline', () => {
   test('a slow ramp is seen, which the previous week cannot show', async () => {
     const weeks = wandering(50, 0.5).map((cells, n) => plus(cells, 0.4 * Math.max(0, n - 12)));
     expect(flaggedIn(await check(weeks))).toEqual([]);
-    expect(flaggedIn(await check(weeks, { baseline })).slice(-20)).toEqual(Array.from({ length: 20 }, (_, n) => 30 + n));
+    expect(flaggedIn(await check(weeks, { baseline })).slice(-20)).toEqual(
+      Array.from({ length: 20 }, (_, n) => 30 + n),
+    );
   });
 });
 

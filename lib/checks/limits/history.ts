@@ -115,7 +115,9 @@ function comparableValues(reading: Reading, track: Verdict[]): number[] {
   // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
   const wasWider = track.some((past) => spreadOf(past) > OTHER_UNIT * spreadOf(reading));
   const usual = wasWider ? Math.max(spreadOf(reading), quantileOf(track.map(spreadOf), 0.5)) : 0;
-  return track.map((past) => past.value! * (usual > 0 && spreadOf(past) > OTHER_UNIT * usual ? usual / spreadOf(past) : 1));
+  return track.map(
+    (past) => past.value! * (usual > 0 && spreadOf(past) > OTHER_UNIT * usual ? usual / spreadOf(past) : 1),
+  );
 }
 
 /**

@@ -113,7 +113,11 @@ async function recordFailure({ db }: Context, task: RunTask, error: string): Pro
   const { runTask } = db.prisma;
   // A query is tried again at once, and its second failure ends the rest: each would only wait out a timeout.
   if (status === 'retry') await runTask.updateMany({ where: { id: task.id, status }, data: { status: 'pending' } });
-  else await runTask.updateMany({ where: { runId: task.runId, status: 'pending' }, data: { status, error: storable(error) } });
+  else
+    await runTask.updateMany({
+      where: { runId: task.runId, status: 'pending' },
+      data: { status, error: storable(error) },
+    });
 }
 
 /** Surveys a pull source or reads one piece of it. Safe to call twice. */

@@ -9,7 +9,8 @@ const numeric = (...names: string[]) => names.map((name) => ({ name, type: 'nume
 const categorical = (...names: string[]) => names.map((name) => ({ name, type: 'categorical' }));
 
 /** Three weeks of 120 rows. */
-const threeWeeks = (columns) => tableOf(360, { t: ['timestamptz', (n) => instant(MONDAY + n * 84 * MINUTE_MS)], ...columns });
+const threeWeeks = (columns) =>
+  tableOf(360, { t: ['timestamptz', (n) => instant(MONDAY + n * 84 * MINUTE_MS)], ...columns });
 const WEEKS = [120, 120, 120];
 const wandering = (n: number) => ((n * 37) % 101) + n / 8;
 
@@ -25,7 +26,11 @@ function inNewYork(title: string, times, windowRows: number[], { format = undefi
   return {
     title,
     table: tableOf(288, { ...times, x: ['float8', wandering] }),
-    definition: { time: { columns: Object.keys(times), zone: 'America/New_York', format }, window, columns: numeric('x') },
+    definition: {
+      time: { columns: Object.keys(times), zone: 'America/New_York', format },
+      window,
+      columns: numeric('x'),
+    },
     windowRows,
   };
 }
@@ -33,7 +38,17 @@ function inNewYork(title: string, times, windowRows: number[], { format = undefi
 const SHORT_AND_LONG_DAY = [48, 46, 48, 48, 50, 48];
 const EVEN_DAYS = [48, 48, 48, 48, 48, 48];
 const pairs = (count: number) => Array.from({ length: count }, () => 2);
-const ODD_NAMES = ['unit price', 'a.b', 'say "hi"', 'back`tick', "it's; --", 'größe 温度', 'select', '$1 :p1 ${x}', 'number'];
+const ODD_NAMES = [
+  'unit price',
+  'a.b',
+  'say "hi"',
+  'back`tick',
+  "it's; --",
+  'größe 温度',
+  'select',
+  '$1 :p1 ${x}',
+  'number',
+];
 
 /** `windowRows` and `cells` (missing and invalid, over all rows) are counted by hand, so that agreeing is not enough. */
 export const CASES = [
@@ -45,7 +60,10 @@ export const CASES = [
       empty: ['float8', (n) => (n < 240 ? n : null)],
       label: ['text', ['None', 'NA', '', null, ' a ', 'a', 'A', 'unknown', 'é', 'e\u0301']],
     }),
-    definition: { columns: [...numeric('double', 'text', 'empty'), ...categorical('label')], missingValues: [-999, 'unknown'] },
+    definition: {
+      columns: [...numeric('double', 'text', 'empty'), ...categorical('label')],
+      missingValues: [-999, 'unknown'],
+    },
     windowRows: WEEKS,
     cells: { double: [108, 72], text: [180, 60], empty: [120, 0], label: [108, 0] },
   },
@@ -62,7 +80,9 @@ export const CASES = [
       flag: ['boolean', ['true', 'false', 'true', null]],
       day: ['date', ['2024-02-29', '2024-03-01']],
     }),
-    definition: { columns: [...numeric('price', 'fine', 'float', 'big'), ...categorical('code', 'rate', 'share', 'flag', 'day')] },
+    definition: {
+      columns: [...numeric('price', 'fine', 'float', 'big'), ...categorical('code', 'rate', 'share', 'flag', 'day')],
+    },
     windowRows: WEEKS,
     cells: { price: [0, 0], code: [90, 0], flag: [90, 0] },
   },
@@ -97,7 +117,11 @@ export const CASES = [
   },
   inNewYork('timestamps over daylight-saving changes', { t: ['timestamptz', instants(instant)] }, SHORT_AND_LONG_DAY),
   inNewYork('epoch seconds', { t: ['bigint', instants((millis) => millis / 1000)] }, SHORT_AND_LONG_DAY),
-  inNewYork('ISO text with an offset', { t: ['text', instants((millis) => `${wall(millis + 330 * MINUTE_MS)}+05:30`)] }, SHORT_AND_LONG_DAY),
+  inNewYork(
+    'ISO text with an offset',
+    { t: ['text', instants((millis) => `${wall(millis + 330 * MINUTE_MS)}+05:30`)] },
+    SHORT_AND_LONG_DAY,
+  ),
   inNewYork('dates', { t: ['date', walls((millis) => wall(millis).slice(0, 10))] }, EVEN_DAYS),
   inNewYork(
     'a date and a clock time as text',
@@ -109,7 +133,9 @@ export const CASES = [
     { format: 'd/M/yyyy HH:mm:ss' },
   ),
   // The skipped hour joins the one after it, and the repeated one is taken as its first pass.
-  inNewYork('hours without a zone', { t: ['timestamp', walls(wall)] }, [...pairs(26), 4, ...pairs(44 + 72)], { window: 'hour' }),
+  inNewYork('hours without a zone', { t: ['timestamp', walls(wall)] }, [...pairs(26), 4, ...pairs(44 + 72)], {
+    window: 'hour',
+  }),
 ];
 
 const spread = (n: number) => (Math.sin(n) * 1e4) % 1;

@@ -25,11 +25,26 @@ async function outcome(service, { table, definition }, load?: Load) {
     const own = reported.filter((entry) => entry.name === column);
     cells[column] = ['missing', 'invalid'].map((kind) => own.reduce((sum, entry) => sum + entry[kind], 0));
     const path = `/v1/datasets/${name}/columns/${encodeURIComponent(column)}/explain`;
-    const { dataset, ...explanation } = await service.get(`${path}?window=${results.findLast(({ segment }) => !segment).windowStart}`);
+    const { dataset, ...explanation } = await service.get(
+      `${path}?window=${results.findLast(({ segment }) => !segment).windowStart}`,
+    );
     explanations.push(explanation);
   }
   return { columns, results, windowRows: windows.map(({ rows }) => rows), cells, explanations };
 }
+
+/** The metrics whose errorBound limits the value itself, rather than the shares that it is made from. */
+const BOUNDED = [
+  'ks',
+  'wasserstein',
+  'wasserstein_norm',
+  'top_share',
+  'spike',
+  'tv',
+  'linf',
+  'new_values',
+  'lost_values',
+];
 
 function expectWithinBounds(summarised, exact) {
   const scored = ({ results }, metric) => results.filter((result) => result.metric === metric && result.value !== null);
@@ -38,7 +53,9 @@ function expectWithinBounds(summarised, exact) {
   expect(ks).toMatchObject({ exact: false, rows: 3000, baselineRows: 3000 });
   expect(ks.errorBound).toBeLessThan(0.02);
 
-  const bounded = summarised.results.filter(({ value, errorBound }) => value !== null && errorBound > 0);
+  const bounded = summarised.results.filter(
+    ({ metric, value, errorBound }) => BOUNDED.includes(metric) && value !== null && errorBound > 0,
+  );
   expect(new Set(bounded.map(({ column }) => column))).toEqual(new Set(['x', 'word']));
   for (const { column, metric, value, errorBound, windowStart } of bounded) {
     const truth = scored(exact, metric).find((other) => other.column === column && other.windowStart === windowStart);

@@ -36,7 +36,11 @@ async function backfill(service) {
     paused: true,
   });
   const { pieces } = await service.run('backfill');
-  const alerts = (await service.alerts('backfill')).map(({ column, windowStart, status }) => [column, windowStart, status]);
+  const alerts = (await service.alerts('backfill')).map(({ column, windowStart, status }) => [
+    column,
+    windowStart,
+    status,
+  ]);
   return { pieces, results: await service.results('backfill'), alerts: alerts.sort() };
 }
 

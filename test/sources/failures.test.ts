@@ -63,7 +63,10 @@ test('sources that hang hold up no other dataset', async () => {
   await holder.connect();
   await holder.query('BEGIN; LOCK TABLE locked');
   const runs = stuck.map((name) => service.run(name));
-  await until(async () => (await holder.query(`SELECT FROM pg_locks WHERE relation = 'locked'::regclass AND NOT granted`)).rowCount === 10);
+  await until(
+    async () =>
+      (await holder.query(`SELECT FROM pg_locks WHERE relation = 'locked'::regclass AND NOT granted`)).rowCount === 10,
+  );
 
   await service.run(healthy);
   expect(await windowRows(service, healthy)).toEqual({ 0: 50, 1: 50 });
@@ -72,10 +75,16 @@ test('sources that hang hold up no other dataset', async () => {
 });
 
 test('a long history is read in pieces, and the run shows how far it is', async () => {
-  await query(url, `CREATE TABLE hours AS SELECT t, 1 AS x FROM generate_series(timestamptz '2024-12-01', '2024-12-25', '1 hour') t`);
+  await query(
+    url,
+    `CREATE TABLE hours AS SELECT t, 1 AS x FROM generate_series(timestamptz '2024-12-01', '2024-12-25', '1 hour') t`,
+  );
   // The last hour waits for a lock, but only in the query that counts x.
-  await query(url, `CREATE FUNCTION gate(t timestamptz) RETURNS int LANGUAGE plpgsql STABLE AS $$
-    BEGIN IF t = '2024-12-25' THEN PERFORM pg_advisory_xact_lock(1); END IF; RETURN 1; END $$`);
+  await query(
+    url,
+    `CREATE FUNCTION gate(t timestamptz) RETURNS int LANGUAGE plpgsql STABLE AS $$
+    BEGIN IF t = '2024-12-25' THEN PERFORM pg_advisory_xact_lock(1); END IF; RETURN 1; END $$`,
+  );
   const source = { type: 'postgres', url, query: 'SELECT t, gate(t) AS x FROM hours' };
   const name = await weekly(service, { source, window: 'hour' });
   const holder = new pg.Client(url);
@@ -83,7 +92,9 @@ test('a long history is read in pieces, and the run shows how far it is', async 
   await holder.query('SELECT pg_advisory_lock(1)');
   const ending = service.run(name);
 
-  const halfway = await until(async () => (await service.list(`/v1/datasets/${name}/runs`)).find(({ progress }) => progress > 0));
+  const halfway = await until(async () =>
+    (await service.list(`/v1/datasets/${name}/runs`)).find(({ progress }) => progress > 0),
+  );
   expect(halfway).toMatchObject({ status: 'running', pieces: { done: 1, total: 2 } });
   expect(halfway.progress).toBeLessThan(1);
   await holder.end();

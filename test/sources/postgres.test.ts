@@ -145,6 +145,15 @@ describe('due windows', () => {
     expect((await service.run(name)).warnings).toEqual([expect.stringMatching(/unreadable in 2 of/)]);
   });
 
+  test('a written time that names no real day is unreadable, and fails no query', async () => {
+    await sql(`CREATE TABLE written AS SELECT '2025-01-06 10:00' AS t, 1 AS x`);
+    const name = await weekly(service, { source: sourceFor({ table: 'written' }) });
+    const times = ['2025-02-29', '1900-02-29', '2025-04-31 10:00Z', 'soon', '', '2024-02-29'];
+    await sql('INSERT INTO written SELECT unnest($1::text[]), 1', [times]);
+    expect((await service.run(name)).warnings).toEqual([expect.stringMatching(/unreadable in 5 of/)]);
+    expect(await windowRows(service, name)).toEqual({ '-45': 1, 0: 1 });
+  });
+
   test('an empty table has its columns inferred, and all its history read, once it is filled', async () => {
     const { name, table, rowsAfterRun } = await watching([], { columns: undefined });
     await sql(`INSERT INTO ${table} TABLE orders`);
@@ -158,7 +167,10 @@ describe('due windows', () => {
     await sql(`ALTER TABLE ${table} ADD y int DEFAULT 1`);
     await service.put(`/v1/datasets/${name}/columns/y`, { type: 'numeric' });
     expect(await rowsAfterRun()).toMatchObject({ 0: 51 });
-    expect((await service.results(name, { column: 'y', metric: 'ks' }))[1]).toMatchObject({ value: 0, baselineRows: 51 });
+    expect((await service.results(name, { column: 'y', metric: 'ks' }))[1]).toMatchObject({
+      value: 0,
+      baselineRows: 51,
+    });
 
     await service.patch(`/v1/datasets/${name}`, { window: 'month' });
     expect(Object.values(await rowsAfterRun())).toEqual([201]);
@@ -186,7 +198,9 @@ describe('due windows', () => {
 
     const sent = vi.spyOn(pg.Client.prototype, 'query');
     await service.run(name, { from: week(40), to: week(42) });
-    const scans = sent.mock.calls.map(([call]) => call).filter(({ text }) => text?.includes(table) && !text.endsWith('LIMIT 0'));
+    const scans = sent.mock.calls
+      .map(([call]) => call)
+      .filter(({ text }) => text?.includes(table) && !text.endsWith('LIMIT 0'));
     expect(scans.length).toBeGreaterThanOrEqual(2);
     for (const { text, values } of scans) {
       expect(text).not.toMatch(/2025|17\d{11}/);

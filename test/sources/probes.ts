@@ -26,4 +26,7 @@ export function recordingLog() {
 
 /** 50 rows with a time t and a number x for each week given. */
 export const weeksOfRows = (...weeks: number[]) =>
-  tableOf(50 * weeks.length, { t: ['timestamptz', (n) => week(weeks[Math.floor(n / 50)])], x: ['float8', (n) => (n % 50) % 17] });
+  tableOf(50 * weeks.length, {
+    t: ['timestamptz', (n) => week(weeks[Math.floor(n / 50)])],
+    x: ['float8', (n) => (n % 50) % 17],
+  });

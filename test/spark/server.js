@@ -27,7 +27,12 @@ export async function startSpark({ memory = '1g', settings = {} } = {}) {
   const main = ['--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', 'spark-internal'];
   const child = spawn(join(dirname(python), 'spark-submit'), ['--master', 'local[*]', ...conf, ...main], {
     cwd: folder,
-    env: { ...process.env, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1', SPARK_CONNECT_AUTHENTICATE_TOKEN: token },
+    env: {
+      ...process.env,
+      PYSPARK_PYTHON: python,
+      SPARK_LOCAL_IP: '127.0.0.1',
+      SPARK_CONNECT_AUTHENTICATE_TOKEN: token,
+    },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const ended = once(child, 'close');

@@ -115,7 +115,10 @@ export async function storeHarvest(
   }
   return [
     ...harvest.warnings,
-    ...klWarnings(dataset.definition, changed.flatMap(({ counted }) => counted.summarised)),
+    ...klWarnings(
+      dataset.definition,
+      changed.flatMap(({ counted }) => counted.summarised),
+    ),
     ...changed.flatMap(({ origin, counted }) => counted.report.warnings.map((warning) => `${origin}: ${warning}`)),
   ];
 }

@@ -50,7 +50,9 @@ async function inspect(context: Context): Promise<Inspection> {
     try {
       const counted = await countWhole(context, place, file);
       if (!counted?.report.rows) continue;
-      const leftOut = (counted.report.leftOut ?? []).map(({ name, reason }) => `Column "${name}" is not monitored. ${reason}`);
+      const leftOut = (counted.report.leftOut ?? []).map(
+        ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
+      );
       return { columns: counted.columns, remembered: counted.remembered, warnings: [...warnings, ...leftOut] };
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

@@ -80,7 +80,10 @@ async function walk(place: Place, signal?: AbortSignal): Promise<{ origins: stri
 }
 
 /** The source's files by origin. One that links also lead to is listed once. */
-export async function listFiles(place: Place, signal?: AbortSignal): Promise<{ files: DataFile[]; warnings: string[] }> {
+export async function listFiles(
+  place: Place,
+  signal?: AbortSignal,
+): Promise<{ files: DataFile[]; warnings: string[] }> {
   const single = place.glob ? undefined : await lookAt(place, basename(place.base), place.base);
   if (typeof single === 'object') return { files: [single], warnings: [] };
 

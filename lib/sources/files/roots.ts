@@ -29,7 +29,9 @@ export function unlessAbsent(error: NodeJS.ErrnoException): undefined {
 }
 
 const outside = (): UserError =>
-  new UserError('source.path leads outside DRIFTLINE_FILE_ROOTS. Name files under one of those folders, or add theirs.');
+  new UserError(
+    'source.path leads outside DRIFTLINE_FILE_ROOTS. Name files under one of those folders, or add theirs.',
+  );
 
 /** A relative path is looked for under each root in turn. Whether something outside them exists is never told. */
 export async function locate(path: string, fileRoots: string[]): Promise<Place> {
@@ -55,5 +57,7 @@ export async function locate(path: string, fileRoots: string[]): Promise<Place> 
     if (!isInside(realRoots, real)) throw outside();
     return place;
   }
-  throw new UserError(`source.path: there is no "${glob ? written : path}". Check the spelling, and that its disk is mounted.`);
+  throw new UserError(
+    `source.path: there is no "${glob ? written : path}". Check the spelling, and that its disk is mounted.`,
+  );
 }

@@ -1,4 +1,4 @@
-import type { Dialect } from '../tables/engine.js';
+import { type Dialect, aliased } from '../tables/engine.js';
 
 const types = {
   text: 'text',
@@ -28,10 +28,12 @@ export const postgresDialect: Dialect = {
   rewrite: (text, pattern, parts, bind) =>
     `regexp_replace(${text}, ${pattern}, ${bind(parts.map((part) => (typeof part === 'number' ? `\\${part}` : part)).join(''))})`,
   parseTime: (text, type) =>
-    `CASE WHEN ${text} !~ '${PAST_MONTH_END}' OR ${text} ~ '${LEAP_DAY}' THEN CAST(${text} AS ${types[type]}) END`,
+    `(SELECT CAST(iso AS ${types[type]}) FROM (SELECT ${text} AS iso OFFSET 0) AS rewritten
+      WHERE iso !~ '${PAST_MONTH_END}' OR iso ~ '${LEAP_DAY}')`,
   millis: (time) => `floor(date_part('epoch', ${time}) * 1000)`,
   list: (value, condition) => `json_agg(${value}) FILTER (WHERE ${condition})`,
   once: (select) => `(${select} OFFSET 0)`,
+  derive: (values, alias) => `CROSS JOIN LATERAL (SELECT ${aliased(values).join(', ')} OFFSET 0) AS ${alias}`,
   unpivot: (tuples, alias, names) =>
     `CROSS JOIN LATERAL (VALUES ${tuples.map((tuple) => `(${tuple.join(', ')})`).join(', ')}) AS ${alias} (${names.join(', ')})`,
 };

@@ -38,7 +38,8 @@ export function sparkAddress({ url, caCertificate }: TableSource): SparkAddress 
   if (!host || Number(port) > 65_535) throw badUrl('is not a Spark Connect address', EXAMPLE);
   const { token, use_ssl, user_id, user_agent, session_id, ...headers } = parametersOf(parameters);
   if (session_id !== undefined) throw badUrl('names a session_id, but each read opens and ends its own', EXAMPLE);
-  if (use_ssl !== undefined && !/^(true|false)$/i.test(use_ssl)) throw badUrl('needs true or false in use_ssl', EXAMPLE);
+  if (use_ssl !== undefined && !/^(true|false)$/i.test(use_ssl))
+    throw badUrl('needs true or false in use_ssl', EXAMPLE);
   // A token leaves this machine in the clear only when the URL says so.
   const tlsByDefault = caCertificate !== undefined || (Boolean(token) && !LOOPBACK.test(host));
   return {

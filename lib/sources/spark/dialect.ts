@@ -9,6 +9,9 @@ const types = {
   instant: 'TIMESTAMP',
 };
 
+const unpivot: Dialect['unpivot'] = (tuples, alias, names) =>
+  `LATERAL VIEW stack(${tuples.length}, ${tuples.flat().join(', ')}) ${alias} AS ${names.join(', ')}`;
+
 export const sparkDialect: Dialect = {
   name: 'Spark',
   types,
@@ -23,6 +26,6 @@ export const sparkDialect: Dialect = {
   millis: (time) => `CAST(unix_millis(CAST(${time} AS TIMESTAMP)) AS DOUBLE)`,
   list: (value, condition) => `collect_list(CASE WHEN ${condition} THEN ${value} END)`,
   once: (select) => `(${select})`,
-  unpivot: (tuples, alias, names) =>
-    `LATERAL VIEW stack(${tuples.length}, ${tuples.flat().join(', ')}) ${alias} AS ${names.join(', ')}`,
+  derive: (values, alias) => unpivot([Object.values(values)], alias, Object.keys(values)),
+  unpivot,
 };

@@ -43,7 +43,10 @@ const isGrpcError = (error: unknown): error is ServiceError => error instanceof 
 /** Spark follows its message with a query plan or a stack trace. */
 function gist(details: string): string {
   const [line] = details.trim().split('\n');
-  return line.replace(/\s*(SQLSTATE:|Resolution note:).*|[.;\s]+$/g, '').replace(/\.$/, '').slice(0, 500);
+  return line
+    .replace(/\s*(SQLSTATE:|Resolution note:).*|[.;\s]+$/g, '')
+    .replace(/\.$/, '')
+    .slice(0, 500);
 }
 
 export async function connectSpark(source: TableSource, signal?: AbortSignal): Promise<Engine> {

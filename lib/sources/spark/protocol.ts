@@ -51,7 +51,9 @@ const messages = Object.entries(MESSAGES).map(([name, fields]) => [
 
 const definitions = fromJSON({
   nested: {
-    spark: { nested: { connect: { nested: { ...Object.fromEntries(messages), SparkConnectService: { methods: METHODS } } } } },
+    spark: {
+      nested: { connect: { nested: { ...Object.fromEntries(messages), SparkConnectService: { methods: METHODS } } } },
+    },
   },
 });
 

@@ -68,7 +68,14 @@ export function openSession(address: SparkAddress, ca?: string, signal?: AbortSi
       const sql = { text, values: Object.fromEntries(values.map((value, at) => [`p${at + 1}`, { text: value }])) };
       const request = { ...identity, client: address.userAgent, plan: { relation: { sql } } };
       const options = { deadline: Date.now() + timeoutMs };
-      const stream = client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, request, headers, options);
+      const stream = client.makeServerStreamRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        headers,
+        options,
+      );
       const cancel = () => stream.cancel();
       // Cancelling raises an error of its own, after the loop below has stopped listening.
       stream.on('error', () => {});

@@ -4,9 +4,9 @@ import type { CountPlan } from '../counts.js';
 import { missingValuesOf } from '../reading/cells.js';
 import { type CellRules, type CellSql, type CountedColumn, categorySql, cellSql, trimmedText } from './cells.js';
 import { NO_WINDOW, instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
-import { type Bind, type Dialect, type Statement, cast, statement } from './engine.js';
+import { type Bind, type Dialect, type Statement, aliased, cast, statement } from './engine.js';
 import { type Table, columnsNamed } from './table.js';
-import { between, during, timeSql } from './time.js';
+import { between, during, timeSql, timedRows } from './time.js';
 
 /** The numbers, or else the texts, of one column in one window and segment. Lists are null or empty when unused. */
 export interface CountRow {
@@ -34,12 +34,13 @@ const SLICE = 'window_no, segment_no, segment_text, column_no';
 
 interface Placement {
   inputs: Record<string, string>;
+  from: string;
   filter: string;
   window: string;
 }
 
 function placement(table: Table, plan: CountPlan, windows: Span[], bind: Bind): Placement {
-  if (!plan.time?.columns) return { inputs: { one: '1' }, filter: 'true', window: '0' };
+  if (!plan.time?.columns) return { inputs: { one: '1' }, from: table.relation, filter: 'true', window: '0' };
   const time = timeSql(table, plan, bind);
   const instants = instantCuts(windows);
   const walls = time.clocks.every(({ zoned }) => zoned) ? instants : wallCuts(windows, calendarOf(plan).zone);
@@ -47,36 +48,50 @@ function placement(table: Table, plan: CountPlan, windows: Span[], bind: Bind): 
     const cuts = clock.zoned ? instants : walls;
     const value = `time_${at}`;
     const lookup = windowLookup(value, cuts, clock.bound);
-    return time.clocks.length === 1 ? lookup : `CASE WHEN ${between({ ...clock, value }, spanOf(cuts))} THEN ${lookup} END`;
+    return time.clocks.length === 1
+      ? lookup
+      : `CASE WHEN ${between({ ...clock, value }, spanOf(cuts))} THEN ${lookup} END`;
   });
   return {
     inputs: Object.fromEntries(time.clocks.map(({ value }, at) => [`time_${at}`, value])),
+    from: timedRows(table, time),
     filter: during(time, spanOf(instants), spanOf(walls)),
     window: `coalesce(${branches.join(', ')})`,
   };
 }
 
-const aliased = (inputs: Record<string, string>): string[] => Object.entries(inputs).map(([alias, sql]) => `${sql} AS ${alias}`);
-
 /** One scan, which gives the count of every distinct cell in every window, segment and column. */
 function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[], bind: Bind): string {
   const { dialect } = table.engine;
   const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
-  const { inputs: times, filter, window } = placement(table, plan, windows, bind);
+  const { inputs: times, from, filter, window } = placement(table, plan, windows, bind);
   // Without any column, rows are still counted.
   const blank: CellSql = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
   const cells = columns.length > 0 ? columns.map((column, at) => cellSql(column, `cell_${at}`, rules)) : [blank];
   const segments = columnsNamed(table, plan.segments).map((column) => trimmedText(dialect, column, bind));
-  const inputs: Record<string, string> = Object.assign({}, ...cells.map((cell) => cell.inputs), ...segments.map((text, at) => ({ [`segment_${at}`]: text })));
+  const inputs: Record<string, string> = Object.assign(
+    {},
+    ...cells.map((cell) => cell.inputs),
+    ...segments.map((text, at) => ({ [`segment_${at}`]: text })),
+  );
 
-  const read = dialect.once(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${table.relation} WHERE ${filter}`);
-  const placed = dialect.once(`SELECT ${[`${window} AS window_no`, ...Object.keys(inputs)].join(', ')} FROM ${read} AS read_rows`);
-  const slices = [[String(WHOLE_DATASET), "''"], ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)])];
+  const read = dialect.once(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${from} WHERE ${filter}`);
+  const placed = dialect.once(
+    `SELECT ${[`${window} AS window_no`, ...Object.keys(inputs)].join(', ')} FROM ${read} AS read_rows`,
+  );
+  const slices = [
+    [String(WHOLE_DATASET), "''"],
+    ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)]),
+  ];
   return `
     SELECT ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
     FROM ${placed} AS placed_rows
     ${dialect.unpivot(slices, 'slices', ['segment_no', 'segment_text'])}
-    ${dialect.unpivot(cells.map(({ number, text }, at) => [String(at), number, text]), 'cell', ['column_no', 'number', 'text'])}
+    ${dialect.unpivot(
+      cells.map(({ number, text }, at) => [String(at), number, text]),
+      'cell',
+      ['column_no', 'number', 'text'],
+    )}
     WHERE window_no <> ${NO_WINDOW}
     GROUP BY ${SLICE}, number, text`;
 }

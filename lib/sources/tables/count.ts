@@ -70,7 +70,9 @@ function batchOf(window: Span, parts: WindowParts, plan: CountPlan, columns: Typ
   const merged = [...parts.slices]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([, { segment, rows, profiles }]) => {
-      const bundle: Bundle = new Map(columns.map(({ name }, at) => [name, mergeProfiles(profiles[at], plan.exactLimit)]));
+      const bundle: Bundle = new Map(
+        columns.map(({ name }, at) => [name, mergeProfiles(profiles[at], plan.exactLimit)]),
+      );
       return { segment, rows, bundle };
     });
   const slices = merged.map(({ segment, rows, bundle }) => ({ window, segment, rows, bytes: encodeBundle(bundle) }));

@@ -39,7 +39,9 @@ export function instantCuts(windows: Span[]): Cut[] {
 export function wallCuts(windows: Span[], zone: string): Cut[] {
   const candidates = edgesOf(windows).flatMap((edge) => {
     const [before, after] = [offsetAt(edge - DAY_MS, zone), offsetAt(edge + DAY_MS, zone)];
-    return before === after ? [edge + before] : NEARBY.flatMap((shift) => [edge + before + shift, edge + after + shift]);
+    return before === after
+      ? [edge + before]
+      : NEARBY.flatMap((shift) => [edge + before + shift, edge + after + shift]);
   });
   return cutsAt(candidates, windows, (wall) => instantOfWall(wall, zone));
 }

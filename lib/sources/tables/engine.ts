@@ -58,6 +58,8 @@ export interface Dialect {
   list(value: string, condition: string): string;
   /** A subquery whose expressions are worked out once per row, however often the outer query names them. */
   once(select: string): string;
+  /** A FROM item that adds named values, each worked out once, to every row of the items before it. */
+  derive(values: Record<string, string>, alias: string): string;
   /** A FROM item with one row for each tuple, for every row of the items before it. */
   unpivot(tuples: string[][], alias: string, names: string[]): string;
 }
@@ -93,6 +95,10 @@ export async function fetchRows<Row>(engine: Engine, write: (bind: Bind) => stri
 
 export function cast(dialect: Dialect, value: string, type: SqlType): string {
   return `CAST(${value} AS ${dialect.types[type]})`;
+}
+
+export function aliased(values: Record<string, string>): string[] {
+  return Object.entries(values).map(([alias, sql]) => `${sql} AS ${alias}`);
 }
 
 export function quoteName({ nameQuote }: Dialect, name: string): string {

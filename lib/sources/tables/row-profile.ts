@@ -27,7 +27,12 @@ function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): P
 }
 
 /** The cells of a numeric column that were no plain number: missing, invalid, or written as 1,234.5 is. */
-function fromNumberTexts(row: CountRow, { name, mark }: CountedColumn, missing: MissingValues, limit: number): RowProfile {
+function fromNumberTexts(
+  row: CountRow,
+  { name, mark }: CountedColumn,
+  missing: MissingValues,
+  limit: number,
+): RowProfile {
   const values: number[] = [];
   const counts: number[] = [];
   const empty = { missing: 0, invalid: 0 };

@@ -6,7 +6,7 @@ import { countBytes } from '../reading/count-file.js';
 import { cellOf } from './cells.js';
 import { type CellKind, cast, fetchRows } from './engine.js';
 import { NUMBER_KINDS, type Table, columnSql, columnsNamed } from './table.js';
-import { timeSql } from './time.js';
+import { timeSql, timedRows } from './time.js';
 
 const SAMPLE_ROWS = 10_000;
 const SAMPLE_CELLS = 200_000;
@@ -18,14 +18,14 @@ export async function checkTimes(table: Table, plan: CountPlan): Promise<void> {
   const { dialect } = table.engine;
   const columns = columnsNamed(table, plan.time?.columns ?? []);
   const written = `concat_ws(' ', ${columns.map((column) => dialect.text(columnSql(dialect, column))).join(', ')})`;
-  const groups = await fetchRows<{ unreadable: boolean; n: number; example: string }>(
-    table.engine,
-    (bind) => `SELECT unreadable, ${cast(dialect, 'count(*)', 'double')} AS n, max(written) AS example
-      FROM (
-        SELECT ${timeSql(table, plan, bind).unreadable()} AS unreadable, ${written} AS written
-        FROM ${table.relation} LIMIT ${SAMPLE_ROWS}
-      ) AS first_rows GROUP BY unreadable`,
-  );
+  const groups = await fetchRows<{ unreadable: boolean; n: number; example: string }>(table.engine, (bind) => {
+    const time = timeSql(table, plan, bind);
+    return `SELECT unreadable, ${cast(dialect, 'count(*)', 'double')} AS n, max(written) AS example
+        FROM (
+          SELECT ${time.unreadable()} AS unreadable, ${written} AS written
+          FROM ${timedRows(table, time)} LIMIT ${SAMPLE_ROWS}
+        ) AS first_rows GROUP BY unreadable`;
+  });
   const rows = groups.reduce((sum, { n }) => sum + n, 0);
   const bad = groups.find(({ unreadable }) => unreadable);
   if (!bad || bad.n <= plan.maxRejectedShare * rows) return;
@@ -73,5 +73,8 @@ export async function inferColumns(table: Table, { plan, tempDir, now, signal }:
   );
   const warnings = (report.leftOut ?? []).map(({ name, reason }) => `Column "${name}" is not monitored. ${reason}`);
   if (columns.length > 0) return { columns, warnings };
-  throw new UserError(['No column of the source can be monitored.', ...warnings.slice(0, 20), 'Declare columns.'].join(' '), 422);
+  throw new UserError(
+    ['No column of the source can be monitored.', ...warnings.slice(0, 20), 'Declare columns.'].join(' '),
+    422,
+  );
 }

@@ -5,7 +5,7 @@ import { instantOfWall, offsetAt } from '../../windows/zones.js';
 import type { CountPlan } from '../counts.js';
 import { cast, fetchRows } from './engine.js';
 import { type Table, columnSql, columnsNamed } from './table.js';
-import { type TimeSql, YEARS, between, during, timeSql } from './time.js';
+import { type TimeSql, YEARS, between, during, timeSql, timedRows } from './time.js';
 
 export interface FilledWindow extends Span {
   /** An estimate. */
@@ -30,16 +30,23 @@ function stampSql({ clocks }: TimeSql): string {
 }
 
 /** Finds the due windows that have rows, from the time column alone, so that empty years between them cost nothing. */
-export async function filledWindows(table: Table, plan: CountPlan, due: Span): Promise<{ windows: FilledWindow[]; unreadable: number }> {
+export async function filledWindows(
+  table: Table,
+  plan: CountPlan,
+  due: Span,
+): Promise<{ windows: FilledWindow[]; unreadable: number }> {
   const { dialect } = table.engine;
   const calendar = calendarOf(plan);
-  const stretches = await fetchRows<{ zoned: boolean; earliest: number | null; latest: number; n: number }>(table.engine, (bind) => {
-    const time = timeSql(table, plan, bind);
-    const filter = `${during(time, due, wallsAround(due, calendar.zone))} OR ${time.unreadable()}`;
-    return `SELECT zoned, min(millis) AS earliest, max(millis) AS latest, ${cast(dialect, 'count(*)', 'double')} AS n
-      FROM (SELECT ${stampSql(time)} FROM ${table.relation} WHERE ${filter}) AS stamps
+  const stretches = await fetchRows<{ zoned: boolean; earliest: number | null; latest: number; n: number }>(
+    table.engine,
+    (bind) => {
+      const time = timeSql(table, plan, bind);
+      const filter = `${during(time, due, wallsAround(due, calendar.zone))} OR ${time.unreadable()}`;
+      return `SELECT zoned, min(millis) AS earliest, max(millis) AS latest, ${cast(dialect, 'count(*)', 'double')} AS n
+      FROM (SELECT ${stampSql(time)} FROM ${timedRows(table, time)} WHERE ${filter}) AS stamps
       GROUP BY zoned, floor(millis / ${calendar.unit === 'hour' ? HOUR_MS : DAY_MS})`;
-  });
+    },
+  );
 
   const windows = new Map<number, FilledWindow>();
   let unreadable = 0;
@@ -62,8 +69,9 @@ export async function filledWindows(table: Table, plan: CountPlan, due: Span): P
 export async function hasRowsBefore(table: Table, plan: CountPlan, edge: number): Promise<boolean> {
   const rows = await fetchRows(table.engine, (bind) => {
     const walls = { start: YEARS.start, end: wallsAround({ start: edge, end: edge }, calendarOf(plan).zone).start };
-    const filter = during(timeSql(table, plan, bind), { start: YEARS.start, end: edge }, walls);
-    return `SELECT 1 AS one FROM ${table.relation} WHERE ${filter} LIMIT 1`;
+    const time = timeSql(table, plan, bind);
+    const filter = during(time, { start: YEARS.start, end: edge }, walls);
+    return `SELECT 1 AS one FROM ${timedRows(table, time)} WHERE ${filter} LIMIT 1`;
   });
   return rows.length > 0;
 }
@@ -74,10 +82,12 @@ export async function segmentSizes(table: Table, plan: CountPlan, due: Span): Pr
   const { dialect } = table.engine;
   const [sizes] = await fetchRows<Record<string, number>>(table.engine, (bind) => {
     const counts = columnsNamed(table, plan.segments).map(
-      (column, at) => `${cast(dialect, `count(DISTINCT ${dialect.text(columnSql(dialect, column))})`, 'double')} AS size_${at}`,
+      (column, at) =>
+        `${cast(dialect, `count(DISTINCT ${dialect.text(columnSql(dialect, column))})`, 'double')} AS size_${at}`,
     );
-    const filter = during(timeSql(table, plan, bind), due, wallsAround(due, calendarOf(plan).zone));
-    return `SELECT ${counts.join(', ')} FROM ${table.relation} WHERE ${filter}`;
+    const time = timeSql(table, plan, bind);
+    const filter = during(time, due, wallsAround(due, calendarOf(plan).zone));
+    return `SELECT ${counts.join(', ')} FROM ${timedRows(table, time)} WHERE ${filter}`;
   });
   return Object.values(sizes);
 }

@@ -20,13 +20,20 @@ const NAME_PART = /("(?:[^"]|"")+"|`(?:[^`]|``)+`|[^."`][^.]*)(?:\.(?!$)|$)/gy;
 function nameParts(table: string): string[] {
   const matches = [...table.matchAll(NAME_PART)];
   if (matches.map(([whole]) => whole).join('') !== table) {
-    throw new UserError('source.table is not a name. Write it as schema.table, with quotes around a part that holds a dot.');
+    throw new UserError(
+      'source.table is not a name. Write it as schema.table, with quotes around a part that holds a dot.',
+    );
   }
-  return matches.map(([, part]) => (/^["`]/.test(part) ? part.slice(1, -1).replaceAll(part[0] + part[0], part[0]) : part));
+  return matches.map(([, part]) =>
+    /^["`]/.test(part) ? part.slice(1, -1).replaceAll(part[0] + part[0], part[0]) : part,
+  );
 }
 
 function relationOf(dialect: Dialect, { table, query = '' }: TableSource): string {
-  if (table !== undefined) return `${nameParts(table).map((part) => quoteName(dialect, part)).join('.')} AS source`;
+  if (table !== undefined)
+    return `${nameParts(table)
+      .map((part) => quoteName(dialect, part))
+      .join('.')} AS source`;
   // The line break ends a comment on the query's last line.
   return `(${query.replace(/(?<![\s;])[\s;]+$/, '')}\n) AS source`;
 }
@@ -51,7 +58,10 @@ export function columnSql(dialect: Dialect, { name }: TableColumn): string {
 
 /** Refuses columns that are absent, or whose type would make every cell invalid. */
 export function checkColumns(table: Table, plan: CountPlan): void {
-  const used: TypedColumn[] = [...(plan.columns ?? []), ...plan.segments.map((name) => ({ name, type: 'categorical' as const }))];
+  const used: TypedColumn[] = [
+    ...(plan.columns ?? []),
+    ...plan.segments.map((name) => ({ name, type: 'categorical' as const })),
+  ];
   const found = columnsNamed(table, [...used.map(({ name }) => name), ...(plan.time?.columns ?? [])]);
   used.forEach(({ name, type }, at) => {
     const { kind, typeName } = found[at];
@@ -60,7 +70,10 @@ export function checkColumns(table: Table, plan: CountPlan): void {
       throw new UserError(`${subject}, whose cells are not single values. Pick a field of it in source.query.`, 422);
     }
     if (type === 'numeric' && kind !== 'text' && !NUMBER_KINDS.includes(kind)) {
-      throw new UserError(`${subject}, which is not a number. Declare it categorical, or cast it in source.query.`, 422);
+      throw new UserError(
+        `${subject}, which is not a number. Declare it categorical, or cast it in source.query.`,
+        422,
+      );
     }
   });
 }

@@ -34,7 +34,19 @@ function layoutOf(pieces: Piece[]): Layout {
   const group = (field: Field, fallback: string) => fields.indexOf(field) + 1 || fallback;
   return {
     pattern: `^${pieces.map((piece) => (typeof piece === 'string' ? piece : `(${piece[1]})`)).join('')}$`,
-    parts: [group('year', ''), '-', group('month', '01'), '-', group('day', '01'), ' ', group('hour', '00'), ':', group('minute', '00'), ':00', group('offset', '')],
+    parts: [
+      group('year', ''),
+      '-',
+      group('month', '01'),
+      '-',
+      group('day', '01'),
+      ' ',
+      group('hour', '00'),
+      ':',
+      group('minute', '00'),
+      ':00',
+      group('offset', ''),
+    ],
     zoned: fields.includes('offset'),
   };
 }

@@ -23,6 +23,8 @@ export interface Clock {
 
 export interface TimeSql {
   clocks: Clock[];
+  /** A FROM item that the clocks read, when they are no columns of the table. */
+  join?: string;
   /** The condition for rows that no clock places. */
   unreadable(): string;
   /** A condition that all rows of `span` meet, for a time that no index can serve but whose date one can. */
@@ -49,12 +51,21 @@ function typedClock(value: string, type: 'date' | 'wall' | 'instant', dialect: D
     wall: (millis: number) => new Date(millis).toISOString().slice(0, -1),
     instant: (millis: number) => new Date(millis).toISOString(),
   }[type];
-  return { value, zoned: type === 'instant', range: YEARS, bound: (millis) => bind(written(millis), type), millis: dialect.millis };
+  return {
+    value,
+    zoned: type === 'instant',
+    range: YEARS,
+    bound: (millis) => bind(written(millis), type),
+    millis: dialect.millis,
+  };
 }
 
 function typedTime(clock: Clock): TimeSql {
   const { value, bound } = clock;
-  return { clocks: [clock], unreadable: () => `(${value} IS NULL OR ${value} < ${bound(YEARS.start)} OR ${value} >= ${bound(YEARS.end)})` };
+  return {
+    clocks: [clock],
+    unreadable: () => `(${value} IS NULL OR ${value} < ${bound(YEARS.start)} OR ${value} >= ${bound(YEARS.end)})`,
+  };
 }
 
 function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
@@ -64,7 +75,8 @@ function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
     range: EPOCH_RANGE,
     bound: (millis) => bind(String((BigInt(millis) * perSecond + 999n) / 1000n), 'bigint'),
     // Taking the remainder off first keeps the last nanosecond of a window from rounding into the next.
-    millis: (epoch) => `(${cast(dialect, `${cast(dialect, `floor(${epoch})`, 'bigint')} - ${cast(dialect, `floor(${epoch})`, 'bigint')} % ${perSecond}`, 'double')} / ${perSecond} * 1000)`,
+    millis: (epoch) =>
+      `(${cast(dialect, `${cast(dialect, `floor(${epoch})`, 'bigint')} - ${cast(dialect, `floor(${epoch})`, 'bigint')} % ${perSecond}`, 'double')} / ${perSecond} * 1000)`,
   }));
   const unreadable = () => {
     const ends = clocks.map((clock) => `${value} >= ${clock.bound(EPOCH_RANGE.end)}`);
@@ -77,19 +89,30 @@ function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
 
 function writtenTime(columns: TableColumn[], format: string | undefined, dialect: Dialect, bind: Bind): TimeSql {
   const text = `(${columns.map((column) => trimmedText(dialect, column, bind)).join(" || ' ' || ")})`;
-  const clocks = (['wall', 'instant'] as const).flatMap((type) => {
+  const parsed: Record<string, string> = {};
+  const clocks: Clock[] = [];
+  for (const type of ['wall', 'instant'] as const) {
     const branches = layoutsFor(format)
       .filter(({ zoned }) => zoned === (type === 'instant'))
       .map(({ pattern, parts }) => {
         const iso = dialect.rewrite(text, bind(pattern), parts, bind);
         return `WHEN ${dialect.matches(text, bind(pattern))} THEN ${dialect.parseTime(iso, type)}`;
       });
-    return branches.length > 0 ? [typedClock(`(CASE ${branches.join(' ')} END)`, type, dialect, bind)] : [];
-  });
+    if (branches.length === 0) continue;
+    parsed[type] = `CASE ${branches.join(' ')} END`;
+    clocks.push(typedClock(`parsed.${type}`, type, dialect, bind));
+  }
+  // Parsing costs more than all the rest, and a query names the time many times over.
+  const join = dialect.derive(parsed, 'parsed');
   const unreadable = () => `(NOT coalesce(${clocks.map((clock) => between(clock, YEARS)).join(', ')}, false))`;
-  if (columns[0].kind !== 'date') return { clocks, unreadable };
+  if (columns[0].kind !== 'date') return { clocks, unreadable, join };
   const day = typedClock(columnSql(dialect, columns[0]), 'date', dialect, bind);
-  return { clocks, unreadable, narrow: ({ start, end }) => between(day, { start: start - 2 * DAY_MS, end: end + DAY_MS }) };
+  return {
+    clocks,
+    unreadable,
+    join,
+    narrow: ({ start, end }) => between(day, { start: start - 2 * DAY_MS, end: end + DAY_MS }),
+  };
 }
 
 /** How the table's rows tell their time. Each statement needs its own, for the values that it binds. */
@@ -99,7 +122,8 @@ export function timeSql(table: Table, plan: CountPlan, bind: Bind): TimeSql {
   const [{ kind }] = columns;
   const value = columnSql(dialect, columns[0]);
   if (columns.length === 1) {
-    if (kind === 'date' || kind === 'wall' || kind === 'instant') return typedTime(typedClock(value, kind, dialect, bind));
+    if (kind === 'date' || kind === 'wall' || kind === 'instant')
+      return typedTime(typedClock(value, kind, dialect, bind));
     if (NUMBER_KINDS.includes(kind) && plan.time?.format === undefined) return epochTime(value, dialect, bind);
   }
   const allowed = ['text', 'integer', 'date', ...(columns.length > 1 ? ['timeOfDay'] : [])];
@@ -113,6 +137,9 @@ export function timeSql(table: Table, plan: CountPlan, bind: Bind): TimeSql {
   }
   return writtenTime(columns, plan.time?.format, dialect, bind);
 }
+
+/** What follows FROM in a query that uses `time`. */
+export const timedRows = ({ relation }: Table, { join = '' }: TimeSql): string => `${relation} ${join}`;
 
 /** The condition for rows within `instants`, or for clocks without a zone, within `walls`. */
 export function during({ clocks, narrow }: TimeSql, instants: Span, walls: Span): string {

@@ -1,11 +1,16 @@
 import TinyQueue from 'tinyqueue';
 import { rankedMoments, saturate } from './moments.js';
 import type { NumericProfile } from './profile.js';
+import { reusable } from './scratch.js';
 import { sortDoubles } from './sort.js';
 import { firstAbove, ranksOf } from './tally.js';
 
 /** The share of the limit that is spent on tails and gaps. The rest bounds the rank error. */
 const SPLIT_SHARE = 1 / 16;
+
+const spareStarts = reusable(Int32Array);
+const spareCosts = reusable(Float64Array);
+const spareSortedCosts = reusable(Float64Array);
 
 /** A profile with the running totals of `ranksOf` in place of its counts. */
 export type RankedProfile = Omit<NumericProfile, 'counts'> & { ranks: Float64Array };
@@ -36,43 +41,53 @@ export function compress(profile: NumericProfile, limit: number): NumericProfile
 export function summarise(profile: RankedProfile, limit: number): NumericProfile {
   const { values, ranks, count } = profile;
   const splits = Math.min(Math.ceil(limit * SPLIT_SHARE), limit - 1);
-  const starts = groupByRank(ranks, count / (limit - splits));
+  // One more than can be needed, in case the reach is rounded down.
+  const room = spareStarts(limit + 2);
+  const starts = room.subarray(0, groupByRank(ranks, count / (limit - splits), room));
   const cuts = splitWidest(values, ranks, starts, splits);
   return collapse(profile, withCuts(starts, cuts));
 }
 
-function withCuts(starts: number[], cuts: number[]): Uint32Array {
-  const sorted = new Uint32Array(cuts).sort();
-  const all = new Uint32Array(starts.length + cuts.length);
+function withCuts(starts: Int32Array, cuts: number[]): Int32Array {
+  const sorted = new Int32Array(cuts).sort();
+  const all = new Int32Array(starts.length + cuts.length);
   for (let i = 0, cut = 0; i < all.length; i++) {
     all[i] = cut < sorted.length && sorted[cut] < starts[i - cut] ? sorted[cut++] : starts[i - cut];
   }
   return all;
 }
 
-/** Where each group starts, then where the last ends. All but the last hold more than `reach` rows. */
-function groupByRank(ranks: Float64Array, reach: number): number[] {
+/**
+ * Writes where each group starts, then where the last ends, and returns the number of entries. All groups but the last
+ * hold more than `reach` rows.
+ */
+function groupByRank(ranks: Float64Array, reach: number, starts: Int32Array): number {
+  const stride = Math.floor(reach);
   const size = ranks.length - 1;
-  const starts = [0];
-  for (let next = 0; next < size; starts.push(next)) {
-    const below = ranks[next] + reach;
-    while (next < size - 1 && ranks[next + 1] <= below) next++;
-    const above = ranks[++next] + reach;
-    while (next < size && ranks[next + 1] <= above) next++;
-  }
-  return starts;
+  /** The last place, up to `end`, that is within reach. Where no value repeats, it is a stride away. */
+  const within = (from: number, end: number): number => {
+    const most = ranks[from] + reach;
+    let place = from + stride <= end && ranks[from + stride] <= most ? from + stride : from;
+    while (place < end && ranks[place + 1] <= most) place++;
+    return place;
+  };
+  starts[0] = 0;
+  let entries = 1;
+  for (let next = 0; next < size; starts[entries++] = next) next = within(within(next, size - 1) + 1, size);
+  return entries;
 }
 
 /**
  * Even ranks alone would let an outlier vanish into its group, and with it most of a Wasserstein distance.
  * So the costliest group is cut at the middle of its range, again and again.
  */
-function splitWidest(values: Float64Array, ranks: Float64Array, starts: number[], splits: number): number[] {
+function splitWidest(values: Float64Array, ranks: Float64Array, starts: Int32Array, splits: number): number[] {
   const rows = ranks[ranks.length - 1];
   const costOf = (start: number, end: number): number =>
     ((ranks[end] - ranks[start]) / rows) * (values[end - 1] / 2 - values[start] / 2);
   const group = (start: number, end: number): Group => ({ start, end, cost: costOf(start, end) });
-  const costs = new Float64Array(starts.length - 1).map((_, i) => costOf(starts[i], starts[i + 1]));
+  const costs = spareCosts(starts.length - 1);
+  for (let i = 0; i < costs.length; i++) costs[i] = costOf(starts[i], starts[i + 1]);
   const queue = new TinyQueue(
     largest(costs, splits).map((i) => group(starts[i], starts[i + 1])),
     (a, b) => b.cost - a.cost,
@@ -92,7 +107,8 @@ function splitWidest(values: Float64Array, ranks: Float64Array, starts: number[]
 
 /** The places of the `count` largest costs, and of any that tie with them. No other group can have its turn. */
 function largest(costs: Float64Array, count: number): number[] {
-  const sorted = costs.slice();
+  const sorted = spareSortedCosts(costs.length);
+  sorted.set(costs);
   sortDoubles(sorted);
   const least = sorted[Math.max(0, costs.length - count)];
   const places: number[] = [];
@@ -101,7 +117,7 @@ function largest(costs: Float64Array, count: number): number[] {
 }
 
 /** Each group's median with its rows, the most rows on one side of a median, and how far rows moved on average. */
-function medians({ values: all, ranks, summary }: RankedProfile, starts: Uint32Array) {
+function medians({ values: all, ranks, summary }: RankedProfile, starts: Int32Array) {
   const size = starts.length - 1;
   const [values, counts, ties] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
   const table = { values, counts, ties, addedError: 0, moved: summary?.moved ?? 0 };
@@ -109,7 +125,8 @@ function medians({ values: all, ranks, summary }: RankedProfile, starts: Uint32A
     const start = starts[i];
     const end = starts[i + 1];
     const middle = (ranks[start] + ranks[end]) / 2;
-    let median = start;
+    const guess = (start + end) >>> 1;
+    let median = ranks[guess] <= middle ? guess : start;
     while (ranks[median + 1] <= middle) median++;
     values[i] = all[median];
     counts[i] = ranks[end] - ranks[start];
@@ -120,7 +137,7 @@ function medians({ values: all, ranks, summary }: RankedProfile, starts: Uint32A
   return table;
 }
 
-function collapse(profile: RankedProfile, starts: Uint32Array): NumericProfile {
+function collapse(profile: RankedProfile, starts: Int32Array): NumericProfile {
   const { values: all, ranks, count, missing, invalid, summary } = profile;
   const { values, counts, ties, addedError, moved } = medians(profile, starts);
   const { mean, deviation } = summary ?? rankedMoments(all, ranks);
@@ -144,6 +161,10 @@ function distanceMoved(values: Float64Array, ranks: Float64Array, start: number,
   const target = values[median] * 0.5;
   const weight = 2 / ranks[values.length];
   let distance = 0;
-  for (let i = start; i < end; i++) distance += (ranks[i + 1] - ranks[i]) * weight * Math.abs(values[i] * 0.5 - target);
+  for (let i = start, rank = ranks[start]; i < end; i++) {
+    const next = ranks[i + 1];
+    distance += (next - rank) * weight * Math.abs(values[i] * 0.5 - target);
+    rank = next;
+  }
   return distance;
 }

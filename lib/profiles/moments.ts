@@ -23,24 +23,27 @@ export function rankedMoments(values: Float64Array, ranks: Float64Array): Moment
   const unit = unitFor(Math.max(-min, max));
   // The median is within one deviation of the mean, so measuring from it keeps the digits of 1e9 ± 1 in one pass.
   const origin = values[firstAbove(ranks, total / 2, 1, values.length) - 1] * unit;
-  const [offset, squares] = sumDistances(values, ranks, unit, origin).map((weighted) => weighted / total);
+  sumDistances(values, ranks, unit, origin);
+  const [offset, squares] = [sums[0] / total, sums[1] / total];
   return {
     mean: Math.max(min, Math.min(max, (origin + offset) / unit)),
     deviation: saturate(Math.sqrt(Math.max(0, squares - offset * offset)) / unit),
   };
 }
 
+/** The sums live here, so that no code follows the loop: see the note in sort.ts. */
+const sums = new Float64Array(2);
+
 /** The weighted sums of the scaled values' distances from `origin`, and of their squares. */
-function sumDistances(values: Float64Array, ranks: Float64Array, unit: number, origin: number): [number, number] {
-  // The sums live in the result, so that no code follows the loop: see the note in sort.ts.
-  const sums: [number, number] = [0, 0];
-  for (let i = 0, distances = 0, squares = 0; i < values.length; i++) {
+function sumDistances(values: Float64Array, ranks: Float64Array, unit: number, origin: number): void {
+  for (let i = 0, rank = 0, distances = 0, squares = 0; i < values.length; i++) {
+    const next = ranks[i + 1];
     const distance = values[i] * unit - origin;
-    const weighted = (ranks[i + 1] - ranks[i]) * distance;
+    const weighted = (next - rank) * distance;
+    rank = next;
     sums[0] = distances += weighted;
     sums[1] = squares += weighted * distance;
   }
-  return sums;
 }
 
 /** An exact profile's moments come from its table, so they cannot depend on how its rows were split. */

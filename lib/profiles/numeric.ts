@@ -4,7 +4,7 @@ import type { EmptyCells, NumericProfile } from './profile.js';
 import { countRepeats } from './repeats.js';
 import { reusable } from './scratch.js';
 import { sortDoubles } from './sort.js';
-import { sum, tally } from './tally.js';
+import { firstNotFinite, sum, tally } from './tally.js';
 
 const spareRanks = reusable(Float64Array);
 
@@ -30,19 +30,20 @@ export function numericFromValues(values: Float64Array, cells: EmptyCells, limit
   return summarise({ type: 'numeric', count, ...empty, ...table, exact: true, rankError: 0 }, limit);
 }
 
-/** Moves the finite values to the front, with -0 as 0, and returns their number. */
+/** Moves the finite values to the front, and returns their number. */
 function keepFinite(values: Float64Array): number {
-  let kept = 0;
-  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) values[kept++] = values[i] + 0;
+  let kept = firstNotFinite(values);
+  for (let i = kept; i < values.length; i++) if (Number.isFinite(values[i])) values[kept++] = values[i];
   return kept;
 }
 
-/** Moves the distinct values to the front, writes where each began, and returns their number. */
+/** Moves the distinct values to the front, with -0 as 0, writes where each began, and returns their number. */
 function rankRuns(sorted: Float64Array, ranks: Float64Array): number {
   let distinct = 0;
   for (let i = 0, previous = NaN; i < sorted.length; i++) {
-    if (sorted[i] === previous) continue;
-    sorted[distinct] = previous = sorted[i];
+    const value = sorted[i];
+    if (value === previous) continue;
+    sorted[distinct] = previous = value + 0;
     ranks[distinct++] = i;
   }
   return distinct;

@@ -1,10 +1,13 @@
 import { endianness } from 'node:os';
-import { reusable } from './scratch.js';
 
 const DIGIT_BITS = 10;
 const DIGITS = 2 ** DIGIT_BITS;
+/** A place and a digit fit into one word. */
+const PLACE_BITS = 20;
+/** The most values that `orderRoughly` takes. */
+export const ROUGH_CAPACITY = 1 << PLACE_BITS;
 /** A cell is the doubles that share their sign, exponent and four more bits. */
-const CELLS = 2 ** 16;
+export const CELLS = 2 ** 16;
 /** About this many values are looked at to share the keys out among the cells. */
 const SAMPLE = 8192;
 const HIGH_WORD = endianness() === 'LE' ? 1 : 0;
@@ -15,82 +18,106 @@ export interface Lane {
   tags: Uint32Array | undefined;
 }
 
-const spareKeys = reusable(Int32Array);
-const spareDigits = reusable(Uint16Array);
-const spareCells = reusable(Int32Array);
+// V8 compiles the address and length of a constant array into a loop, which then runs twice as fast as on an
+// argument. Pages that are never written take no memory.
+const unordered = new Float64Array(ROUGH_CAPACITY);
+const words = new Int32Array(unordered.buffer);
+const keys = new Int32Array(ROUGH_CAPACITY);
+/** Each value's high digit and place, in the order of the low digits. */
+const halfway = new Int32Array(ROUGH_CAPACITY);
+/** The places in their final order. The keys have served by then. */
+const order = keys;
+const firstKeys = new Int32Array(CELLS + 1);
+const lowStarts = new Int32Array(DIGITS);
+const highStarts = new Int32Array(DIGITS);
 
 /**
  * Orders finite doubles, stably, by a two-digit key that estimates each one's rank, and returns where the run of each
  * first digit ends. Only values with the same key can still be out of order. Unlike a sort that compares, it has no
  * branch that the processor can guess wrong. Values that crowd into one cell are left as they are, with no result.
  */
-export function orderRoughly(data: Lane, spare: Lane): Int32Array | undefined {
-  const { buffer, byteOffset, length } = data.values;
-  const words = new Int32Array(buffer, byteOffset, 2 * length);
-  const [keys, highDigits] = [spareKeys(length), spareDigits(length)];
-  const [low, high] = [new Int32Array(DIGITS), new Int32Array(DIGITS)];
-  const firstKeys = spareCells(CELLS + 1).fill(0);
+export function orderRoughly({ values, tags }: Lane): Int32Array | undefined {
+  const { length } = values;
+  unordered.set(values);
+  for (const table of [firstKeys, lowStarts, highStarts]) table.fill(0);
   const stride = Math.ceil(length / SAMPLE);
-  sampleCells(words, stride, firstKeys);
+  sampleCells(length, stride);
   const sampled = Math.ceil(length / stride);
-  if (firstKeys[ordered(words[HIGH_WORD]) >>> 16] === sampled) return undefined;
-  sizesToStarts(firstKeys, Math.floor((DIGITS * DIGITS - 1) / sampled));
-  assignKeys(words, firstKeys, keys, low, high);
-  sizesToStarts(low, 1);
-  sizesToStarts(high, 1);
-  scatterByLowDigit(data, spare, keys, low, highDigits);
-  scatterByHighDigit(spare, data, highDigits, high);
-  return high;
+  if (firstKeys[orderedWord(words, 0) >>> 16] === sampled) return undefined;
+  shareOutKeys(Math.floor((DIGITS * DIGITS - 1) / sampled));
+  assignKeys(length);
+  sizesToStarts(lowStarts);
+  sizesToStarts(highStarts);
+  scatterByLowDigit(length);
+  scatterByHighDigit(length);
+  gatherValues(values);
+  if (tags) gatherTags(tags, tags.slice());
+  return highStarts.slice();
 }
 
-/** A word that orders as its double does. Negative doubles order backwards, so their bits flip. */
-function ordered(highWord: number): number {
-  return highWord ^ ((highWord >> 31) | (1 << 31));
+/** Writes each value's cell, and counts the cells. However far the values range, that takes one pass. */
+export function bucketByCell(values: Float64Array, cells: Uint16Array, sizes: Uint32Array): void {
+  const own = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  for (let i = 0; i < cells.length; i++) sizes[(cells[i] = orderedWord(own, i) >>> 16)]++;
 }
 
-function sampleCells(words: Int32Array, stride: number, sizes: Int32Array): void {
-  for (let i = HIGH_WORD; i < words.length; i += 2 * stride) sizes[ordered(words[i]) >>> 16]++;
+/** A word that orders as the double at `place` does. Negative doubles order backwards, so their bits flip. */
+function orderedWord(halves: Int32Array, place: number): number {
+  const word = halves[2 * place + HIGH_WORD];
+  return word ^ ((word >> 31) | (1 << 31));
 }
 
-function sizesToStarts(sizes: Int32Array, scale: number): void {
-  for (let i = 0, start = 0; i < sizes.length; i++) {
+function sampleCells(length: number, stride: number): void {
+  for (let i = 0; i < length; i += stride) firstKeys[orderedWord(words, i) >>> 16]++;
+}
+
+function shareOutKeys(keysASample: number): void {
+  for (let cell = 0, first = 0; cell <= CELLS; cell++) {
+    const sampled = firstKeys[cell];
+    firstKeys[cell] = first;
+    first += sampled * keysASample;
+  }
+}
+
+function sizesToStarts(sizes: Int32Array): void {
+  for (let i = 0, start = 0; i < DIGITS; i++) {
     const size = sizes[i];
     sizes[i] = start;
-    start += size * scale;
+    start += size;
   }
 }
 
 /** A value's next sixteen bits say how far along its cell's keys it lies. Counts both digits on the way. */
-function assignKeys(words: Int32Array, firstKeys: Int32Array, keys: Int32Array, low: Int32Array, high: Int32Array) {
-  for (let i = 0; i < keys.length; i++) {
-    const word = ordered(words[2 * i + HIGH_WORD]);
+function assignKeys(length: number): void {
+  for (let i = 0; i < length; i++) {
+    const word = orderedWord(words, i);
     const first = firstKeys[word >>> 16];
     // Dropping four bits of the width first keeps the product within 32 bits.
     const key = first + (Math.imul((firstKeys[(word >>> 16) + 1] - first) >>> 4, word & 0xffff) >>> 12);
     keys[i] = key;
-    low[key & (DIGITS - 1)]++;
-    high[key >> DIGIT_BITS]++;
+    lowStarts[key & (DIGITS - 1)]++;
+    highStarts[key >> DIGIT_BITS]++;
   }
 }
 
-function scatterByLowDigit(from: Lane, to: Lane, keys: Int32Array, starts: Int32Array, highDigits: Uint16Array): void {
-  const { values, tags } = from;
-  const { values: movedValues, tags: movedTags } = to;
-  for (let i = 0; i < keys.length; i++) {
+function scatterByLowDigit(length: number): void {
+  for (let i = 0; i < length; i++) {
     const key = keys[i];
-    const place = starts[key & (DIGITS - 1)]++;
-    movedValues[place] = values[i];
-    highDigits[place] = key >> DIGIT_BITS;
-    if (tags !== undefined && movedTags !== undefined) movedTags[place] = tags[i];
+    halfway[lowStarts[key & (DIGITS - 1)]++] = ((key >> DIGIT_BITS) << PLACE_BITS) | i;
   }
 }
 
-function scatterByHighDigit(from: Lane, to: Lane, digits: Uint16Array, starts: Int32Array): void {
-  const { values, tags } = from;
-  const { values: movedValues, tags: movedTags } = to;
-  for (let i = 0; i < digits.length; i++) {
-    const place = starts[digits[i]]++;
-    movedValues[place] = values[i];
-    if (tags !== undefined && movedTags !== undefined) movedTags[place] = tags[i];
+function scatterByHighDigit(length: number): void {
+  for (let i = 0; i < length; i++) {
+    const entry = halfway[i];
+    order[highStarts[entry >> PLACE_BITS]++] = entry & ((1 << PLACE_BITS) - 1);
   }
+}
+
+function gatherValues(values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] = unordered[order[i]];
+}
+
+function gatherTags(tags: Uint32Array, before: Uint32Array): void {
+  for (let i = 0; i < tags.length; i++) tags[i] = before[order[i]];
 }

@@ -1,4 +1,4 @@
-import { type Lane, orderRoughly } from './rough-order.js';
+import { CELLS, type Lane, ROUGH_CAPACITY, bucketByCell, orderRoughly } from './rough-order.js';
 import { reusable } from './scratch.js';
 
 /** Runs this short are left to the insertion sort. */
@@ -25,6 +25,7 @@ interface Workspace {
  *
  * A long array is first brought nearly into order, and an insertion sort does the rest. Short arrays, and the tight
  * clusters that this leaves unsorted, are spread over buckets between their extremes, about one value to each.
+ * So are the cells that a very long array is first cut into.
  */
 export function sortDoubles(values: Float64Array, tags?: Uint32Array): void {
   const data = { values, tags };
@@ -32,7 +33,11 @@ export function sortDoubles(values: Float64Array, tags?: Uint32Array): void {
   if (length <= SHORT_RUN) return void insertionSort(data, 0, length);
   const spare = { values: spareValues(length), tags: tags && new Uint32Array(length) };
   const space = { data, spare, buckets: spareBuckets(length), offsets: [] };
-  const ends = length >= LONG_RUN && orderRoughly(data, spare);
+  if (length > ROUGH_CAPACITY) {
+    bucketByCell(values, space.buckets, zeroedSizes(space, 0, CELLS));
+    return distribute(space, 0, length, CELLS, 0);
+  }
+  const ends = length >= LONG_RUN && orderRoughly(data);
   if (!ends) return sortRun(space, 0, length, 0);
   let start = 0;
   for (const end of ends) {
@@ -136,9 +141,12 @@ function scatter(data: Lane, spare: Lane, buckets: Uint16Array, offsets: Uint32A
  * always finishes a run of short buckets.
  */
 function insertionSort({ values, tags }: Lane, from: number, to: number): boolean {
-  for (let i = from + 1; i < to; i++) {
+  for (let i = from, largest = -Infinity; i < to; i++) {
     const value = values[i];
-    if (value >= values[i - 1]) continue;
+    if (value >= largest) {
+      largest = value;
+      continue;
+    }
     const tag = tags ? tags[i] : 0;
     let place = i;
     do {

@@ -1,4 +1,5 @@
 import type { CategoricalProfile, NumericProfile } from '../profiles/profile.js';
+import { reusable } from '../profiles/scratch.js';
 import type { BinCounts } from './bins.js';
 
 /** Every value that either side has, ascending, with its rows on each. */
@@ -6,9 +7,12 @@ export interface Aligned<Values> extends BinCounts {
   values: Values;
 }
 
+const spareSpace = reusable(Float64Array);
+
+/** The result is good only until the next call. */
 export function alignNumbers(baseline: NumericProfile, current: NumericProfile): Aligned<Float64Array> {
   const most = baseline.values.length + current.values.length;
-  const space = new Float64Array(3 * most);
+  const space = spareSpace(3 * most).fill(0, most);
   const size = interleave(baseline, current, space, most);
   const part = (index: number) => space.subarray(index * most, index * most + size);
   return { values: part(0), baseline: part(1), current: part(2) };

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { categoricalFromTop } from '../../lib/profiles/categorical.js';
 import { mergeProfiles } from '../../lib/profiles/merge.js';
 import { numericFromCounts, numericFromRanks, numericFromValues } from '../../lib/profiles/numeric.js';
+import { ROUGH_CAPACITY } from '../../lib/profiles/rough-order.js';
 import { sortDoubles } from '../../lib/profiles/sort.js';
 import {
   anyCategories,
@@ -56,6 +57,13 @@ describe('sorting', () => {
       expect(expected.findIndex((x, i) => x !== plain[i] || x !== tagged[i] || x !== original[tags[i]])).toBe(-1);
       expect(new Set(tags).size).toBe(size);
     }
+  });
+
+  it.each([ROUGH_CAPACITY, ROUGH_CAPACITY + 1])('orders %i values, around the most that its tables hold', (size) => {
+    const original = draw(size, size, (random) => (random() - 0.5) * 1000 ** random());
+    const [values, places] = [original.slice(), new Uint32Array(original.keys())];
+    sortDoubles(values, places);
+    expect(original.toSorted().findIndex((x, i) => x !== values[i] || x !== original[places[i]])).toBe(-1);
   });
 });
 

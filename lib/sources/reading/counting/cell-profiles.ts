@@ -1,11 +1,12 @@
 import { categoricalFromCounts } from '../../../profiles/categorical.js';
 import { numericFromValues } from '../../../profiles/numeric.js';
 import type { Profile } from '../../../profiles/profile.js';
+import { firstNotFinite } from '../../../profiles/tally.js';
 import { INVALID } from '../cells.js';
 
 function countMissing(cells: Float64Array): number {
   let missing = 0;
-  for (let at = 0; at < cells.length; at++) if (Number.isNaN(cells[at])) missing++;
+  for (let at = firstNotFinite(cells); at < cells.length; at++) if (Number.isNaN(cells[at])) missing++;
   return missing;
 }
 

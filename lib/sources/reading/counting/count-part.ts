@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 
 import { encodeProfile } from '../../../profiles/profile-bytes.js';
+import { firstNotFinite } from '../../../profiles/tally.js';
 import { excerpt } from '../cells.js';
 import { readBlocks } from '../formats/blocks.js';
 import { type Block, type Cells, MOST_EXAMPLES, type Part, textAt } from '../formats/table.js';
@@ -26,7 +27,7 @@ function needsOfJob({ columns, plan, timing }: CountJob): Need[] {
 }
 
 function nextInvalid(cells: Float64Array, from: number, to: number): number {
-  for (let at = from; at < to; at++) if (Math.abs(cells[at]) === Infinity) return at;
+  for (let at = firstNotFinite(cells, from, to); at < to; at++) if (Math.abs(cells[at]) === Infinity) return at;
   return to;
 }
 

@@ -15,7 +15,10 @@ async function startOnSmallDisk(mebibytes: number, settings = {}) {
   const folder = scratchFolder();
   const script = `mount -t tmpfs -o size=${mebibytes}m tmpfs "$0" && exec "$@"`;
   const unshare = ['unshare', '--mount', ...(process.getuid() === 0 ? [] : ['--map-current-user', '--keep-caps'])];
-  const service = await startConfined([...unshare, 'sh', '-c', script, folder], { ...settings, DRIFTLINE_DATA_DIR: folder });
+  const service = await startConfined([...unshare, 'sh', '-c', script, folder], {
+    ...settings,
+    DRIFTLINE_DATA_DIR: folder,
+  });
   const disk = join(`/proc/${service.pid}/root`, folder);
   const ballast = join(disk, 'ballast');
   return {
@@ -84,7 +87,8 @@ describe('with no room for the embedded database', () => {
     expect(answer.body).toMatchObject({ status: 507, detail: expect.stringContaining('disk is full') });
 
     service.freeUp();
-    const rows = async (list) => (await insist(service, 'GET', `/v1/datasets/sales/${list}`)).body.items.map(({ rows }) => rows);
+    const rows = async (list) =>
+      (await insist(service, 'GET', `/v1/datasets/sales/${list}`)).body.items.map(({ rows }) => rows);
     for (const list of ['batches', 'windows']) expect(await rows(list)).toEqual(Array(stored).fill(ROWS));
     expect((await insist(service, ...batch(stored))).status).toBe(201);
     await service.run('sales');

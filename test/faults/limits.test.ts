@@ -34,7 +34,10 @@ await service.register({ name: 'hourly', columns, time: { columns: ['t'] }, wind
 /** Streams the chunks, and stops when the answer comes. */
 function post(path: string, chunks: Iterable<string | Buffer>, headers = {}) {
   return new Promise((resolve, reject) => {
-    const call = request(service.address + path, { method: 'POST', headers: { authorization: `Bearer ${KEY}`, ...headers } });
+    const call = request(service.address + path, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${KEY}`, ...headers },
+    });
     call.on('error', reject).on('response', (response) => resolve(json(response).finally(() => call.destroy())));
     Readable.from(chunks).pipe(call);
   });
@@ -75,13 +78,25 @@ const BREACHES = [
   ['cellBytes', 'a CSV cell', () => upload('plain', padded('x\n1\n', '7', 2, '\n'))],
   ['cellBytes', 'a JSON cell', () => upload('plain', padded('[{"x":"', 'a', 2, '"}]'))],
   ['jsonDepth', 'a row', () => upload('plain', [`[{"x":${'['.repeat(100_000)}${']'.repeat(100_000)}}]`])],
-  ['jsonDepth', 'a row of a large file', () => upload('plain', [`[{"x":${'['.repeat(MIB / 4)}${']'.repeat(MIB / 4)}}]`])],
+  [
+    'jsonDepth',
+    'a row of a large file',
+    () => upload('plain', [`[{"x":${'['.repeat(MIB / 4)}${']'.repeat(MIB / 4)}}]`]),
+  ],
   ['jsonDepth', 'settings', () => post('/v1/datasets', padded('{"name":', '[', 2))],
   ['jsonDepth', 'a comparison', () => post('/v1/compare', padded('{"baseline":', '[', 50))],
-  ['columns', 'a CSV header', () => upload('inferred', [`${many(300_000, (n) => `c${n}`)}\n${many(300_000, () => 1)}\n`])],
+  [
+    'columns',
+    'a CSV header',
+    () => upload('inferred', [`${many(300_000, (n) => `c${n}`)}\n${many(300_000, () => 1)}\n`]),
+  ],
   ['columns', 'JSON keys', () => upload('inferred', [many(1_000_000, (n) => `{"c${n}":1}\n`).join('')])],
   ['segments', 'a million', () => upload('segmented', [`x,shop\n${many(1_000_000, (n) => `1,s${n}\n`).join('')}`])],
-  ['windowsPerBatch', '400,000 hours', () => upload('hourly', [`t,x\n${many(400_000, (n) => `${hour(n)},1\n`).join('')}`])],
+  [
+    'windowsPerBatch',
+    '400,000 hours',
+    () => upload('hourly', [`t,x\n${many(400_000, (n) => `${hour(n)},1\n`).join('')}`]),
+  ],
   ['requestsPerMinute', 'one key', flood],
 ];
 
@@ -89,15 +104,25 @@ it('tries every limit', () => {
   expect(new Set(BREACHES.map(([limit]) => limit))).toEqual(new Set(Object.keys(LIMITS)));
 });
 
-it.each(BREACHES)('names the limit %s for %s', async (limit, what, breach) => {
-  const start = performance.now();
-  const problem = await breach();
-  timings[`${limit}, ${what}`] = `${Math.round(performance.now() - start)} ms`;
-  expect(problem).toMatchObject({ status: LIMITS[limit].status, detail: expect.stringContaining(LIMITS[limit].variable) });
-}, 60_000);
+it.each(BREACHES)(
+  'names the limit %s for %s',
+  async (limit, what, breach) => {
+    const start = performance.now();
+    const problem = await breach();
+    timings[`${limit}, ${what}`] = `${Math.round(performance.now() - start)} ms`;
+    expect(problem).toMatchObject({
+      status: LIMITS[limit].status,
+      detail: expect.stringContaining(LIMITS[limit].variable),
+    });
+  },
+  60_000,
+);
 
 it('has stored nothing of it all, and still works', async () => {
-  for (const { name } of await service.list('/v1/datasets')) expect(await service.list(`/v1/datasets/${name}/batches`)).toEqual([]);
-  expect(readdirSync(join(service.dataDir, 'tmp'), { recursive: true }).filter((path) => path.includes('/'))).toEqual([]);
+  for (const { name } of await service.list('/v1/datasets'))
+    expect(await service.list(`/v1/datasets/${name}/batches`)).toEqual([]);
+  expect(readdirSync(join(service.dataDir, 'tmp'), { recursive: true }).filter((path) => path.includes('/'))).toEqual(
+    [],
+  );
   expect((await service.upload('plain', `x\n${'1\n'.repeat(MIB)}`)).rows).toBe(MIB);
 });

@@ -14,7 +14,12 @@ function heard(receiver, dataset: string) {
     [...messages.values()]
       // A real week may end during the test, and be reported as empty.
       .filter(({ type, data }) => data.dataset === dataset && type !== 'data.missing')
-      .map(({ type, data }) => ({ type, total: data.total, error: data.error, alerts: inOrder(data.alerts.map(lasting)) }))
+      .map(({ type, data }) => ({
+        type,
+        total: data.total,
+        error: data.error,
+        alerts: inOrder(data.alerts.map(lasting)),
+      }))
   );
 }
 

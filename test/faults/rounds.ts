@@ -25,7 +25,9 @@ export function planRounds(seed: number, kills: number) {
   const faults = Array.from({ length: kills }, (_, index) => {
     const kill = KILLS[index % KILLS.length];
     if (index % KILLS_BETWEEN_RESTARTS !== 2) return [kill];
-    const victim = ['killed postgres', 'redis', 'stopped postgres', 'redis'][Math.floor(index / KILLS_BETWEEN_RESTARTS) % 4];
+    const victim = ['killed postgres', 'redis', 'stopped postgres', 'redis'][
+      Math.floor(index / KILLS_BETWEEN_RESTARTS) % 4
+    ];
     return [kill, [victim, pick(MOMENTS)]];
   }).flat();
   return faults.map(([victim, moment], index) => {

@@ -12,7 +12,8 @@ it('drops old runs, settled deliveries and ended silences, but no message that w
   const service = await testService({ retention: { logDays: 1 } });
   receiver.answerAlways(({ path }, response) => response.writeHead(Number(path.slice(1))).end());
   const channels = ['200', '410', '500'];
-  for (const name of channels) await service.put(`/v1/channels/${name}`, { type: 'webhook', url: `${receiver.url}/${name}` });
+  for (const name of channels)
+    await service.put(`/v1/channels/${name}`, { type: 'webhook', url: `${receiver.url}/${name}` });
   await driftingDataset(service, 'power', channels);
   await service.patch('/v1/datasets/power', { paused: true });
   await until(async () => (await service.list('/v1/deliveries')).every(({ attempts }) => attempts > 0));

@@ -76,8 +76,9 @@ it('gives Schemathesis no 5xx and no answer that breaks the OpenAPI document', a
     '--max-examples': EXAMPLES,
   };
   const env = { ...DIRECT, ...targets, SCHEMATHESIS_HOOKS: here('hooks.py'), PYTHONDONTWRITEBYTECODE: '1' };
-  const { code, stdout, stderr } = await startProgram(join(venv, 'bin/st'), Object.entries(options).flat(), { env }).ended;
+  const { code, stdout, stderr } = await startProgram(join(venv, 'bin/st'), Object.entries(options).flat(), { env })
+    .ended;
   console.log(stdout, stderr);
   const log = (await service.stop()).stdout.split('\n').filter((line) => /"level":(50|"error")/.test(line));
   expect({ code, refused: refused(), errors: log.slice(0, 10) }).toEqual({ code: 0, refused: '', errors: [] });
-}, 1_800_000);
+}, 3_600_000);

@@ -70,13 +70,14 @@ async function runRamps(read) {
         return trials.slice(from - WARM_UP.day).map((trial) => drifted(trial[UNTOUCHED].learned));
       };
       const [untouched, flags] = [await flagsOf(series), await flagsOf(ramped(series, from, step))];
-      const firstOfLastStretch = flags.lastIndexOf(false) + 2;
-      const noise = percent(untouched.filter(Boolean).length / untouched.length);
-      cells.push(`${flags.at(-1) ? `from day ${firstOfLastStretch}` : `not in ${flags.length} days`} (${noise})`);
+      const day = flags.findIndex((flag, i) => flag && !untouched[i]) + 1;
+      const shareOf = (days) => percent(days.filter(Boolean).length / days.length);
+      const seen = day ? `day ${day}, then ${shareOf(flags.slice(day))}` : `not in ${flags.length} days`;
+      cells.push(`${seen} (${shareOf(untouched)})`);
     }
     rows.push([label, ...cells]);
   }
-  const title = `Growth of ${100 * step}% a day: when it is flagged for good (and untouched days flagged)`;
+  const title = `Growth of ${100 * step}% a day: first flag, later days flagged (and untouched days flagged)`;
   printTable(title, ['', '`previous`', '`rolling`, 28 days', `\`fixed\`, first ${WARM_UP.day} days`], rows);
 }
 

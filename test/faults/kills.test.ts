@@ -69,7 +69,7 @@ describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue 
   it.each(Object.keys(DATASETS))('the dataset "%s" stands as in an undisturbed run', (name) => {
     for (const [part, expected] of Object.entries(undisturbed[name])) {
       expect(expected.length, `undisturbed ${part}`).toBeGreaterThan(0);
-      expect(outcome[name][part], part).toEqual(expected);
+      expect.soft(outcome[name][part], part).toEqual(expected);
     }
   });
 

@@ -31,7 +31,8 @@ export async function outcomeOf(fleet, { receiver }) {
   for (const name of Object.keys(DATASETS)) {
     const segments = name === 'segmented' ? await fleet.results(name, { segmentColumn: 'outlet' }) : [];
     outcome[name] = {
-      batches: (await fleet.list(`/v1/datasets/${name}/batches`)).map(({ rows }) => rows),
+      // A step's parts arrive side by side, in any order.
+      batches: inOrder((await fleet.list(`/v1/datasets/${name}/batches`)).map(({ rows }) => rows)),
       windows: (await fleet.list(`/v1/datasets/${name}/windows`)).map(({ checkedAt, ...window }) => window),
       results: [...(await fleet.results(name)), ...segments],
       alerts: inOrder((await fleet.alerts(name)).map(lasting)),

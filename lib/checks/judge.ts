@@ -1,5 +1,6 @@
 import type { Sensitivity } from '../datasets/definition.js';
 import { ordinaryChange, standsStill, trackOf } from './limits/history.js';
+import { familiarShare } from './limits/visitors.js';
 import type { Reading, Status, Verdict } from './result.js';
 import { type Bounds, type Rule, boundsOf, thresholdsOf } from './thresholds.js';
 
@@ -69,11 +70,13 @@ function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: R
   const bounds = boundsOf(reading, track);
   const noise = bounds.noise + reading.errorBound;
   const ordinary = ordinaryChange(reading, track, rule);
+  // A category that the training data lacks is unknown to the model however often it comes.
+  const excused = standsStill(rule) ? 0 : familiarShare(reading, track);
   if (ordinary === undefined) {
-    const gross = Math.max(noise, grossBreak(bounds, track));
+    const gross = excused + Math.max(noise, grossBreak(bounds, track));
     return value > gross ? verdict(reading, gross, 'drift') : verdict(reading, null, 'learning');
   }
-  const threshold = Math.max(noise, learnedThreshold(ordinary, bounds, track[track.length - 1], rule));
+  const threshold = excused + Math.max(noise, learnedThreshold(ordinary, bounds, track[track.length - 1], rule));
   return against(reading, value, Math.min(threshold, Number.MAX_VALUE));
 }
 

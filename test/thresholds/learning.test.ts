@@ -146,6 +146,24 @@ describe('a rhythm', () => {
   });
 });
 
+describe('a category that comes and goes', () => {
+  const plain = repeated({ work: 400 });
+  const holiday = repeated({ work: 380, holiday: 20 });
+  const weeks = Array.from({ length: 40 }, (_, n) => (n % 5 === 0 && n >= 10 ? holiday : plain));
+
+  test('alerts on its first two visits only', async () => {
+    expect(flaggedIn(await check(weeks))).toEqual([10, 11, 15, 16]);
+  });
+
+  test.each([
+    ['a stranger of its size', { work: 380, error: 20 }],
+    ['a smaller stranger beside it', { work: 365, holiday: 20, error: 15 }],
+    ['a much larger visit', { work: 320, holiday: 80 }],
+  ])('does not hide %s', async (_, counts) => {
+    expect((await checkLast([...weeks, repeated(counts)])).drifted).toContain('new_values');
+  });
+});
+
 describe('against a fixed baseline', () => {
   const baseline = { type: 'fixed', from: week(0), to: week(4) };
 

@@ -4,6 +4,7 @@ import { alignCategories } from '../../stats/alignment.js';
 import { type BinRule, DEFAULT_BINS } from '../../stats/bins.js';
 import { deviation, extremes, quantile, topCount } from '../../stats/summary.js';
 import type { Reading } from '../result.js';
+import { visitorBasis } from './visitors.js';
 
 /** By metric, the few facts about the two sides that its threshold needs once the profiles are out of reach. */
 export type Bases = Partial<Record<string, Reading['basis']>>;
@@ -123,8 +124,14 @@ function categoricalBases(baseline: CategoricalProfile, current: CategoricalProf
   return {
     ...binnedBases(aligned.values.length),
     tv: { wander: brief(wander) },
-    new_values: { singles: singlesOf(baseline) },
-    lost_values: { singles: singlesOf(current) },
+    new_values: {
+      singles: singlesOf(baseline),
+      ...visitorBasis(aligned.values, aligned.current, aligned.baseline, current.count),
+    },
+    lost_values: {
+      singles: singlesOf(current),
+      ...visitorBasis(aligned.values, aligned.baseline, aligned.current, baseline.count),
+    },
   };
 }
 

@@ -1,6 +1,7 @@
 import type { WindowUnit } from '../../windows/calendar.js';
 import type { Reading, Verdict } from '../result.js';
 import { type Rule, samplingVariance } from '../thresholds.js';
+import { withoutVisits } from './visitors.js';
 
 interface Memory {
   /** Earlier windows that are looked at. */
@@ -110,8 +111,9 @@ const asFall = (past: Reading): number => (isFallInRows(past) ? past.value! : pa
 const spreadOf = ({ basis }: Reading): number => basis?.spread ?? 0;
 
 /** Past values on the scale of this reading. */
-function comparableValues(reading: Reading, track: Verdict[]): number[] {
+function comparableValues(reading: Reading, track: Verdict[], rule: Rule): number[] {
   if (isFallInRows(reading)) return track.map(asFall);
+  if (!standsStill(rule) && track.some(({ basis }) => basis?.visitor !== undefined)) return withoutVisits(track);
   // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
   const wasWider = track.some((past) => spreadOf(past) > OTHER_UNIT * spreadOf(reading));
   const usual = wasWider ? Math.max(spreadOf(reading), quantileOf(track.map(spreadOf), 0.5)) : 0;
@@ -131,7 +133,7 @@ export function ordinaryChange(reading: Reading, track: Verdict[], rule: Rule): 
   if (track.length < memory.least) return undefined;
 
   const lag = standsStill(rule) ? memory.lag : 0;
-  const values = comparableValues(reading, track);
+  const values = comparableValues(reading, track, rule);
   const changes = lag ? values.slice(lag).map((value, i) => Math.abs(value - values[i])) : values;
   let median: number | undefined;
   const inIncident = (i: number): boolean =>

@@ -25,6 +25,16 @@ export interface Tracker {
 
 const drifting = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ status }) => status === 'drift');
 
+const passes = (verdicts: Verdict[]): boolean =>
+  verdicts.some(({ value }) => value !== null) && drifting(verdicts).length === 0;
+
+/** Whether, by each metric that still differs from before the alert, the latest step was larger than what is left. */
+function isReturning(sinceBefore: Verdict[], latest: Verdict[]): boolean {
+  const left = drifting(sinceBefore);
+  const stepOf = (name: string): number => latest.find(({ metric }) => metric === name)?.value ?? 0;
+  return left.length > 0 && left.every(({ metric, value }) => stepOf(metric) > value!);
+}
+
 function addEvidence({ metrics, summary, warnings }: Evidence, crossed: Verdict[]): Evidence {
   const fresh = crossed.filter(({ metric }) => !metrics.some((known) => known.metric === metric));
   return {
@@ -46,14 +56,13 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
   before.forEach(remember);
   const anchors = new Map<Episode, Sides | undefined>();
 
-  /** Whether the window would pass against the baseline that the episode first departed from. */
-  async function isLikeBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<boolean> {
+  /** The window against the baseline that the episode first departed from. */
+  async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
     const anchor = anchors.get(episode) ?? (await walk.sidesOf(series, episode.window.start));
     if (episode.resolution === null) anchors.set(episode, anchor);
     const now = await walk.sidesOf(series, window.start);
-    if (!anchor?.baseline || !now) return false;
-    const verdicts = series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
-    return verdicts.some(({ value }) => value !== null) && drifting(verdicts).length === 0;
+    if (!anchor?.baseline || !now) return [];
+    return series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
   }
 
   async function isEcho(past: Episode[], series: JudgedSeries, window: Span): Promise<boolean> {
@@ -63,7 +72,7 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
         resolution === 'recovered' &&
         baselines.some((span) => overlaps(span, { start: first.start, end: lastWindow + 1 })),
     );
-    return cause !== undefined && isLikeBefore(cause, series, window);
+    return cause !== undefined && passes(await againstBefore(cause, series, window));
   }
 
   async function fire(series: JudgedSeries, { start, end }: Span): Promise<void> {
@@ -99,11 +108,13 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
     const { type } = series.rule.baseline;
     // Only these baselines take in bad data at once. Against the others, no drift already means "like before".
     const follows = type === 'previous' || type === 'rolling';
+    const sinceBefore = open && scored && follows ? await againstBefore(open, series, window) : [];
     const likeBefore = open
-      ? scored && (follows ? await isLikeBefore(open, series, window) : !drifted)
+      ? scored && (follows ? passes(sinceBefore) : !drifted)
       : (follows || type === 'seasonal') && (await isEcho(past, series, window));
 
-    const step = nextAlertStep(open !== undefined, { drifted, scored, likeBefore });
+    const returning = isReturning(sinceBefore, series.verdicts);
+    const step = nextAlertStep(open !== undefined, { drifted, scored, likeBefore, returning });
     if (step === 'fire') await fire(series, window);
     if (!open) return;
     if (step === 'hold') {

@@ -6,17 +6,19 @@ export interface WindowVerdict {
   scored: boolean;
   /** It is like the data before the open alert or, with none open, before a past alert that is now in its baseline. */
   likeBefore: boolean;
+  /** Though not like the data before the open alert yet, it is nearer to that than to its own baseline. */
+  returning: boolean;
 }
 
 export type AlertStep = 'fire' | 'hold' | 'recover' | 'settle' | 'none';
 
-export function nextAlertStep(open: boolean, { drifted, scored, likeBefore }: WindowVerdict): AlertStep {
+export function nextAlertStep(open: boolean, { drifted, scored, likeBefore, returning }: WindowVerdict): AlertStep {
   // Good data differs from a baseline that holds bad data. That is the echo of an old alert, not a new one.
   if (!open) return drifted && !likeBefore ? 'fire' : 'none';
   // Too few rows is no evidence that the trouble is over.
   if (!scored) return 'hold';
   if (likeBefore) return 'recover';
-  return drifted ? 'hold' : 'settle';
+  return drifted || returning ? 'hold' : 'settle';
 }
 
 /** What people were last told of an alert. `silenced` means nothing, but they would have been. */

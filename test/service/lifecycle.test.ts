@@ -228,6 +228,18 @@ describe('with no thresholds given', () => {
     expect(data.alerts[0].summary).toMatch(/missing cells rose from 0% to 90%/i);
   });
 
+  test('an outage that spills into the next week ends as recovered, not as a new normal', async () => {
+    const { name, check, alerts } = await story({ columns: [{ name: 'x', type: 'numeric' }] });
+    const missing = [...Array(12).fill(0), 27, 9, 0];
+    const cells = (percent) => ramp(0, 1000).map((value, index) => (index % 100 < percent ? null : value));
+    await service.upload(
+      name,
+      missing.flatMap((percent, n) => rowsIn(n, { x: cells(percent) })),
+    );
+    await check();
+    expect(await alerts()).toEqual([[12, 14, 'recovered']]);
+  });
+
   test('the alert names a category that the baseline never saw', async () => {
     const { name, check } = await story({ columns: [{ name: 'x', type: 'categorical' }] });
     const payments = (third) => ramp(0, 300).map((_, index) => ['card', 'cash', third][index % 3]);

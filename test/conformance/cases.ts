@@ -124,6 +124,14 @@ export const CASES = [
   ),
   inNewYork('dates', { t: ['date', walls((millis) => wall(millis).slice(0, 10))] }, EVEN_DAYS),
   inNewYork(
+    'a date and an hour',
+    {
+      day: ['date', walls((millis) => wall(millis).slice(0, 10))],
+      hour: ['integer', walls((millis) => new Date(millis).getUTCHours())],
+    },
+    EVEN_DAYS,
+  ),
+  inNewYork(
     'a date and a clock time as text',
     {
       date: ['text', walls((millis) => wall(millis).slice(0, 10).split('-').reverse().map(Number).join('/'))],

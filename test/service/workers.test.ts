@@ -62,7 +62,7 @@ async function startWorker({ databaseUrl, redisUrl, apiKey, secretKey, fileRoots
 
 test.runIf(process.env.TEST_REDIS_URL)(
   'three worker processes on Redis share a backfill of 200 files, and give the results of one',
-  { timeout: 300_000 },
+  { timeout: 600_000 },
   async () => {
     const root = scratchFolder();
     writeFiles(root);

@@ -184,16 +184,17 @@ describe('due windows', () => {
   });
 
   test.each([
-    ['timestamptz', 'moment'],
-    ['timestamp', 'moment'],
-    ['date', 'moment'],
-    ['bigint', 'extract(epoch FROM moment) * 1000'],
-  ])('an index on a %s column serves every query of a run', async (type, value) => {
-    const table = `indexed_${type}`;
-    await sql(`CREATE TABLE ${table} AS SELECT (${value})::${type} AS t, 1 AS x, 'a' AS kind
+    ['timestamptz', ['t'], 'moment'],
+    ['timestamp', ['t'], 'moment'],
+    ['date', ['t'], 'moment'],
+    ['date', ['t', 'clock'], 'moment'],
+    ['bigint', ['t'], 'extract(epoch FROM moment) * 1000'],
+  ])('an index on a %s column serves every query of a run by %j', async (type, columns, value) => {
+    const table = `indexed_${++tables}`;
+    await sql(`CREATE TABLE ${table} AS SELECT (${value})::${type} AS t, moment::time AS clock, 1 AS x, 'a' AS kind
       FROM generate_series(timestamptz '2021-01-01', '2025-12-31', '1 hour') AS moment;
       CREATE INDEX ON ${table} (t); ANALYZE ${table}`);
-    const time = { columns: ['t'], zone: 'Europe/Paris' };
+    const time = { columns, zone: 'Europe/Paris' };
     const name = await weekly(service, { source: sourceFor({ table }), time, segments: ['kind'] });
 
     const sent = vi.spyOn(pg.Client.prototype, 'query');

@@ -41,7 +41,7 @@ export async function filledWindows(
     table.engine,
     (bind) => {
       const time = timeSql(table, plan, bind);
-      const filter = `${during(time, due, wallsAround(due, calendar.zone))} OR ${time.unreadable()}`;
+      const filter = during(time, due, wallsAround(due, calendar.zone), time.unreadable());
       return `SELECT zoned, min(millis) AS earliest, max(millis) AS latest, ${cast(dialect, 'count(*)', 'double')} AS n
       FROM (SELECT ${stampSql(time)} FROM ${timedRows(table, time)} WHERE ${filter}) AS stamps
       GROUP BY zoned, floor(millis / ${calendar.unit === 'hour' ? HOUR_MS : DAY_MS})`;

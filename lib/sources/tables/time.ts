@@ -27,7 +27,7 @@ export interface TimeSql {
   join?: string;
   /** The condition for rows that no clock places. */
   unreadable(): string;
-  /** A condition that all rows of `span` meet, for a time that no index can serve but whose date one can. */
+  /** A condition that rows of `span` and undated rows meet, for a time of which an index can serve only the date. */
   narrow?(span: Span): string;
 }
 
@@ -111,7 +111,8 @@ function writtenTime(columns: TableColumn[], format: string | undefined, dialect
     clocks,
     unreadable,
     join,
-    narrow: ({ start, end }) => between(day, { start: start - 2 * DAY_MS, end: end + DAY_MS }),
+    narrow: ({ start, end }) =>
+      `(${between(day, { start: start - 2 * DAY_MS, end: end + DAY_MS })} OR ${typedTime(day).unreadable()})`,
   };
 }
 
@@ -141,8 +142,8 @@ export function timeSql(table: Table, plan: CountPlan, bind: Bind): TimeSql {
 /** What follows FROM in a query that uses `time`. */
 export const timedRows = ({ relation }: Table, { join = '' }: TimeSql): string => `${relation} ${join}`;
 
-/** The condition for rows within `instants`, or for clocks without a zone, within `walls`. */
-export function during({ clocks, narrow }: TimeSql, instants: Span, walls: Span): string {
-  const any = clocks.map((clock) => between(clock, clock.zoned ? instants : walls)).join(' OR ');
+/** The condition for rows within `instants`, or for clocks without a zone, within `walls`, or that meet `also`. */
+export function during({ clocks, narrow }: TimeSql, instants: Span, walls: Span, ...also: string[]): string {
+  const any = [...clocks.map((clock) => between(clock, clock.zoned ? instants : walls)), ...also].join(' OR ');
   return narrow ? `(${narrow(instants)} AND (${any}))` : `(${any})`;
 }

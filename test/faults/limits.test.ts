@@ -1,4 +1,4 @@
-import { readFileSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -19,11 +19,7 @@ const service = await startConfined(['prlimit', `--data=${MEMORY_CAP}`], {
   DRIFTLINE_MAX_UNPACKED_BYTES: String(256 * MIB),
   DRIFTLINE_MAX_REQUESTS_PER_MINUTE: String(RATE),
 });
-const timings = {};
-afterAll(async () => {
-  console.log(timings, /VmHWM.*/.exec(readFileSync(`/proc/${service.pid}/status`, 'utf8'))?.[0]);
-  await service.stop();
-});
+afterAll(() => service.stop());
 
 const columns = [{ name: 'x', type: 'numeric' }];
 await service.register({ name: 'plain', columns });
@@ -104,19 +100,10 @@ it('tries every limit', () => {
   expect(new Set(BREACHES.map(([limit]) => limit))).toEqual(new Set(Object.keys(LIMITS)));
 });
 
-it.each(BREACHES)(
-  'names the limit %s for %s',
-  async (limit, what, breach) => {
-    const start = performance.now();
-    const problem = await breach();
-    timings[`${limit}, ${what}`] = `${Math.round(performance.now() - start)} ms`;
-    expect(problem).toMatchObject({
-      status: LIMITS[limit].status,
-      detail: expect.stringContaining(LIMITS[limit].variable),
-    });
-  },
-  60_000,
-);
+it.each(BREACHES)('names the limit %s for %s', async (limit, _what, breach) => {
+  const { status, variable } = LIMITS[limit];
+  expect(await breach()).toMatchObject({ status, detail: expect.stringContaining(variable) });
+});
 
 it('has stored nothing of it all, and still works', async () => {
   for (const { name } of await service.list('/v1/datasets'))

@@ -13,7 +13,7 @@ function file(name, text) {
 const [own, other] = [file('own.csv', 'x\nown\n'), file('other.csv', 'x\nother\n')];
 
 describe('DuckDB', async () => {
-  const session = await openSession(own, 1);
+  const session = await openSession(own);
   afterAll(() => session.close());
   const rowsOf = async (sql) => (await session.connection.runAndReadAll(sql)).getRows();
 

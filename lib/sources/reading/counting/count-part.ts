@@ -47,7 +47,10 @@ class PartCounter {
     private readonly needs: Need[],
   ) {
     const { table, plan, timing } = job;
-    this.buffer = new RowBuffer(job, table.parsed?.length ?? table.layout?.records ?? part.end - part.start);
+    this.buffer = new RowBuffer(
+      job,
+      table.parsed?.length ?? (part.layout ?? table.layout)?.records ?? part.end - part.start,
+    );
     this.index = new WindowIndex(job.calendar, plan.limits);
     this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
     this.absent = [...needs.keys()];

@@ -8,7 +8,7 @@ function ownBlocks(table: Table, part: Part, needs?: Need[]): Iterable<Block> | 
   switch (table.format.type) {
     case 'csv':
     case 'xlsx':
-      return csvBlocks(table, needs);
+      return csvBlocks(table, part, needs);
     case 'json':
     case 'ndjson':
       return jsonBlocks(table, needs);

@@ -13,11 +13,11 @@ export interface Session {
 export const sqlText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 /** A database that can read the file at `path`, and nothing else: no other file, no network, no extension. */
-export async function openSession(path: string, threads: number): Promise<Session> {
+export async function openSession(path: string): Promise<Session> {
   // Loaded on demand, since the thread that serves requests never needs it.
   const { DuckDBInstance } = await import('@duckdb/node-api');
   const instance = await DuckDBInstance.create(':memory:', {
-    threads: String(threads),
+    threads: '1',
     memory_limit: '1GB',
     temp_directory: '',
     autoinstall_known_extensions: 'false',
@@ -28,7 +28,7 @@ export async function openSession(path: string, threads: number): Promise<Sessio
   const connection = await instance.connect();
   const file = sqlText(path);
   await connection.run(`
-    SET streaming_buffer_size = '${threads > 1 ? 32 : 1}MB';
+    SET streaming_buffer_size = '1MB';
     SET allowed_paths = [${file}];
     SET enable_external_access = false;
     SET lock_configuration = true`);

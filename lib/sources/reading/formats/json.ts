@@ -155,7 +155,7 @@ async function* fileBlocks(table: Table, needs: Need[] | undefined): AsyncGenera
   const shape = layout ? 'newline_delimited' : first === '[' ? 'array' : 'unstructured';
   if (shape === 'array' && /[^\]\s]\s*$/.test(tail)) throw cutOff('its array does not end with "]"');
   const finder = layout && lineFinder(layout, limits);
-  const session = await openSession(path, 1);
+  const session = await openSession(path);
   const sql = `FROM read_json_objects(${session.file}, format = '${shape}', ignore_errors = ${layout !== undefined},
     maximum_object_size = ${Math.min(Math.max(limits.lineBytes + 16, 1 << 20), 2 ** 30)}, compression = 'uncompressed', hive_partitioning = false)`;
   const textsOf = textReader();

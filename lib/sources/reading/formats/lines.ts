@@ -4,9 +4,11 @@ import { UserError } from '../../../platform/errors.js';
 import { type Limits, pastLimit } from '../../../platform/limits.js';
 import { excerpt } from '../cells.js';
 import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
+import type { Part } from './table.js';
 
 const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
 const PIECE_BYTES = 1 << 16;
+const STRETCH_BYTES = 16 << 20;
 
 export interface Start {
   offset: number;
@@ -33,6 +35,8 @@ export interface Layout {
   records: number;
   emptyLines: number;
   longestBytes: number;
+  /** Lines about `STRETCH_BYTES` apart, each with the number of records before it. */
+  marks: (Start & { record: number })[];
 }
 
 export const lineTooLong = (line: number, limits: Limits): UserError =>
@@ -71,6 +75,10 @@ class Walk {
 
   get offset(): number {
     return this.next.offset;
+  }
+
+  get mark(): Layout['marks'][number] {
+    return { ...this.next, record: this.records };
   }
 
   get done(): boolean {
@@ -206,7 +214,9 @@ export async function tidyLines(
     return tidyLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
   }
   const walk = new Walk(file, body, dialect, limits);
-  while (!walk.done) walk.step();
+  const marks = [walk.mark];
+  for (; !walk.done; walk.step())
+    if (walk.offset >= marks[marks.length - 1].offset + STRETCH_BYTES) marks.push(walk.mark);
   const { records, emptyLines, longestBytes, sawQuotes } = walk;
   const layout = {
     file,
@@ -215,6 +225,7 @@ export async function tidyLines(
     records,
     emptyLines,
     longestBytes,
+    marks,
   };
   const above = readAt(file, 0, Math.min(body.offset, PIECE_BYTES)).toString('latin1');
   // One header line can be skipped, if it ends as the others do and any quotes in it are plain.
@@ -224,7 +235,15 @@ export async function tidyLines(
     return { ...layout, longestBytes: Math.max(longestBytes, above.length) };
   }
   const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), uncapped);
-  return { ...layout, file: copy, body: { offset: 0, line: body.line } };
+  return tidyLines(copy, { offset: 0, line: body.line }, dialect, path, limits);
+}
+
+/** The stretches from mark to mark, which can be read side by side. */
+export function stretchesOf(whole: Layout): Part[] {
+  return whole.marks.map(({ record: start, ...body }, at) => {
+    const { offset: size, record: end } = whole.marks[at + 1] ?? { offset: whole.file.size, record: whole.records };
+    return { start, end, layout: { ...whole, file: { ...whole.file, size }, body, records: end - start, marks: [] } };
+  });
 }
 
 export interface LineFinder {

@@ -11,7 +11,7 @@ import { findHeader } from './csv-header.js';
 import { detectEncoding, isUtf8Name, transcode } from './encoding.js';
 import { type FileInput, type Input, readAt, writeUnpacked } from './input.js';
 import { parseBody } from './json.js';
-import { QuoteFault, tidyLines } from './lines.js';
+import { QuoteFault, stretchesOf, tidyLines } from './lines.js';
 import { describeParquet } from './parquet.js';
 import { type Table, WHOLE } from './table.js';
 
@@ -109,6 +109,7 @@ async function openDelimited(
     format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine },
     names,
     layout,
+    parts: layout.dialect.quote === undefined ? stretchesOf(layout) : [WHOLE],
   };
 }
 

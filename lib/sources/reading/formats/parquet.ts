@@ -56,7 +56,7 @@ export async function describeParquet(
   if (input.size < 12 || readAt(input, input.size - 4, 4).toString('latin1') !== 'PAR1') {
     throw new UserError('The Parquet file is cut off: its footer is missing. Send all of it.', 422);
   }
-  const session = await openSession(input.path, 1);
+  const session = await openSession(input.path);
   try {
     const names = await columnNames(session);
     if (names.length > limits.columns) throw pastLimit('columns', limits, 'The file has more', 'Send fewer');
@@ -140,7 +140,7 @@ function cellReader(limits: Limits) {
 export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | undefined): AsyncGenerator<Block> {
   const { path, names = [], types = [], parts, limits } = table;
   const positions = needs ? positionsOf(names, needs) : names.map((_, position) => position);
-  const session = await openSession(path, 1);
+  const session = await openSession(path);
   let passed = part.start;
   try {
     const cellsOf = cellReader(limits);

@@ -7,9 +7,11 @@ import type { Layout } from './lines.js';
 export interface Part {
   start: number;
   end: number;
+  /** For a stretch of delimited text: where these records are. */
+  layout?: Layout;
 }
 
-/** Text has no index of its rows, so it is one part, which DuckDB spreads over threads of its own. */
+/** JSON and quoted text are one part. */
 export const WHOLE: Part = { start: 0, end: Infinity };
 
 /** A file that is ready to be read. Plain data, since it passes between threads. */

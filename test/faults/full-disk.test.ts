@@ -82,7 +82,8 @@ describe('with no room for the embedded database', () => {
   it('a batch is refused whole, and counts once when it is sent again after room was made', async () => {
     for (const number of [0, 1]) await insist(service, ...batch(number));
     service.fillUp();
-    let [stored, answer] = [2];
+    let stored = 2;
+    let answer;
     while ((answer = await service.send(...batch(stored))).status === 201) stored++;
     expect(answer.body).toMatchObject({ status: 507, detail: expect.stringContaining('disk is full') });
 

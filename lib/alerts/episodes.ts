@@ -1,3 +1,4 @@
+import { standsStill } from '../checks/limits/history.js';
 import type { Verdict } from '../checks/result.js';
 import { type Series, seriesKey } from '../checks/series.js';
 import { type Sides, againstBaselineOf, describeSides, scoreSides } from '../checks/sides.js';
@@ -6,6 +7,7 @@ import type { JudgedSeries, JudgedWindow, Walker } from '../checks/walk.js';
 import type { Span } from '../windows/calendar.js';
 import type { Evidence, Resolution } from './alert.js';
 import { nextAlertStep } from './lifecycle.js';
+import { drifting, isReturning, lingers, passes } from './likeness.js';
 
 /** A series' unbroken stretch of drift, as the results imply it. Stored and announced, it is an alert. */
 export interface Episode extends Series {
@@ -21,18 +23,6 @@ export interface Tracker {
   observe(window: JudgedWindow): Promise<void>;
   /** Those it started with that were open, and those it found. */
   episodes: Episode[];
-}
-
-const drifting = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ status }) => status === 'drift');
-
-const passes = (verdicts: Verdict[]): boolean =>
-  verdicts.some(({ value }) => value !== null) && drifting(verdicts).length === 0;
-
-/** Whether, by each metric that still differs from before the alert, the latest step was larger than what is left. */
-function isReturning(sinceBefore: Verdict[], latest: Verdict[]): boolean {
-  const left = drifting(sinceBefore);
-  const stepOf = (name: string): number => latest.find(({ metric }) => metric === name)?.value ?? 0;
-  return left.length > 0 && left.every(({ metric, value }) => stepOf(metric) > value!);
 }
 
 function addEvidence({ metrics, summary, warnings }: Evidence, crossed: Verdict[]): Evidence {
@@ -56,10 +46,21 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
   before.forEach(remember);
   const anchors = new Map<Episode, Sides | undefined>();
 
-  /** The window against the baseline that the episode first departed from. */
-  async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
+  /** The sides whose baseline is the data before the episode: for a seasonal one, at the window's point of the cycle. */
+  async function anchorOf(episode: Episode, series: JudgedSeries, window: Span): Promise<Sides | undefined> {
+    if (series.rule.baseline.type === 'seasonal') {
+      const sides = await walk.sidesOf(series, window.start);
+      const span = sides?.baseline && 'span' in sides.baseline ? sides.baseline.span : null;
+      return span && span.start >= episode.window.start ? anchorOf(episode, series, span) : sides;
+    }
     const anchor = anchors.get(episode) ?? (await walk.sidesOf(series, episode.window.start));
     if (episode.resolution === null) anchors.set(episode, anchor);
+    return anchor;
+  }
+
+  /** The window against the baseline that the episode departed from. */
+  async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
+    const anchor = await anchorOf(episode, series, window);
     const now = await walk.sidesOf(series, window.start);
     if (!anchor?.baseline || !now) return [];
     return series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
@@ -105,13 +106,12 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
     );
     // `kl` stops being scored when a column gains distinct values, which must not hold an alert open for ever.
     const scored = about.every(({ value, reason }) => value !== null || reason === 'too_many_values');
-    const { type } = series.rule.baseline;
-    // Only these baselines take in bad data at once. Against the others, no drift already means "like before".
-    const follows = type === 'previous' || type === 'rolling';
-    const sinceBefore = open && scored && follows ? await againstBefore(open, series, window) : [];
-    const likeBefore = open
-      ? scored && (follows ? passes(sinceBefore) : !drifted)
-      : (follows || type === 'seasonal') && (await isEcho(past, series, window));
+    // A baseline that stands still takes in no bad data, so there no drift already means "like before".
+    const moves = !standsStill(series.rule);
+    const sinceBefore = open && scored && moves ? await againstBefore(open, series, window) : [];
+    const isBack = ({ evidence }: Episode): boolean =>
+      moves ? passes(sinceBefore) && !lingers(evidence, sinceBefore, series.verdicts, series.rule) : !drifted;
+    const likeBefore = open ? scored && isBack(open) : moves && (await isEcho(past, series, window));
 
     const returning = isReturning(sinceBefore, series.verdicts);
     const step = nextAlertStep(open !== undefined, { drifted, scored, likeBefore, returning });

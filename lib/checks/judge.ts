@@ -18,6 +18,8 @@ const SENSITIVITY: Record<Sensitivity, { margin: number; floor: number; headroom
 
 /** Multiplies the largest change so far, while there are too few to know the ordinary one. */
 const EARLY_MARGIN = 5;
+/** The same against a baseline that was chosen as the standard, such as training data. */
+const EARLY_STILL_MARGIN = 2.5;
 
 type Auto = (reading: Reading, value: number, place: number) => Verdict;
 
@@ -36,10 +38,12 @@ function learnedThreshold(ordinary: number, bounds: Bounds, last: Verdict, rule:
 }
 
 /** What is gross while history is short. A column that has been steady so far need not wait for the largest breaks. */
-function grossBreak({ gross, floor }: Bounds, track: Verdict[]): number {
-  if (track.length < 2) return gross;
-  const largest = track.reduce((most, { value }) => Math.max(most, value!), floor);
-  return Math.min(gross, EARLY_MARGIN * largest);
+function grossBreak({ gross, floor }: Bounds, track: Verdict[], rule: Rule): number {
+  // A break must not raise the limit that it is judged by in the next window.
+  const calm = track.filter(({ status }) => status !== 'drift');
+  const largest = calm.reduce((most, { value }) => Math.max(most, value!), floor);
+  if (standsStill(rule)) return Math.min(gross, EARLY_STILL_MARGIN * largest);
+  return calm.length < 2 ? gross : Math.min(gross, EARLY_MARGIN * largest);
 }
 
 /** Spelled out, since a spread that adds fields is ten times slower, and so is reading the history that it makes. */
@@ -73,7 +77,7 @@ function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: R
   // A category that the training data lacks is unknown to the model however often it comes.
   const excused = standsStill(rule) ? 0 : familiarShare(reading, track);
   if (ordinary === undefined) {
-    const gross = excused + Math.max(noise, grossBreak(bounds, track));
+    const gross = excused + Math.max(noise, grossBreak(bounds, track, rule));
     return value > gross ? verdict(reading, gross, 'drift') : verdict(reading, null, 'learning');
   }
   const threshold = excused + Math.max(noise, learnedThreshold(ordinary, bounds, track[track.length - 1], rule));

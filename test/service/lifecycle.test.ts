@@ -83,6 +83,35 @@ describe('an alert', () => {
     expect(await alerts()).toEqual([[3, 4, 'recovered']]);
   });
 
+  test('against a seasonal baseline is no recovery once the bad weeks have become the baseline', async () => {
+    const lasting = await story({ baseline: { type: 'seasonal', lag: 2 } });
+    await lasting.weeks(0, [0, 200, 0, 200, 80, 280, 80, 280]);
+    expect(await lasting.alerts()).toEqual([[4, 6, 'new_normal']]);
+    const mended = await story({ baseline: { type: 'seasonal', lag: 2 } });
+    await mended.weeks(0, [0, 200, 0, 200, 80, 280, 0, 200, 0]);
+    expect(await mended.alerts()).toEqual([[4, 6, 'recovered']]);
+  });
+
+  describe('with learned thresholds', () => {
+    const columns = [{ name: 'x', type: 'numeric', thresholds: { ks: 'auto' } }];
+
+    test.each([
+      ['while history is short', [0, 0, 0, 0, 60, 60, 60]],
+      ['that slips just under its threshold', [...Array(12).fill(0), 29, 26, 26]],
+    ])('for a lasting step %s ends as a new normal', async (_, starts) => {
+      const { weeks, alerts } = await story({ columns });
+      await weeks(0, starts);
+      expect(await alerts()).toEqual([[starts.length - 3, starts.length - 2, 'new_normal']]);
+    });
+
+    test.each([0, 3])('against training data fires after %i good weeks, and keeps firing', async (good) => {
+      const { name, weeks, alerts } = await story({ columns, baseline: { type: 'reference' } });
+      await service.upload(name, ramps([0]), { role: 'reference' });
+      await weeks(0, [...Array(good).fill(0), ...Array(12).fill(40)]);
+      expect(await alerts()).toEqual([[good, null, null]]);
+    });
+  });
+
   test('keeps firing through a week that is too small to judge', async () => {
     const { name, weeks, told } = await story();
     await weeks(0, [0, 80]);

@@ -19,9 +19,15 @@ export const nameSchema = z
 
 export const columnNameSchema = text(255);
 
+function hintFor(instant: string): string {
+  if (/T[\d:.]+ \d\d:\d\d$/.test(instant)) return '; in a URL, write the + of an offset as %2B';
+  return /T\d\d:[\d:.]+$/.test(instant) ? '; add Z or an offset' : '';
+}
+
 /** An ISO 8601 instant, or a date, which means its midnight in UTC. */
 export const instantSchema = z
   .union([z.iso.datetime({ offset: true }), z.iso.date()], {
-    error: 'must be an ISO 8601 instant such as 2007-01-08T00:00:00Z, or a date such as 2007-01-08',
+    error: ({ input }) =>
+      `must be an ISO 8601 instant such as 2007-01-08T00:00:00Z, or a date such as 2007-01-08${hintFor(String(input))}`,
   })
   .refine((value) => /^(?!0000)\d{4}-/.test(new Date(value).toJSON() ?? '0001-'), 'must fall in the years 1 to 9999');

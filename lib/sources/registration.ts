@@ -16,6 +16,9 @@ import { pullSourceFor } from './pull-sources.js';
 import { timeFormatProblem } from './reading/times/format.js';
 import { applyChange } from './rescan.js';
 
+const NO_COLUMNS =
+  'columns: the list is empty, so only the row count is monitored. A dataset registered without it infers its columns.';
+
 /** The service, as somebody who changes a dataset. A `limited` key covers only some datasets. */
 export interface Editor extends Context {
   limited: boolean;
@@ -164,6 +167,7 @@ async function save(context: Editor, old: Dataset | undefined, draft: Draft): Pr
   const { warnings, ...inspected } = readsAlike
     ? { ...proposed, warnings: [] }
     : await inspect(context, proposed, source);
+  if (definition.columns?.length === 0) warnings.push(NO_COLUMNS);
   const saved = { ...inspected, sourceSecret: url === undefined ? null : context.vault.seal(url) };
 
   return context.db.prisma.$transaction(async (tx) => {

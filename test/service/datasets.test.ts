@@ -20,6 +20,11 @@ describe('registration', () => {
     expect((await service.send('POST', '/v1/datasets', { name: 'bare' })).status).toBe(409);
   });
 
+  test('warns of an empty list of columns', async () => {
+    const { warnings } = await service.register({ name: 'rows-only', columns: [] });
+    expect(warnings).toEqual([expect.stringContaining('only the row count is monitored')]);
+  });
+
   test.each([
     [{ windw: 'day' }, /^windw: unknown field\. The fields here are .*window/],
     [{ window: 'year' }, /^window: .*"hour"/],

@@ -72,6 +72,8 @@ describe('results', () => {
 
   test.each([
     ['limit=1001', /^limit: /],
+    ['from=2025-01-06T10:00:00', /^from: .*add Z or an offset/],
+    ['from=2025-01-06T10:00:00+02:00', /^from: .*%2B/],
     ['cursor=abc', /^cursor: /],
     ['metric=kll', /^metric: .*"kl"/],
     ['colum=x', /^colum: unknown/],
@@ -81,6 +83,13 @@ describe('results', () => {
       status: 400,
       detail: expect.stringMatching(detail),
     });
+  });
+
+  test('stay JSON for a client that likes CSV less', async () => {
+    const { items } = await service.get(`${path}/results?limit=1`, undefined, {
+      accept: 'application/json, text/csv;q=0.1',
+    });
+    expect(items).toHaveLength(1);
   });
 
   test('export whole as CSV, in which a formula stays text', async () => {

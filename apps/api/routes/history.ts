@@ -42,6 +42,14 @@ const resultsQuery = rangeQuery
 const instantOf = ({ definition }: Dataset, given: string | undefined): number | undefined =>
   given === undefined ? undefined : instantIn(given, calendarOf(definition));
 
+function prefersCsv(accept = ''): boolean {
+  const weightOf = (type: string): number => {
+    const entry = accept.split(',').find((one) => one.trim().toLowerCase().startsWith(type));
+    return entry === undefined ? 0 : Number(/;\s*q=([\d.]+)/.exec(entry)?.[1] ?? 1);
+  };
+  return weightOf('text/csv') > 0 && weightOf('text/csv') >= weightOf('application/json');
+}
+
 export function historyRoutes(api: Api, context: Context): void {
   async function ranged<Q extends { from?: string; to?: string }>(name: string, { from, to, ...rest }: Q) {
     const dataset = await getDataset(context, name);
@@ -69,7 +77,7 @@ export function historyRoutes(api: Api, context: Context): void {
     async ({ params, query, headers }, reply) => {
       const { dataset, filter } = await ranged(params.name, query);
       void reply.header('vary', 'accept');
-      if (!headers.accept?.includes('text/csv')) return listResults(context.db, dataset, filter, query);
+      if (!prefersCsv(headers.accept)) return listResults(context.db, dataset, filter, query);
       void reply
         .type('text/csv; charset=utf-8')
         .header('content-disposition', `attachment; filename="${dataset.name}-results.csv"`);

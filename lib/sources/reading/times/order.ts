@@ -51,7 +51,7 @@ export function timeRules(
 const STRAY_SHARE = 0.01;
 
 const WORDS = { dmy: 'day first', mdy: 'month first' };
-const REMEDY = 'Set format.dateOrder to "dmy" (day first) or "mdy" (month first), or give time.format.';
+const REMEDY = 'Set format.dateOrder to "dmy" (day first) or "mdy" (month first).';
 
 function cite({ example }: Evidence, { type }: TimeRules): string {
   return example ? `"${example.text}" on ${placeWord({ format: { type } })} ${example.line}` : 'a date';
@@ -93,7 +93,7 @@ function refuseLookalikes(findings: TimeFindings, rules: TimeRules): void {
   if (mayStartWithYear(findings, rules)) {
     const date = cite([dmy, mdy].find(({ rows }) => rows > 0) ?? either, rules);
     throw new UserError(
-      `The dates, such as ${date}, could start or end with the year. Set format.dateOrder to "ymd", "dmy" or "mdy", or give time.format.`,
+      `The dates, such as ${date}, could start or end with the year. Set format.dateOrder to "ymd", "dmy" or "mdy".`,
       422,
     );
   }

@@ -74,7 +74,7 @@ export interface CheckRecord {
   fingerprint: string;
 }
 
-/** Writes a run's results inside its transaction, a few hundred rows at a time. */
+/** Writes a run's results inside its transaction, a hundred rows at a time. */
 export interface ResultWriter {
   /** Drops all that is stored of a window. */
   clear(window: Span): void;
@@ -85,12 +85,21 @@ export interface ResultWriter {
   flush(): Promise<void>;
 }
 
-const FLUSH_ROWS = 400;
+const FLUSH_ROWS = 100;
+
+/** What waits to be saved. `verdicts` has the JSON of each of `series`. */
+interface Held {
+  cleared: Date[];
+  series: object[];
+  verdicts: string[];
+  checks: object[];
+}
+
+const nothingHeld = (): Held => ({ cleared: [], series: [], verdicts: [], checks: [] });
 
 export function resultWriter(tx: Transaction, datasetId: string, now: number): ResultWriter {
-  let cleared: Date[] = [];
-  let results: string[][] = [];
-  let checks: object[] = [];
+  let held = nothingHeld();
+  let saving = Promise.resolve();
   let segmentColumns: string[] | undefined;
 
   /** Naming them lets the primary key find a window's rows. Settings cannot tell, as a segment may have been removed. */
@@ -104,21 +113,23 @@ export function resultWriter(tx: Transaction, datasetId: string, now: number): R
     return rows.map(({ name }) => name);
   }
 
-  async function flush(): Promise<void> {
+  async function save({ cleared, series, verdicts, checks }: Held): Promise<void> {
     if (cleared.length > 0) {
       segmentColumns ??= await storedSegmentColumns();
       const where = { datasetId, windowStart: { in: cleared } };
       await tx.columnResult.deleteMany({ where: { ...where, segmentColumn: { in: segmentColumns } } });
       await tx.windowCheck.deleteMany({ where });
     }
-    if (results.length > 0) {
-      const field = (index: number): string[] => results.map((row) => row[index]);
+    if (series.length > 0) {
+      // The verdicts are most of the bytes. A line each needs no escaping, as an array's entries would.
       await tx.$executeRaw`
         INSERT INTO column_results ("datasetId", "windowStart", "windowEnd", "column", "segmentColumn", "segmentValue", status, outcomes, results)
-        SELECT ${datasetId}::uuid, start::timestamptz, stop::timestamptz, col, seg, val, status, string_to_array(outcomes, ' '), results::json
-        FROM unnest(${field(0)}::text[], ${field(1)}::text[], ${field(2)}::text[], ${field(3)}::text[],
-                    ${field(4)}::text[], ${field(5)}::text[], ${field(6)}::text[], ${field(7)}::text[])
-          AS r(start, stop, col, seg, val, status, outcomes, results)
+        SELECT ${datasetId}::uuid, start, stop, col, seg, val, status, string_to_array(outcomes, ' '), results::json
+        FROM ROWS FROM (
+          json_to_recordset(${JSON.stringify(series)}::json)
+            AS (start timestamptz, stop timestamptz, col text, seg text, val text, status text, outcomes text),
+          unnest(string_to_array(${verdicts.join('\n')}, chr(10)))
+        ) AS r(start, stop, col, seg, val, status, outcomes, results)
         ON CONFLICT ("datasetId", "segmentColumn", "windowStart", "column", "segmentValue")
         DO UPDATE SET status = excluded.status, outcomes = excluded.outcomes, results = excluded.results`;
     }
@@ -128,32 +139,36 @@ export function resultWriter(tx: Transaction, datasetId: string, now: number): R
         SELECT ${datasetId}::uuid, c.*, ${new Date(now)}
         FROM json_to_recordset(${JSON.stringify(checks)}::json) AS c(start timestamptz, status text, version int, reads json, fingerprint text)`;
     }
-    [cleared, results, checks] = [[], [], []];
+  }
+
+  /** The database saves these rows while the next are scored. A failure surfaces at the next wait. */
+  async function send(): Promise<void> {
+    await saving;
+    saving = save(held);
+    saving.catch(() => {});
+    held = nothingHeld();
   }
 
   return {
-    flush,
-    clear: (window) => void cleared.push(new Date(window.start)),
-    record: ({ window, ...check }) => void checks.push({ ...check, start: iso(window.start), version: window.version }),
+    async flush() {
+      await send();
+      await saving;
+    },
+    clear: (window) => void held.cleared.push(new Date(window.start)),
+    record: ({ window, ...check }) =>
+      void held.checks.push({ ...check, start: iso(window.start), version: window.version }),
     async write(window, series) {
-      const edges = [iso(window.start), iso(window.end)];
+      const [start, stop] = [iso(window.start), iso(window.end)];
       for (const one of series) {
-        const { column, segmentColumn, segmentValue } = seriesFields(one);
+        const { column: col, segmentColumn: seg, segmentValue: val } = seriesFields(one);
         const outcomes = one.verdicts.map(({ metric, status }) => `${metric}:${status}`).join(' ');
-        results.push([
-          ...edges,
-          column,
-          segmentColumn,
-          segmentValue,
-          statusOf(one),
-          outcomes,
-          JSON.stringify(one.verdicts),
-        ]);
-        if (results.length >= FLUSH_ROWS) await flush();
+        held.series.push({ start, stop, col, seg, val, status: statusOf(one), outcomes });
+        if (held.verdicts.push(JSON.stringify(one.verdicts)) >= FLUSH_ROWS) await send();
       }
-      if (cleared.length >= FLUSH_ROWS) await flush();
+      if (held.cleared.length >= FLUSH_ROWS) await send();
     },
     async restate(window, status) {
+      await saving;
       await tx.windowCheck.updateMany({ where: { datasetId, windowStart: new Date(window.start) }, data: { status } });
     },
   };

@@ -1,5 +1,3 @@
-import { reusable } from './scratch.js';
-
 /** Below this length a sort is as quick. */
 const LEAST_VALUES = 512;
 /** The table of more distinct values would outgrow the cache. */
@@ -7,14 +5,13 @@ const MOST_DISTINCT = 8192;
 /** Values that collide this often are left to the sort, whose time does not depend on luck. */
 const MOST_PROBES = 32;
 
-const spareFirsts = reusable(Int32Array);
-const spareCounts = reusable(Int32Array);
+const slotsFor = (distinct: number): number => 2 ** Math.ceil(Math.log2(3 * distinct));
 
-/** Open addressing. A slot holds the place where its value first occurs, plus one, so 0 is a free slot. */
-interface Slots {
-  firsts: Int32Array;
-  counts: Int32Array;
-}
+// Open addressing; a free slot has no count. The arrays are constants for speed: see the note in rough-order.ts.
+const slotValues = new Float64Array(slotsFor(MOST_DISTINCT));
+const slotCounts = new Int32Array(slotValues.length);
+/** The slots in use. */
+const taken = new Int32Array(MOST_DISTINCT);
 
 /**
  * Counts finite values by hashing, which is several times quicker than sorting them when they repeat, as measurements
@@ -23,33 +20,33 @@ interface Slots {
 export function countRepeats(values: Float64Array): { values: Float64Array; counts: Float64Array } | undefined {
   if (values.length < LEAST_VALUES) return undefined;
   const most = Math.min(MOST_DISTINCT, Math.floor(values.length / 3));
-  const size = 2 ** Math.ceil(Math.log2(3 * most));
-  const slots = { firsts: spareFirsts(size).fill(0), counts: spareCounts(size).fill(0) };
-  const distinct = fill(slots, values, most);
+  const distinct = fill(values, most, slotsFor(most));
   if (distinct < 0) return undefined;
   const table = { values: new Float64Array(distinct), counts: new Float64Array(distinct) };
-  for (let slot = 0, i = 0; i < distinct; slot++) {
-    if (slots.firsts[slot] === 0) continue;
-    table.values[i] = values[slots.firsts[slot] - 1];
-    table.counts[i++] = slots.counts[slot];
+  for (let i = 0; i < distinct; i++) {
+    table.values[i] = slotValues[taken[i]];
+    table.counts[i] = slotCounts[taken[i]];
   }
   return table;
 }
 
 /** Returns the number of distinct values, or -1 on giving up. */
-function fill({ firsts, counts }: Slots, values: Float64Array, most: number): number {
+function fill(values: Float64Array, most: number, slots: number): number {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  const mask = firsts.length - 1;
+  const mask = slots - 1;
+  slotCounts.fill(0, 0, slots);
   let distinct = 0;
   for (let i = 0; i < values.length; i++) {
+    const value = values[i];
     const mixed = Math.imul(words[2 * i], 0x85ebca6b) ^ words[2 * i + 1];
     let slot = (Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1) >>> 17) & mask;
-    for (let probes = 0; firsts[slot] !== 0 && values[firsts[slot] - 1] !== values[i]; slot = (slot + 1) & mask) {
+    for (let probes = 0; slotCounts[slot] !== 0 && slotValues[slot] !== value; slot = (slot + 1) & mask) {
       if (++probes > MOST_PROBES) return -1;
     }
-    if (counts[slot]++ > 0) continue;
-    if (++distinct > most) return -1;
-    firsts[slot] = i + 1;
+    if (slotCounts[slot]++ > 0) continue;
+    if (distinct === most) return -1;
+    slotValues[slot] = value;
+    taken[distinct++] = slot;
   }
   return distinct;
 }

@@ -1,27 +1,37 @@
-import { extremesOf, momentsOf } from '../profiles/moments.js';
-import type { NumericProfile, Profile } from '../profiles/profile.js';
+import { extremesOf, rankedMoments } from '../profiles/moments.js';
+import type { Moments, NumericProfile, Profile } from '../profiles/profile.js';
 import { firstAbove, ranksOf } from '../profiles/tally.js';
 
 export { extremesOf as extremes };
 
 export function mean(profile: NumericProfile): number {
-  return momentsOf(profile).mean;
+  return momentsIn(profile).mean;
 }
 
 /** Population standard deviation. */
 export function deviation(profile: NumericProfile): number {
-  return momentsOf(profile).deviation;
+  return momentsIn(profile).deviation;
+}
+
+const knownMoments = new WeakMap<NumericProfile, Moments>();
+
+/** Worked out once, as a profile is a side of two comparisons at least. */
+function momentsIn(profile: NumericProfile): Moments {
+  const moments = knownMoments.get(profile) ?? profile.summary ?? rankedMoments(profile.values, ranksIn(profile));
+  knownMoments.set(profile, moments);
+  return moments;
 }
 
 /** The smallest value whose cumulative share is at least `share`; 0 for a profile with no values. */
 export function quantile(profile: NumericProfile, share: number): number {
-  const { values, counts, count } = profile;
+  const { values, count } = profile;
   if (share <= 0) return extremesOf(profile).min;
-  for (let i = 0, rows = 0; i < values.length && share < 1; i++) {
-    rows += counts[i];
-    if (rows / count >= share) return values[i];
-  }
-  return extremesOf(profile).max;
+  if (share >= 1 || count === 0) return extremesOf(profile).max;
+  const ranks = ranksIn(profile);
+  // The product can round either way, so the search ends by the shares themselves.
+  let place = Math.max(1, firstAbove(ranks, share * count - 2));
+  while (place < values.length && ranks[place] / count < share) place++;
+  return values[place - 1];
 }
 
 /** The share of values that are at most `x`. For many points, `rowCounter` is quicker. */

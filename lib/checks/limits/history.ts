@@ -115,8 +115,9 @@ function comparableValues(reading: Reading, track: Verdict[], rule: Rule): numbe
   if (isFallInRows(reading)) return track.map(asFall);
   if (!standsStill(rule) && track.some(({ basis }) => basis?.visitor !== undefined)) return withoutVisits(track);
   // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
-  const wasWider = track.some((past) => spreadOf(past) > OTHER_UNIT * spreadOf(reading));
-  const usual = wasWider ? Math.max(spreadOf(reading), quantileOf(track.map(spreadOf), 0.5)) : 0;
+  const own = spreadOf(reading);
+  if (!track.some((past) => spreadOf(past) > OTHER_UNIT * own)) return track.map(({ value }) => value!);
+  const usual = Math.max(own, quantileOf(track.map(spreadOf), 0.5));
   return track.map(
     (past) => past.value! * (usual > 0 && spreadOf(past) > OTHER_UNIT * usual ? usual / spreadOf(past) : 1),
   );

@@ -140,6 +140,21 @@ export const CASES = [
     EVEN_DAYS,
     { format: 'd/M/yyyy HH:mm:ss' },
   ),
+  {
+    title: 'every day of a leap year, written without leading zeros',
+    table: tableOf(366, {
+      t: [
+        'text',
+        (n) =>
+          wall(Date.UTC(2024, 0, 1 + n))
+            .slice(0, 10)
+            .replaceAll('-0', '-'),
+      ],
+      x: ['float8', wandering],
+    }),
+    definition: { window: 'month', columns: numeric('x') },
+    windowRows: [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
+  },
   // The skipped hour joins the one after it, and the repeated one is taken as its first pass.
   inNewYork('hours without a zone', { t: ['timestamp', walls(wall)] }, [...pairs(26), 4, ...pairs(44 + 72)], {
     window: 'hour',

@@ -148,9 +148,9 @@ describe('due windows', () => {
   test('a written time that names no real day is unreadable, and fails no query', async () => {
     await sql(`CREATE TABLE written AS SELECT '2025-01-06 10:00' AS t, 1 AS x`);
     const name = await weekly(service, { source: sourceFor({ table: 'written' }) });
-    const times = ['2025-02-29', '1900-02-29', '2025-04-31 10:00Z', 'soon', '', '2024-02-29'];
+    const times = ['2025-02-29', '2024-2-30', '1900-02-29', '2025-04-31 10:00Z', 'soon', '', '2024-02-29'];
     await sql('INSERT INTO written SELECT unnest($1::text[]), 1', [times]);
-    expect((await service.run(name)).warnings).toEqual([expect.stringMatching(/unreadable in 5 of/)]);
+    expect((await service.run(name)).warnings).toEqual([expect.stringMatching(/unreadable in 6 of/)]);
     expect(await windowRows(service, name)).toEqual({ '-45': 1, 0: 1 });
   });
 

@@ -9,7 +9,7 @@ const types = {
   instant: 'timestamptz',
 };
 
-const PAST_MONTH_END = '^....-(0?2-(29|3.)|(0?[469]|11)-31)';
+const PAST_MONTH_END = '^....-(0?2-(29|3[01])|(0?[469]|11)-31)';
 const LEAP_DAY = '^(..(0[48]|[2468][048]|[13579][26])|([2468][048]|[13579][26])00)-0?2-29';
 
 /** PostgreSQL has no cast that yields null, so whatever would raise an error is ruled out first. */

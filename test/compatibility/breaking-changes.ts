@@ -6,7 +6,8 @@ const UPPER_BOUNDS = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'm
 
 /** Inlines references. The API has no schema that refers to itself. */
 function resolved(document) {
-  const lookUp = (reference) => reference.split('/').reduce((part, name) => (name === '#' ? part : part[name]), document);
+  const lookUp = (reference) =>
+    reference.split('/').reduce((part, name) => (name === '#' ? part : part[name]), document);
   const inline = (value) =>
     JSON.parse(JSON.stringify(value), (_, item) => (typeof item?.$ref === 'string' ? inline(lookUp(item.$ref)) : item));
   return inline(document);
@@ -19,7 +20,8 @@ function variantsOf(schema = {}) {
   return [own.type].flat().map((type) => ({ ...own, type }));
 }
 
-const covers = (wide, narrow) => !wide.type || wide.type === narrow.type || `${wide.type} ${narrow.type}` === 'number integer';
+const covers = (wide, narrow) =>
+  !wide.type || wide.type === narrow.type || `${wide.type} ${narrow.type}` === 'number integer';
 const valuesOf = (schema) => ('const' in schema ? [schema.const] : schema.enum);
 const differ = (a, b) => JSON.stringify(a) !== JSON.stringify(b);
 

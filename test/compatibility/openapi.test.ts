@@ -40,7 +40,10 @@ describe('the check itself', () => {
     ['body.minRows: the default changed', ({ dataset }) => (dataset.properties.minRows.default = 50)],
     ['body.minRows: minimum is stricter', ({ dataset }) => (dataset.properties.minRows.minimum = 2)],
     ['delayMinutes: no longer takes number', ({ dataset }) => (dataset.properties.delayMinutes.type = 'integer')],
-    ['columns[].bins: no longer takes array', ({ dataset }) => dataset.properties.columns.items.properties.bins.anyOf.pop()],
+    [
+      'columns[].bins: no longer takes array',
+      ({ dataset }) => dataset.properties.columns.items.properties.bins.anyOf.pop(),
+    ],
     ['items[].pValue: is gone', ({ result }) => delete result.properties.pValue],
     ['items[].rows: may now be null', ({ result }) => (result.properties.rows.type = ['number', 'null'])],
     ['items[].exact: may now be string', ({ result }) => (result.properties.exact.type = 'string')],

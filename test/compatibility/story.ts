@@ -58,7 +58,11 @@ async function scores(service) {
 /** Many small batches, summed into a rollup. */
 async function live(service) {
   await service.register({ name: 'live', paused: true, columns: [x] });
-  await service.upload('live', ramp().map((value) => ({ x: value })), { at: week(0) });
+  await service.upload(
+    'live',
+    ramp().map((value) => ({ x: value })),
+    { at: week(0) },
+  );
   for (const value of ramp(0, 20)) await service.upload('live', [{ x: value }, { x: value + 1 }], { at: week(1) });
   await rollUp(service.context, (await getDataset(service.context, 'live')).id, Date.parse(week(1)));
   await service.run('live');

@@ -29,7 +29,10 @@ async function countFiles(
     printWarnings(file, part);
     parts.push(part);
   }
-  klWarnings(definition, parts.flatMap(({ summarised }) => summarised)).forEach(warn);
+  klWarnings(
+    definition,
+    parts.flatMap(({ summarised }) => summarised),
+  ).forEach(warn);
   return { definition, parts };
 }
 
@@ -44,8 +47,15 @@ export async function check(paths: string[], options: OfflineOptions): Promise<v
   const files = await Promise.all([...new Set(paths)].map(localFile));
   const { definition, parts } = await countFiles(files, options, draft, limits);
   const { unit, zone } = calendarOf(definition);
-  const coverage = coverageOf(parts.map(({ report }) => report), zone);
-  const scored = await checkOffline(definition, parts.flatMap(({ slices }) => slices), limits);
+  const coverage = coverageOf(
+    parts.map(({ report }) => report),
+    zone,
+  );
+  const scored = await checkOffline(
+    definition,
+    parts.flatMap(({ slices }) => slices),
+    limits,
+  );
   const isVolumeFixed = typeof definition.thresholds?.volume === 'number';
   const results = isVolumeFixed ? scored : scored.map((result) => excuseCutVolume(result, coverage));
   if (options.json) printJson({ items: results });

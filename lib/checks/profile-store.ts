@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import type { Database } from '../platform/database.js';
 import { giveWay } from '../platform/deadline.js';
@@ -26,7 +27,8 @@ export type SliceReader = (span: Span | null) => Promise<Part[]>;
 /** Gives the same, added up. */
 export type ProfileStore = (span: Span | null) => Promise<Profiles>;
 
-const CACHE_BYTES = 96 * 2 ** 20;
+/** A baseline that reaches past the previous window needs its windows again and again. */
+const CACHE_BYTES = { near: 24 * 2 ** 20, far: 96 * 2 ** 20 };
 
 export function storedSlices(db: Database, datasetId: string): SliceReader {
   const fields = '"segmentColumn", "segmentValue", rows::float8, bytes';
@@ -61,8 +63,7 @@ function sizeOf(profiles: Profiles): number {
   for (const { bundle } of profiles.values()) {
     for (const { type, values } of bundle.values()) size += 500 + values.length * (type === 'numeric' ? 16 : 64);
   }
-  // An entry that the cache would refuse is still worth keeping until the next window has used it.
-  return Math.min(size, CACHE_BYTES / 3);
+  return size;
 }
 
 export function profileStore(read: SliceReader, definition: Definition): ProfileStore {
@@ -92,9 +93,11 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
     return profiles;
   }
 
+  const maxSize = lookback(definition) > 1 ? CACHE_BYTES.far : CACHE_BYTES.near;
   const cache = new LRUCache<string, Profiles, Span | null>({
-    maxSize: CACHE_BYTES,
-    sizeCalculation: sizeOf,
+    maxSize,
+    // An entry that the cache would refuse is still worth keeping until the next window has used it.
+    sizeCalculation: (profiles) => Math.min(sizeOf(profiles), maxSize / 3),
     ignoreFetchAbort: true,
     fetchMethod: (_key, _stale, { context }) => load(context),
   });

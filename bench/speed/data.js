@@ -12,7 +12,9 @@ export const WEEK_MS = 7 * DAY_MS;
 /** Generated rows start on this Monday. */
 export const ORIGIN = Date.UTC(2020, 0, 6);
 
-const HOUSEHOLD = fileURLToPath(new URL('../../../shared/data/household_power_consumption_2007H1.txt', import.meta.url));
+const HOUSEHOLD = fileURLToPath(
+  new URL('../../../shared/data/household_power_consumption_2007H1.txt', import.meta.url),
+);
 const HOUSEHOLD_DAYS = 181;
 
 const FORMATS = { csv: 'csv', 'csv.gz': 'csv, COMPRESSION gzip', ndjson: 'json', parquet: 'parquet' };

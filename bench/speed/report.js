@@ -62,7 +62,8 @@ export function setting(scale, peerVersions = {}) {
 
 /** `outcomes` holds each workload's timings, targets and agreements by its letter. */
 export function speedReport(outcomes, { scale }) {
-  const all = (field) => [...outcomes].flatMap(([letter, outcome]) => (outcome[field] ?? []).map((one) => [letter, one]));
+  const all = (field) =>
+    [...outcomes].flatMap(([letter, outcome]) => (outcome[field] ?? []).map((one) => [letter, one]));
   const rows = (field, cellsOf) => all(field).map(([letter, one]) => [letter, ...cellsOf(one)]);
   return [
     table(['', 'Measure', 'Figure', 'Target', ''], rows('targets', targetCells)),

@@ -22,7 +22,9 @@ async function prepare({ scale }) {
 }
 
 function ksOf({ items }, law) {
-  const fit = items.find(({ distribution }) => Object.entries(law).every(([key, value]) => distribution[key] === value));
+  const fit = items.find(({ distribution }) =>
+    Object.entries(law).every(([key, value]) => distribution[key] === value),
+  );
   return { value: fit.metrics.ks.value, errorBound: fit.metrics.ks.errorBound ?? fit.errorBound ?? 0 };
 }
 

@@ -82,4 +82,10 @@ async function measure(files, options) {
   return { timings, targets, agreements };
 }
 
-export const householdUpload = { problem: householdProblem, peers: RIVALS.map(({ peer }) => peer), prepare, job, measure };
+export const householdUpload = {
+  problem: householdProblem,
+  peers: RIVALS.map(({ peer }) => peer),
+  prepare,
+  job,
+  measure,
+};

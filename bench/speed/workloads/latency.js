@@ -37,7 +37,8 @@ async function probeLoad(service, { letter, job, runs, path, warmUpPath }, optio
     { label: `A page of history during ${letter}`, path: `/v1/datasets/${earlier.name}/results`, seconds: [] },
   ];
   for (const probe of probes) await service.send('GET', probe.path);
-  for (let run = 0; run < options.runs(runs); run++) await probeDuring((await job(service, path)).work, service, probes);
+  for (let run = 0; run < options.runs(runs); run++)
+    await probeDuring((await job(service, path)).work, service, probes);
   return probes;
 }
 

@@ -58,5 +58,7 @@ async function compareHistories(old, young, { weeks, longPath }) {
 export const newWeek = {
   prepare,
   measure: (files, options) =>
-    during(startService(options), (old) => during(startService(options), (young) => compareHistories(old, young, files))),
+    during(startService(options), (old) =>
+      during(startService(options), (young) => compareHistories(old, young, files)),
+    ),
 };

@@ -50,7 +50,7 @@ export class RowBuffer {
   private readonly missing: MissingValues;
   private readonly segments: CategoryReader[];
   private readonly usedCodes: Set<number>[];
-private readonly cells: Float64Array;
+  private readonly cells: Float64Array;
   private readonly spare: Float64Array;
 
   constructor(
@@ -61,7 +61,7 @@ private readonly cells: Float64Array;
     this.missing = missingValuesOf(plan.missingValues);
     this.segments = plan.segments.map(() => new CategoryReader(this.missing));
     this.usedCodes = plan.segments.map(() => new Set());
-const sheet = table.format.type === 'xlsx';
+    const sheet = table.format.type === 'xlsx';
     const own = columns.map(({ type }, at) =>
       type === 'numeric' ? new NumberReader(this.missing, marks[at], sheet) : new CategoryReader(this.missing),
     );
@@ -92,17 +92,19 @@ const sheet = table.format.type === 'xlsx';
     );
     this.filled += to - from;
     if (this.segments.length > 0) this.requireFewSegments(filled);
-}
+  }
 
-/** A value that only rejected rows hold, as a repeated header does, makes no segment. */
-private requireFewSegments(from: number): void {
-const { plan, columns } = this.job;
-this.usedCodes.forEach((used, at) => {
-const codes = this.columns[columns.length + at];
-for (let row = from; row < this.filled; row++) if (this.windows[row] >= 0 && codes[row] < INVALID) used.add(codes[row] | 0);
-});
-if (this.usedCodes.reduce((sum, { size }) => sum + size, 0) > plan.limits.segments) throw tooManySegments(plan.segments, plan.limits);
-}
+  /** A value that only rejected rows hold, as a repeated header does, makes no segment. */
+  private requireFewSegments(from: number): void {
+    const { plan, columns } = this.job;
+    this.usedCodes.forEach((used, at) => {
+      const codes = this.columns[columns.length + at];
+      for (let row = from; row < this.filled; row++)
+        if (this.windows[row] >= 0 && codes[row] < INVALID) used.add(codes[row] | 0);
+    });
+    if (this.usedCodes.reduce((sum, { size }) => sum + size, 0) > plan.limits.segments)
+      throw tooManySegments(plan.segments, plan.limits);
+  }
 
   /** The profiles of every window and segment among the rows. It leaves the buffer empty. */
   *drain(windowCount: number): Generator<BufferedSlice> {

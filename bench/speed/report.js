@@ -20,6 +20,7 @@ export function size(bytes) {
 }
 
 export function table(header, rows) {
+  if (rows.length === 0) return '';
   const line = (cells) => `| ${cells.join(' | ')} |`;
   return [line(header), `|${'---|'.repeat(header.length)}`, ...rows.map(line)].join('\n');
 }
@@ -73,7 +74,9 @@ export function speedReport(outcomes, { scale }) {
       rows('agreements', ({ label, compared }) => [label, `all ${compared.toLocaleString('en')}`]),
     ),
     setting(scale, Object.assign({}, ...all('timings').map(([, { versions }]) => versions))),
-  ].join('\n\n');
+  ]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 /** Replaces what stands between a page's two `figures` comments. */

@@ -8,8 +8,7 @@ function cpuTable({ idle, rows, cpu }) {
   return table(
     ['Work', 'CPU time'],
     [
-      ['An idle second, with no dataset', idle.none],
-      [`An idle second, with ${digits(idle.datasets)} scheduled datasets`, idle.many],
+      [`An idle second, with ${digits(idle.datasets)} scheduled datasets`, idle.cpu],
       ['A run with nothing due', cpu.emptyRun],
       ['A run that checks a window of 100 rows', cpu.smallRun],
       [`A run that checks a window of ${day}`, cpu.run],
@@ -39,7 +38,7 @@ function totalsTable({ idle, rows, cpu, bytes }) {
   const { datasets } = idle;
   const line = (way, intake, profiles) => [
     way,
-    digits(idle.many + (datasets * (intake + cpu.run)) / DAY_SECONDS, 2),
+    digits(idle.cpu + (datasets * (intake + cpu.run)) / DAY_SECONDS, 2),
     duration(datasets * intake),
     duration(datasets * cpu.run),
     size(datasets * profiles),

@@ -106,13 +106,11 @@ async function liveCosts(service, { ndjson }) {
 
 /** Each dataset has a schedule, whose next run is months away. */
 async function idleCosts(service, datasets) {
-  const aSecond = () => cpuOfEach(service, Array(IDLE_SECONDS).fill(1000), sleep);
-  const none = await aSecond();
   const definition = { ...DEFINITION, paused: false, schedule: `0 0 1 ${((new Date().getUTCMonth() + 6) % 12) + 1} *` };
   await inParallel(4, Array(datasets).fill(definition), service.register);
   // Otherwise the vacuum that so many new rows bring on would be taken for the cost of being idle.
   await service.sql('VACUUM ANALYZE');
-  return { none, many: await aSecond(), datasets };
+  return { cpu: await cpuOfEach(service, Array(IDLE_SECONDS).fill(1000), sleep), datasets };
 }
 
 async function measure(files, options) {

@@ -66,6 +66,15 @@ test('typed Parquet cells are the categories and numbers that their text is', as
   expect(report.columns.at(-1)).toEqual({ name: 'x', missing: 2, invalid: 1 });
 });
 
+test('lines that two stray quotes join get a warning, and an ordinary cell of two lines gets none', async () => {
+  const warningsOf = async (rows) =>
+    (await count(`x,c\n1,a\n${rows}\n5,e\n`, { columns: numeric('x') })).report.warnings;
+  expect(await warningsOf('2,"pipe\n3,b\n4,pipe 5"')).toEqual([
+    expect.stringMatching(/3 lines from line 3.*format\.quote/),
+  ]);
+  expect(await warningsOf('2,"a long\npipe"')).toEqual([]);
+});
+
 test('no rows make no slices, and lack no column', async () => {
   for (const data of ['[]', 't,x\n']) {
     expect(await count(data, { time: TIME, columns: numeric('x') })).toMatchObject({ slices: [], report: { rows: 0 } });

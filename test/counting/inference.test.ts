@@ -26,6 +26,9 @@ const KINDS = {
   comment: [(at) => `the parcel came ${at % 200} days late`, /free text/],
   shipped: [(at) => `2025-02-${10 + (at % 9)} 10:30:00`, /dates or times/],
   created_at: [(at) => 1.7e9 + 61 * at, /dates or times/],
+  modified_ms: [(at) => 1.7e12 + 61 * at, /dates or times/],
+  date_key: [(at) => 20250101 + (at % 20), /dates or times/],
+  time_spent_ns: [(at) => 2e8 + 1e7 * at, 'numeric'],
   unused: [() => null, /no values/],
 };
 const rows = times(300, (at) => ({

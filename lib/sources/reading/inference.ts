@@ -60,6 +60,13 @@ export const isNamedAsTime = (name: string): boolean =>
     wordsOf(name).findLast((word) => !/^(ms|s|utc)$/.test(word)) ?? '',
   );
 
+/** Epoch seconds to nanoseconds from 2001 on, or dates such as 20240314, under a name such as `created_ms`. */
+function countsTime({ name, min, max }: ColumnFacts): boolean {
+  const named = wordsOf(name).some((word) => /^(created|updated|modified|date|day|dt|time|timestamp|ts)$/.test(word));
+  const inRange = (low: number, high: number): boolean => min >= low && max <= high;
+  return named && (inRange(19000101, 21001231) || [1e9, 1e12, 1e15, 1e18].some((low) => inRange(low, 2.5 * low)));
+}
+
 const IDENTIFIER = { reason: 'It is an identifier: its values name rows rather than describe them.' };
 const TIMES = { reason: 'It holds dates or times, which move on in every window.' };
 
@@ -112,6 +119,6 @@ export function inferColumn(facts: ColumnFacts): Inferred {
   if (amounts > 0.5 * (telling - gaps) && distinct > MOST_CODES)
     return { reason: 'Its numbers carry a unit, percent or currency sign. Export them as plain numbers.' };
   if (!holdsNumbers(facts)) return inferText(facts);
-  if (isNamedAsTime(name) && min >= 1e8) return TIMES;
+  if ((isNamedAsTime(name) && min >= 1e8) || countsTime(facts)) return TIMES;
   return integers === numbers ? inferWholeNumbers(facts) : { type: 'numeric' };
 }

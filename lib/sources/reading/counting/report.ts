@@ -77,6 +77,14 @@ function invalidWarnings(tally: Tally, columns: TypedColumn[], table: Table): st
   return others.length > 0 ? [...warnings, `There are also invalid cells in ${listNames(others)}.`] : warnings;
 }
 
+function joinedWarnings({ layout }: Table): string[] {
+  if (!layout?.joined) return [];
+  const { line, lines } = layout.joined;
+  return [
+    `Quotes make one row of the ${lines} lines from line ${line} on, though each looks like a row of its own. If those quotes are part of the text, set format.quote to "none".`,
+  ];
+}
+
 /** The part of the report that the rows themselves give. Lists with nothing in them are left out. */
 export function reportOf(tally: Tally, columns: TypedColumn[], table: Table): BatchReport {
   const { rows, rejected, rejections } = tally;
@@ -95,7 +103,7 @@ export function reportOf(tally: Tally, columns: TypedColumn[], table: Table): Ba
   return {
     rows,
     rejectedRows: rejected,
-    warnings: [...rejectedWarning, ...invalidWarnings(tally, columns, table)],
+    warnings: [...rejectedWarning, ...joinedWarnings(table), ...invalidWarnings(tally, columns, table)],
     columns: columns.map(({ name }, at) => ({
       name,
       missing: tally.columns[at].missing,

@@ -18,6 +18,8 @@ export interface Start {
 export interface Dialect {
   delimiter?: string;
   quote?: string;
+  /** The number of cells in the header. */
+  width?: number;
   /** A quote inside quotes follows a backslash, as Spark and R write it, instead of being doubled. */
   backslash?: boolean;
   /** A line break inside a cell of a sheet starts no new row. */
@@ -35,6 +37,8 @@ export interface Layout {
   records: number;
   emptyLines: number;
   longestBytes: number;
+  /** The first record whose lines each look like a whole row, as between two stray quotes. */
+  joined?: { line: number; lines: number };
   /** Lines about `STRETCH_BYTES` apart, each with the number of records before it. */
   marks: (Start & { record: number })[];
 }
@@ -59,6 +63,7 @@ class Walk {
   emptyLines = 0;
   longestBytes = 0;
   sawQuotes = false;
+  joined: Layout['joined'];
   /** One bit each for LF, CRLF and CR. */
   lineEnds = 0;
   private next: Start;
@@ -108,6 +113,8 @@ class Walk {
         found?.push({ offset: offset + start, line });
       }
       if (end - start > this.longestBytes) this.longestBytes = end - start;
+      if (quoted && this.breaks > 0 && !this.joined && isRunOfRows(bytes, start, end, this.dialect))
+        this.joined = { line, lines: 1 + this.breaks };
       line += quoted && !this.dialect.sheet ? 1 + this.breaks : 1;
       const pair = end + 1 < bytes.length && bytes[end] === CR && bytes[end + 1] === LF;
       if (end < bytes.length) this.lineEnds |= pair ? 2 : bytes[end] === LF ? 1 : 4;
@@ -169,6 +176,12 @@ function isBlank(bytes: Buffer, start: number, end: number): boolean {
   return true;
 }
 
+function isRunOfRows(bytes: Buffer, start: number, end: number, { delimiter, width = 1, sheet }: Dialect): boolean {
+  if (sheet || delimiter === undefined || width < 2) return false;
+  const lines = bytes.toString('latin1', start, end).split(/[\r\n]+/);
+  return lines.every((line) => line.split(delimiter).length >= width);
+}
+
 function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generator<Buffer> {
   for (let offset = start; offset < file.size;) {
     let piece = readAt(file, offset, 16 * PIECE_BYTES);
@@ -217,7 +230,7 @@ export async function tidyLines(
   const marks = [walk.mark];
   for (; !walk.done; walk.step())
     if (walk.offset >= marks[marks.length - 1].offset + STRETCH_BYTES) marks.push(walk.mark);
-  const { records, emptyLines, longestBytes, sawQuotes } = walk;
+  const { records, emptyLines, longestBytes, sawQuotes, joined } = walk;
   const layout = {
     file,
     body,
@@ -225,6 +238,7 @@ export async function tidyLines(
     records,
     emptyLines,
     longestBytes,
+    joined,
     marks,
   };
   const above = readAt(file, 0, Math.min(body.offset, PIECE_BYTES)).toString('latin1');

@@ -103,7 +103,7 @@ async function openDelimited(
     sheet,
   });
   const dialect = { delimiter, quote: quote === 'none' ? undefined : quote, backslash: escape === 'backslash', sheet };
-  const layout = await tidyLines(input, body, dialect, join(folder, 'tidy'), limits);
+  const layout = await tidyLines(input, body, { ...dialect, width: names.length }, join(folder, 'tidy'), limits);
   return {
     path: layout.file.path,
     format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine },

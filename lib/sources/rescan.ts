@@ -62,7 +62,11 @@ export async function applyChange(
       );
     }
     await dropCounts(tx, datasetId, change.calendar, now);
-    return stored && pulls ? [`The next run reads the whole source again, because ${listed(breaking)} changed.`] : [];
+    return stored && pulls
+      ? [
+          `The next run reads the whole source again, because ${listed(breaking)} changed. Windows whose rows it no longer holds lose their history.`,
+        ]
+      : [];
   }
   if (!pulls)
     return stored

@@ -78,6 +78,15 @@ describe('changes', () => {
     expect(await rows()).toEqual(expected);
   });
 
+  test('a file that is gzipped in place counts once, though deleted files are kept', async () => {
+    const { at, run, rows } = await watching({ 'a.csv': csv(0) }, { source: { keepDeleted: true } });
+    await run();
+    write(at('a.csv.gz'), gzipSync(csv(0)));
+    rmSync(at('a.csv'));
+    await run();
+    expect(await rows()).toEqual({ 0: 50 });
+  });
+
   test('a folder that is empty or gone, as an unmounted disk is, loses no counts', async () => {
     const { name, at, run, rows } = await watching({ 'a.csv': csv(0) });
     await run();

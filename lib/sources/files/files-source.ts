@@ -77,7 +77,7 @@ async function survey({ source, fileRoots, signal }: Context, { known }: SurveyR
   const present = new Set(files.map(({ origin }) => origin));
   const arrivals = new Set(changed.map(({ stamp }) => contentOf(stamp)));
   const absent = [...known].filter(([origin]) => !present.has(origin));
-  const moved = absent.filter(([, stamp]) => arrivals.has(contentOf(stamp)));
+  const moved = absent.filter(([origin, stamp]) => arrivals.has(contentOf(stamp)) || present.has(`${origin}.gz`));
   const gone = (source.keepDeleted ? moved : absent).map(([origin]) => origin);
   if (gone.length > moved.length) {
     warnings.push(

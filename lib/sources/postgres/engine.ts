@@ -28,6 +28,8 @@ const KINDS: Partial<Record<string, CellKind>> = {
 const CATEGORY_KINDS: Partial<Record<string, CellKind>> = { S: 'text', E: 'text', A: 'nested', C: 'nested' };
 
 const QUERY_CANCELED = '57014';
+/** The class of error codes for values, such as a division by zero or a failed cast. */
+const DATA_FAULTS = '22';
 
 /** How long after the server's own timeout a silent connection is given up. */
 const GRACE_MS = 1000;
@@ -64,6 +66,10 @@ export async function connectPostgres(source: TableSource, signal?: AbortSignal)
     const cause = hideSecrets(messageOf(error), [address.password]);
     if (!(error instanceof pg.DatabaseError)) return new UserError(`The connection to PostgreSQL broke: ${cause}.`);
     if (error.code === QUERY_CANCELED && /timeout/.test(cause)) return tooSlow('PostgreSQL', source);
+    if (error.code?.startsWith(DATA_FAULTS))
+      return new UserError(
+        `PostgreSQL could not read ${relationField(source)}: ${cause}. Mend or filter out the rows that cause it.`,
+      );
     const remedy =
       source.table === undefined
         ? 'It must be one SELECT statement that writes nothing.'

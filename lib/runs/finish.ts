@@ -7,7 +7,7 @@ import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import type { DatasetState } from '../platform/generated/client.js';
-import { type Span, closedUntil } from '../windows/calendar.js';
+import { type Span, closedUntil, windowAt } from '../windows/calendar.js';
 import { type Notice, type Occasion, announceAlerts, failureNotice, missingNotice } from './announce.js';
 import type { Checked } from './check.js';
 import type { RunRow } from './runs.js';
@@ -41,9 +41,10 @@ function watchForData(
   silenced: boolean,
 ): Consequence {
   const { definition, createdAt } = dataset;
-  const start = state.watchedUntil
-    ? +state.watchedUntil
-    : closedUntil(+createdAt, definition.delayMinutes, calendarOf(definition));
+  const calendar = calendarOf(definition);
+  // The last look may have ended on an edge of another calendar.
+  const watched = state.watchedUntil ? windowAt(+state.watchedUntil, calendar).start : -Infinity;
+  const start = Math.max(watched, closedUntil(+createdAt, definition.delayMinutes, calendar));
   const announcedSince = state.missingSince && +state.missingSince;
   const { fresh, ongoingSince } = findOutages(filled, { start, end }, announcedSince);
   // An outage that began in a silence is not remembered, and so is announced if it outlasts the silence.

@@ -247,6 +247,14 @@ test('data.missing is sent once for each outage, and never for windows that clos
   expect(await closeWeek(65)).toEqual(['data.missing 64-66']);
 });
 
+test('shorter windows bring no data.missing for the time before registration', async () => {
+  service.setTime(Date.parse(week(70)) + 3 * 86_400_000);
+  const { name, check } = await story();
+  await check();
+  await service.patch(`/v1/datasets/${name}`, { window: 'day' });
+  expect(await check()).toEqual([]);
+});
+
 describe('with no thresholds given', () => {
   test('missing cells going from 0% to 90% alert in the second week', async () => {
     const { name, check } = await story({ columns: [{ name: 'x', type: 'numeric' }] });

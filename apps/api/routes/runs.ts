@@ -27,7 +27,7 @@ export function runRoutes(api: Api, context: Context): void {
   api.get(
     '/v1/datasets/:name/runs',
     {
-      config: { scope: 'read' },
+      config: { scope: ['read', 'ingest'] },
       schema: {
         summary: 'List runs, newest first',
         tags,

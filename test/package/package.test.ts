@@ -63,7 +63,8 @@ describe('a fresh clone', () => {
     );
     const { items } = await apiAt(address, key)('GET', '/v1/datasets/flights/windows');
     expect(items.reduce((sum, { rows }) => sum + rows, 0)).toBe(3_000_000);
-    expect((await demo.stop()).code).toBe(0);
+    await demo.stop();
+    expect(livePostmaster(join(clone, '.driftline-demo', 'postgres'))).toBeUndefined();
   });
 });
 

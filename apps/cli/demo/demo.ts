@@ -1,11 +1,12 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Config, type Settings, loadEnvironment, localUrl, readSettings } from '../../../lib/platform/config.js';
 import { within } from '../../../lib/platform/deadline.js';
 import { tryPort } from '../../../lib/platform/embedded/server.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import { createLog } from '../../../lib/platform/log.js';
 import { packageRoot } from '../../../lib/platform/paths.js';
-import { ask, datasetPath, send } from '../client/connection.js';
+import { type Server, ask, datasetPath, listAll, send } from '../client/connection.js';
 import { pushFile } from '../client/push.js';
 import { requireSuccess, startRun, waitForRun } from '../client/run.js';
 import { counted } from '../display/terminal.js';
@@ -40,6 +41,11 @@ async function demoSettings(): Promise<Settings> {
   });
 }
 
+/** A message whose answer is not recorded yet would be sent again by the next demo. */
+async function allDelivered(server: Server): Promise<void> {
+  while ((await listAll(server, '/v1/deliveries', { status: 'pending' })).length > 0) await sleep(50);
+}
+
 async function loadFlights({ host, port, apiKey }: Config, { url, secret, heardDrift }: Receiver): Promise<void> {
   const server = { url: localUrl(host, port), key: apiKey };
   const path = datasetPath(FLIGHTS.name);
@@ -55,7 +61,11 @@ async function loadFlights({ host, port, apiKey }: Config, { url, secret, heardD
   const { batch } = await pushFile(server, FLIGHTS.name, FLIGHTS_FILE, {});
   console.log(`Loaded ${counted(batch.rows, 'US flight')} of 2001 (Bureau of Transportation Statistics).`);
   requireSuccess(await waitForRun(server, await startRun(server, FLIGHTS.name, {})));
-  await within(60_000, heardDrift, "The demo's webhook");
+  await within(
+    60_000,
+    heardDrift.then(() => allDelivered(server)),
+    "The demo's webhook",
+  );
   console.log(`\nDashboard: ${server.url}/#/datasets/${FLIGHTS.name}?key=${apiKey}`);
 }
 

@@ -53,7 +53,7 @@ async function readRows(
       `("windowStart", "column", "segmentValue") ${onward} (${start}, ${bind(at[1])}, ${bind(at[2])})`,
     );
   }
-  const { rows } = await db.pool.query<Row>(
+  const { rows } = await db.pages.query<Row>(
     `SELECT "windowStart", "windowEnd", "column", "segmentColumn", "segmentValue", results FROM column_results
      WHERE ${conditions.join(' AND ')}
      ORDER BY "windowStart" ${direction}, "column" ${direction}, "segmentValue" ${direction} LIMIT ${bind(count)}`,

@@ -9,21 +9,32 @@ export interface Database {
   prisma: PrismaClient;
   /** The same connections, for moving profile bytes in bulk. */
   pool: pg.Pool;
+  /**
+   * For pages that an index gives in order. Until PostgreSQL has analysed a backfill, it takes the dataset for small,
+   * and would read and sort all of it for every page.
+   */
+  pages: pg.Pool;
   close(): Promise<void>;
 }
 
-export function openDatabase(url: string, log: Logger): Database {
+function openPool(url: string, log: Logger, max: number, settings = ''): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
-    max: 20,
+    max,
     connectionTimeoutMillis: 30_000,
     keepAlive: true,
     // Prisma's adapter writes instants without an offset and so relies on the session being in UTC.
-    onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
+    onConnect: (client) => client.query(`SET TIME ZONE 'UTC'; ${settings}`),
   });
   // A dropped connection fails the query that uses it; unheard, the event would end the process.
   pool.on('connect', (client) => client.on('error', () => {}));
   pool.on('error', (err) => log.warn({ err }, 'lost an idle database connection'));
+  return pool;
+}
+
+export function openDatabase(url: string, log: Logger): Database {
+  const pool = openPool(url, log, 20);
+  const pages = openPool(url, log, 4, 'SET enable_sort = off');
   const prisma = new PrismaClient({
     adapter: new PrismaPg(pool),
     transactionOptions: { maxWait: 30_000, timeout: 120_000 },
@@ -31,9 +42,10 @@ export function openDatabase(url: string, log: Logger): Database {
   return {
     prisma,
     pool,
+    pages,
     async close() {
       await prisma.$disconnect();
-      await pool.end();
+      await Promise.all([pool.end(), pages.end()]);
     },
   };
 }

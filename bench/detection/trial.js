@@ -1,5 +1,6 @@
 // Puts a series through the walk that a run makes, and tries each window again with each fault in it.
 import { judge } from '../../dist/lib/checks/judge.js';
+import { NO_PAST } from '../../dist/lib/checks/limits/past.js';
 import { categoricalFromCells, numericFromCells } from '../../dist/lib/checks/requests/cells.js';
 import { scoreSides } from '../../dist/lib/checks/sides.js';
 import { walker } from '../../dist/lib/checks/walk.js';
@@ -44,7 +45,7 @@ export async function tryCases(series, { settings = {}, cases = casesFor(series)
       const cells = change(series.windows[index].cells);
       const changed = column ? { current: profileOf(series.type, cells) } : { rows: cells.length };
       const readings = name === UNTOUCHED ? judged.verdicts : scoreSides({ ...sides, ...changed }, minRows);
-      return [name, { learned: judged.judgeAlso(readings), unlearned: judge(readings, [], judged.rule) }];
+      return [name, { learned: judged.judgeAlso(readings), unlearned: judge(readings, NO_PAST, judged.rule) }];
     };
     trials.push(Object.fromEntries(Object.entries(cases).map(verdictsOf)));
   }

@@ -1,7 +1,7 @@
-import { standsStill } from '../checks/limits/history.js';
 import type { Verdict } from '../checks/result.js';
 import { type Series, seriesKey } from '../checks/series.js';
 import { type Sides, againstBaselineOf, describeSides, scoreSides } from '../checks/sides.js';
+import { standsStill } from '../checks/thresholds.js';
 import { overlaps } from '../checks/timeline.js';
 import type { JudgedSeries, JudgedWindow, Walker } from '../checks/walk.js';
 import type { Span } from '../windows/calendar.js';
@@ -47,11 +47,11 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
   const anchors = new Map<Episode, Sides | undefined>();
 
   /** The sides whose baseline is the data before the episode: for a seasonal one, at the window's point of the cycle. */
-  async function anchorOf(episode: Episode, series: JudgedSeries, window: Span): Promise<Sides | undefined> {
+  async function anchorOf(episode: Episode, series: JudgedSeries, now: Sides | undefined): Promise<Sides | undefined> {
     if (series.rule.baseline.type === 'seasonal') {
-      const sides = await walk.sidesOf(series, window.start);
-      const span = sides?.baseline && 'span' in sides.baseline ? sides.baseline.span : null;
-      return span && span.start >= episode.window.start ? anchorOf(episode, series, span) : sides;
+      const span = now?.baseline && 'span' in now.baseline ? now.baseline.span : null;
+      if (!span || span.start < episode.window.start) return now;
+      return anchorOf(episode, series, await walk.sidesOf(series, span.start));
     }
     const anchor = anchors.get(episode) ?? (await walk.sidesOf(series, episode.window.start));
     if (episode.resolution === null) anchors.set(episode, anchor);
@@ -60,8 +60,8 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
 
   /** The window against the baseline that the episode departed from. */
   async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
-    const anchor = await anchorOf(episode, series, window);
     const now = await walk.sidesOf(series, window.start);
+    const anchor = await anchorOf(episode, series, now);
     if (!anchor?.baseline || !now) return [];
     return series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
   }

@@ -1,8 +1,9 @@
 import type { Sensitivity } from '../datasets/definition.js';
-import { ordinaryChange, standsStill, trackOf } from './limits/history.js';
+import { ordinaryChange } from './limits/history.js';
+import type { Past, Precedent } from './limits/past.js';
 import { familiarShare } from './limits/visitors.js';
 import type { Reading, Status, Verdict } from './result.js';
-import { type Bounds, type Rule, boundsOf, thresholdsOf } from './thresholds.js';
+import { type Bounds, type Rule, boundsOf, standsStill, thresholdsOf } from './thresholds.js';
 
 export { historyLength } from './limits/history.js';
 
@@ -21,13 +22,13 @@ const EARLY_MARGIN = 5;
 /** The same against a baseline that was chosen as the standard, such as training data. */
 const EARLY_STILL_MARGIN = 2.5;
 
-type Auto = (reading: Reading, value: number, place: number) => Verdict;
+type Auto = (reading: Reading, value: number) => Verdict;
 
 function floorOf(bounds: Bounds, rule: Rule): number {
   return Math.min(SENSITIVITY[rule.sensitivity].floor * bounds.floor, bounds.gross);
 }
 
-function learnedThreshold(ordinary: number, bounds: Bounds, last: Verdict, rule: Rule): number {
+function learnedThreshold(ordinary: number, bounds: Bounds, last: Precedent, rule: Rule): number {
   const { margin, headroom } = SENSITIVITY[rule.sensitivity];
   const reachable = ordinary <= bounds.ceiling ? ordinary + headroom * (bounds.ceiling - ordinary) : Infinity;
   // A gross break has to pass only half the margin.
@@ -38,15 +39,15 @@ function learnedThreshold(ordinary: number, bounds: Bounds, last: Verdict, rule:
 }
 
 /** What is gross while history is short. A column that has been steady so far need not wait for the largest breaks. */
-function grossBreak({ gross, floor }: Bounds, track: Verdict[], rule: Rule): number {
+function grossBreak({ gross, floor }: Bounds, track: Precedent[], rule: Rule): number {
   // A break must not raise the limit that it is judged by in the next window.
   const calm = track.filter(({ status }) => status !== 'drift');
-  const largest = calm.reduce((most, { value }) => Math.max(most, value!), floor);
+  const largest = calm.reduce((most, { value }) => Math.max(most, value), floor);
   if (standsStill(rule)) return Math.min(gross, EARLY_STILL_MARGIN * largest);
   return calm.length < 2 ? gross : Math.min(gross, EARLY_MARGIN * largest);
 }
 
-/** Spelled out, since a spread that adds fields is ten times slower, and so is reading the history that it makes. */
+/** Spelled out, since a spread that adds fields is ten times slower. */
 function verdict(reading: Reading, threshold: number | null, status: Status): Verdict {
   const { metric, value, pValue, reason, exact, errorBound, rows, baselineRows, baseline, warnings, basis } = reading;
   return {
@@ -70,7 +71,7 @@ function against(reading: Reading, value: number, threshold: number): Verdict {
   return verdict(reading, threshold, value > threshold ? 'drift' : 'ok');
 }
 
-function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: Rule): Verdict {
+function judgeLearned(reading: Reading, value: number, track: Precedent[], rule: Rule): Verdict {
   const bounds = boundsOf(reading, track);
   const noise = bounds.noise + reading.errorBound;
   const ordinary = ordinaryChange(reading, track, rule);
@@ -86,21 +87,18 @@ function judgeLearned(reading: Reading, value: number, track: Verdict[], rule: R
 
 function judgeEach(readings: Reading[], rule: Rule, auto: Auto): Verdict[] {
   const thresholds = thresholdsOf(rule);
-  return readings.map((reading, place) => {
+  return readings.map((reading) => {
     const limit = thresholds[reading.metric];
     if (reading.value === null) return verdict(reading, typeof limit === 'number' ? limit : null, 'skipped');
     if (limit === undefined) return verdict(reading, null, 'recorded');
-    return limit === 'auto' ? auto(reading, reading.value, place) : against(reading, reading.value, limit);
+    return limit === 'auto' ? auto(reading, reading.value) : against(reading, reading.value, limit);
   });
 }
 
-/**
- * Gives each reading of one column its threshold and status. `past` holds the column's verdicts in the earlier windows
- * that had rows, oldest first.
- */
-export function judge(readings: Reading[], past: Verdict[][], rule: Rule): Verdict[] {
-  return judgeEach(readings, rule, (reading, value, place) =>
-    judgeLearned(reading, value, trackOf(reading.metric, place, past, rule.unit), rule),
+/** Gives each reading of one column its threshold and status. */
+export function judge(readings: Reading[], past: Past, rule: Rule): Verdict[] {
+  return judgeEach(readings, rule, (reading, value) =>
+    judgeLearned(reading, value, past.get(reading.metric) ?? [], rule),
   );
 }
 

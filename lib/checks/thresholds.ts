@@ -12,6 +12,10 @@ export interface Rule {
   baseline: BaselineRule;
 }
 
+export function standsStill({ baseline }: Rule): boolean {
+  return baseline.type === 'fixed' || baseline.type === 'reference' || baseline.type === 'distribution';
+}
+
 const learned = (...metrics: string[]): Thresholds => Object.fromEntries(metrics.map((metric) => [metric, 'auto']));
 
 const DEFAULT_SETS = {
@@ -45,7 +49,8 @@ export function samplingVariance({ rows, baselineRows }: Reading): number {
 }
 
 type Basis = Partial<Record<string, number>>;
-type BoundsOf = (basis: Basis, variance: number, reading: Reading, track: Reading[]) => Bounds;
+type Track = { before: number }[];
+type BoundsOf = (basis: Basis, variance: number, reading: Reading, track: Track) => Bounds;
 
 /** χ² passes this less than once in 500 times (Laurent and Massart's bound, with x = 5). */
 const chiSquare = ({ bins = 10 }: Basis): number => bins + 2 * Math.sqrt(5 * bins) + 10;
@@ -69,9 +74,9 @@ const area: BoundsOf = ({ wander = 0, deviation = 0, narrower = 0 }, variance) =
   );
 
 /** Whether one value held about this share in two earlier windows. Once may have been an incident. */
-function hasBeenAt(topShare: number, track: Reading[]): boolean {
+function hasBeenAt(topShare: number, track: Track): boolean {
   let times = 0;
-  for (const { basis } of track) if ((basis?.before ?? 0) >= topShare - 0.01) times++;
+  for (const { before } of track) if (before >= topShare - 0.01) times++;
   return times >= 2;
 }
 
@@ -117,7 +122,7 @@ const BOUNDS: Partial<Record<string, BoundsOf>> = {
 };
 
 /** `track` holds the metric's earlier readings. */
-export function boundsOf(reading: Reading, track: Reading[]): Bounds {
+export function boundsOf(reading: Reading, track: Track): Bounds {
   const bounds = BOUNDS[reading.metric]?.(reading.basis ?? {}, samplingVariance(reading), reading, track);
   // A metric with no line above is learned from its history alone.
   return bounds ?? open(0, 0, Infinity);

@@ -5,13 +5,13 @@ import { LIMITS, type Limits } from '../platform/limits.js';
 import type { Span } from '../windows/calendar.js';
 import { pairer } from './baselines.js';
 import { historyLength, judge } from './judge.js';
+import { recollection } from './limits/past.js';
 import { type SliceReader, profileStore } from './profile-store.js';
 import type { Reading, Verdict } from './result.js';
 import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
 import { type Sides, scoreSides } from './sides.js';
+import type { Rule } from './thresholds.js';
 import { type FilledWindow, positionOf } from './timeline.js';
-
-export type Rule = Parameters<typeof judge>[2];
 
 export interface JudgedSeries extends SeriesVerdicts {
   rule: Rule;
@@ -62,19 +62,22 @@ export function walker(definition: Definition, windows: FilledWindow[], read: Sl
   const load = profileStore(read, definition);
   const pair = pairer(definition, windows, load);
   const rules = rulesOf(definition);
-  const history: Map<string, Verdict[]>[] = [];
+  const pasts = recollection(historyLength(definition.window));
   const windowAt = (start: number): FilledWindow | undefined => windows[positionOf(windows, start)];
 
   function recall(series: SeriesVerdicts[]): void {
-    history.push(new Map(series.map((one) => [seriesKey(one), one.verdicts])));
-    if (history.length > historyLength(definition.window)) history.shift();
+    pasts.add(
+      series.flatMap((one) => {
+        const rule = rules.get(one.column);
+        return rule ? { key: seriesKey(one), verdicts: one.verdicts, rule } : [];
+      }),
+    );
   }
 
   function judged({ column, segment }: Series, readings: Reading[]): JudgedSeries[] {
     const rule = rules.get(column);
     if (!rule || (segment && !definition.segments.includes(segment.column))) return [];
-    const key = seriesKey({ column, segment });
-    const past = history.map((window) => window.get(key)).filter((verdicts) => verdicts !== undefined);
+    const past = pasts.of(seriesKey({ column, segment }));
     return [
       { column, segment, rule, verdicts: judge(readings, past, rule), judgeAlso: (other) => judge(other, past, rule) },
     ];

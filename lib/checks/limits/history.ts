@@ -1,6 +1,7 @@
 import type { WindowUnit } from '../../windows/calendar.js';
-import type { Reading, Verdict } from '../result.js';
-import { type Rule, samplingVariance } from '../thresholds.js';
+import type { Reading } from '../result.js';
+import { type Rule, standsStill } from '../thresholds.js';
+import { type Precedent, isFallInRows, reachOf } from './past.js';
 import { withoutVisits } from './visitors.js';
 
 interface Memory {
@@ -37,21 +38,6 @@ export function historyLength(unit: WindowUnit): number {
   return MEMORY[unit].windows;
 }
 
-export function standsStill({ baseline }: Rule): boolean {
-  return baseline.type === 'fixed' || baseline.type === 'reference' || baseline.type === 'distribution';
-}
-
-/** One metric's scored verdicts, oldest first. It nearly always has the same `place` in every window. */
-export function trackOf(metric: string, place: number, past: Verdict[][], unit: WindowUnit): Verdict[] {
-  const track: Verdict[] = [];
-  for (let i = Math.max(0, past.length - historyLength(unit)); i < past.length; i++) {
-    const window = past[i];
-    const verdict = window[place]?.metric === metric ? window[place] : window.find((other) => other.metric === metric);
-    if (verdict && verdict.value !== null) track.push(verdict);
-  }
-  return track;
-}
-
 /** A quantile of the values without their `omitted` largest. Keeping only the top of them in order saves a sort. */
 function quantileOf(values: number[], share: number, omitted = 0): number {
   const at = (values.length - omitted - 1) * share;
@@ -67,20 +53,15 @@ function quantileOf(values: number[], share: number, omitted = 0): number {
   return at % 1 === 0 ? below : below + (top[kept - 2] - below) * (at % 1);
 }
 
-/** How far a metric moves by its sides' size and spread alone. */
-function reachOf(reading: Reading): number {
-  return (reading.basis?.spread ?? 1) * Math.sqrt(samplingVariance(reading));
-}
-
 /** Over 1 when the window is smaller, or its baseline wider, than nine in ten of those learned from. */
-function allowanceFor(reading: Reading, track: Verdict[]): number {
+function allowanceFor(reading: Reading, track: Precedent[]): number {
   // A fall in rows is what `volume` is there to see.
   if (reading.metric === 'volume') return 1;
   const reach = reachOf(reading);
   for (let i = track.length - 1, asLarge = 0; i >= 0; i--) {
-    if (reachOf(track[i]) >= reach && ++asLarge > track.length / 10) return 1;
+    if (track[i].reach >= reach && ++asLarge > track.length / 10) return 1;
   }
-  const usual = quantileOf(track.map(reachOf), 0.9);
+  const usual = quantileOf(track.map((past) => past.reach), 0.9);
   return usual > 0 ? Math.max(1, reach / usual) : 1;
 }
 
@@ -103,24 +84,19 @@ function setAside(count: number, inIncident: (index: number) => boolean, { rhyth
   return Math.floor(Math.max(Math.min(windows, count / rhythm), Math.min(longest[0], count / 2)));
 }
 
-const isFallInRows = ({ metric, rows, baselineRows }: Reading): boolean => metric === 'volume' && rows < baselineRows!;
-
 /** A fall reads 1 at most, so mornings that triple would put every fall out of reach. A rise counts as its way back. */
-const asFall = (past: Reading): number => (isFallInRows(past) ? past.value! : past.value! / (1 + past.value!));
-
-const spreadOf = ({ basis }: Reading): number => basis?.spread ?? 0;
+const asFall = ({ fell, value }: Precedent): number => (fell ? value : value / (1 + value));
 
 /** Past values on the scale of this reading. */
-function comparableValues(reading: Reading, track: Verdict[], rule: Rule): number[] {
+function comparableValues(reading: Reading, track: Precedent[], rule: Rule): number[] {
   if (isFallInRows(reading)) return track.map(asFall);
-  if (!standsStill(rule) && track.some(({ basis }) => basis?.visitor !== undefined)) return withoutVisits(track);
+  if (!standsStill(rule) && track.some(({ visitor }) => visitor !== undefined)) return withoutVisits(track);
   // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
-  const own = spreadOf(reading);
-  if (!track.some((past) => spreadOf(past) > OTHER_UNIT * own)) return track.map(({ value }) => value!);
-  const usual = Math.max(own, quantileOf(track.map(spreadOf), 0.5));
-  return track.map(
-    (past) => past.value! * (usual > 0 && spreadOf(past) > OTHER_UNIT * usual ? usual / spreadOf(past) : 1),
-  );
+  const own = reading.basis?.spread ?? 0;
+  if (!track.some(({ spread }) => spread > OTHER_UNIT * own)) return track.map(({ value }) => value);
+  const spreads = track.map(({ spread }) => spread);
+  const usual = Math.max(own, quantileOf(spreads, 0.5));
+  return track.map(({ value, spread }) => value * (usual > 0 && spread > OTHER_UNIT * usual ? usual / spread : 1));
 }
 
 /**
@@ -129,7 +105,7 @@ function comparableValues(reading: Reading, track: Verdict[], rule: Rule): numbe
  * Against a moving baseline each past value is such a change. Against one that stands still, a lasting drift would
  * soon look ordinary, so there only the movement of the value from window to window is learned.
  */
-export function ordinaryChange(reading: Reading, track: Verdict[], rule: Rule): number | undefined {
+export function ordinaryChange(reading: Reading, track: Precedent[], rule: Rule): number | undefined {
   const memory = MEMORY[rule.unit];
   if (track.length < memory.least) return undefined;
 

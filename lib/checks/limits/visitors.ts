@@ -1,6 +1,7 @@
 // A visitor is a category that comes and goes, as a holiday does. It is new, and then lost, each time.
 import { crc32 } from 'node:zlib';
 import type { Reading } from '../result.js';
+import type { Precedent } from './past.js';
 
 /** Once may have been an incident, and its return is worth a message too. */
 const TELLING_VISITS = 2;
@@ -17,29 +18,29 @@ export function visitorBasis(names: string[], side: Float64Array, other: Float64
 /** By visitor: how many of its visits have ended, and the largest. */
 type Guestbook = Map<number, { visits: number; largest: number }>;
 
-function guestbookOf(track: Reading[]): Guestbook {
+function guestbookOf(track: Precedent[]): Guestbook {
   const book: Guestbook = new Map();
-  track.forEach(({ basis }, i) => {
-    if (basis?.visitor === undefined) return;
-    const { visits, largest } = book.get(basis.visitor) ?? { visits: 0, largest: 0 };
-    const ended = i + 1 < track.length && track[i + 1].basis?.visitor !== basis.visitor;
-    book.set(basis.visitor, { visits: visits + Number(ended), largest: Math.max(largest, basis.visit) });
+  track.forEach(({ visitor, visit }, i) => {
+    if (visitor === undefined) return;
+    const { visits, largest } = book.get(visitor) ?? { visits: 0, largest: 0 };
+    const ended = i + 1 < track.length && track[i + 1].visitor !== visitor;
+    book.set(visitor, { visits: visits + Number(ended), largest: Math.max(largest, visit) });
   });
   return book;
 }
 
-function shareKnownTo(book: Guestbook, { basis }: Reading): number {
-  const known = basis && book.get(basis.visitor);
-  return known && known.visits >= TELLING_VISITS && basis.visit <= LARGER * known.largest ? basis.visit : 0;
+function shareKnownTo(book: Guestbook, visitor: number | undefined, visit: number): number {
+  const known = visitor === undefined ? undefined : book.get(visitor);
+  return known && known.visits >= TELLING_VISITS && visit <= LARGER * known.largest ? visit : 0;
 }
 
 /** The part of a reading's value that is due to a category which had come and gone before, at about that size. */
-export function familiarShare(reading: Reading, track: Reading[]): number {
-  return reading.basis?.visitor === undefined ? 0 : shareKnownTo(guestbookOf(track), reading);
+export function familiarShare({ basis }: Reading, track: Precedent[]): number {
+  return basis?.visitor === undefined ? 0 : shareKnownTo(guestbookOf(track), basis.visitor, basis.visit);
 }
 
 /** Past values without the visits of categories that are familiar by now, which would otherwise hide a stranger. */
-export function withoutVisits(track: Reading[]): number[] {
+export function withoutVisits(track: Precedent[]): number[] {
   const book = guestbookOf(track);
-  return track.map((past) => Math.max(0, past.value! - shareKnownTo(book, past)));
+  return track.map(({ value, visitor, visit }) => Math.max(0, value - shareKnownTo(book, visitor, visit)));
 }

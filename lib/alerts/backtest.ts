@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { presentResult } from '../checks/present.js';
-import { storedSlices } from '../checks/profile-store.js';
 import { type Result, resultSchema } from '../checks/result.js';
 import { loadWindows } from '../checks/store.js';
+import { storedSlices } from '../checks/stored-slices.js';
 import { walker } from '../checks/walk.js';
 import { type Dataset, getColumn } from '../datasets/dataset.js';
 import {
@@ -70,7 +70,7 @@ export async function backtest(
   const filled = (await loadWindows(db, dataset.id)).filter(({ rows }) => rows > 0);
   const until = closedUntil(clock(), definition.delayMinutes, calendarOf(definition));
   const closed = filled.filter(({ end }) => end <= until);
-  const walk = walker(definition, filled, storedSlices(db, dataset.id), config.limits);
+  const walk = walker(definition, filled, storedSlices(db, dataset, closed), config.limits);
   const track = tracker(walk, definition.minRows, []);
   let results: Result[] = [];
   let driftingWindows = 0;

@@ -8,11 +8,11 @@ import type { Profile } from '../profiles/profile.js';
 import { windowAt } from '../windows/calendar.js';
 import { explain, explanationSchema } from './explain.js';
 import { presentResult } from './present.js';
-import { storedSlices } from './profile-store.js';
 import { type Verdict, resultSchema } from './result.js';
 import { seriesFields } from './series.js';
 import { type ColumnSides, scoreSides } from './sides.js';
 import { loadWindows } from './store.js';
+import { storedSlices } from './stored-slices.js';
 import type { FilledWindow } from './timeline.js';
 import { walker } from './walk.js';
 
@@ -45,7 +45,7 @@ export async function columnInWindow(
     );
   }
   const series = { column: column.name, segment };
-  const walk = walker({ ...definition, columns: [column] }, windows, storedSlices(db, id), config.limits);
+  const walk = walker({ ...definition, columns: [column] }, windows, storedSlices(db, dataset), config.limits);
   const sides = (await walk.sidesOf(series, window.start)) as ColumnSides;
   if (!sides.current) {
     const what = segment ? `Column "${column.name}" of that segment` : `Column "${column.name}"`;

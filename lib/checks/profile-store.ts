@@ -1,14 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
-import type { Database } from '../platform/database.js';
 import { giveWay } from '../platform/deadline.js';
 import { decodeBundle } from '../profiles/encoding.js';
 import type { Bundle } from '../profiles/profile.js';
 import { mergeOnThread } from '../sources/batches/merge.js';
 import type { CountedSlice } from '../sources/counts.js';
 import type { Span } from '../windows/calendar.js';
-import { segmentKey, segmentOf } from './series.js';
+import { segmentKey } from './series.js';
 
 export interface SegmentProfiles {
   segment: Segment | null;
@@ -19,7 +18,7 @@ export interface SegmentProfiles {
 /** By segment key. */
 export type Profiles = Map<string, SegmentProfiles>;
 
-type Part = Omit<CountedSlice, 'window'> & { summed?: boolean };
+export type Part = Omit<CountedSlice, 'window'> & { summed?: boolean };
 
 /** Gives the slices of the windows that start in a span, or, for null, of the reference data. */
 export type SliceReader = (span: Span | null) => Promise<Part[]>;
@@ -29,34 +28,6 @@ export type ProfileStore = (span: Span | null) => Promise<Profiles>;
 
 /** A baseline that reaches past the previous window needs its windows again and again. */
 const CACHE_BYTES = { near: 24 * 2 ** 20, far: 96 * 2 ** 20 };
-
-export function storedSlices(db: Database, datasetId: string): SliceReader {
-  const fields = '"segmentColumn", "segmentValue", rows::float8, bytes';
-  const inSpan = '"datasetId" = $1 AND "windowStart" >= $2 AND "windowStart" < $3';
-  return async (span) => {
-    // One statement, so that a rollup made meanwhile is seen either whole or not at all.
-    const { rows } = await db.pool.query<{
-      segmentColumn: string;
-      segmentValue: string;
-      rows: number;
-      bytes: Buffer;
-      summed?: boolean;
-    }>(
-      span
-        ? {
-            name: 'read-slices',
-            text: `SELECT ${fields}, false AS summed FROM slices WHERE "rollupId" IS NULL AND ${inSpan}
-                   UNION ALL SELECT ${fields}, true FROM rollups WHERE ${inSpan}`,
-            values: [datasetId, new Date(span.start), new Date(span.end)],
-          }
-        : {
-            text: `SELECT ${fields} FROM slices WHERE "rollupId" IS NULL AND "datasetId" = $1 AND "windowStart" IS NULL`,
-            values: [datasetId],
-          },
-    );
-    return rows.map((row) => ({ segment: segmentOf(row), rows: row.rows, bytes: row.bytes, summed: row.summed }));
-  };
-}
 
 function sizeOf(profiles: Profiles): number {
   let size = 1;

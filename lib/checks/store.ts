@@ -1,11 +1,11 @@
 import { baselineRules } from '../datasets/baseline-span.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { iso } from '../platform/clock.js';
-import type { Database, Transaction } from '../platform/database.js';
+import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
-import { type Status, type Verdict, gravest } from './result.js';
-import { type SeriesFields, type SeriesVerdicts, seriesFields, seriesOf } from './series.js';
+import type { Verdict } from './result.js';
+import { type SeriesFields, type SeriesVerdicts, seriesOf } from './series.js';
 
 const epochMs = (column: string): string => `(extract(epoch FROM ${column}) * 1000)::float8`;
 
@@ -54,122 +54,4 @@ export async function loadVerdicts(
     windows.get(row.start)?.push({ ...seriesOf(row), verdicts: row.results });
   }
   return windows;
-}
-
-const statusOf = ({ verdicts }: SeriesVerdicts): Status => gravest(verdicts.map(({ status }) => status));
-
-/** A window whose columns were all skipped was not checked, whatever its volume says. */
-export function windowStatus(series: SeriesVerdicts[]): Status {
-  const columns = series.filter(({ column }) => column !== null).map(statusOf);
-  const volume = series.filter(({ column }) => column === null).map(statusOf);
-  if (columns.length === 0) return gravest(volume);
-  const status = gravest(columns);
-  return status !== 'skipped' && volume.includes('drift') ? 'drift' : status;
-}
-
-export interface CheckRecord {
-  window: StoredWindow;
-  status: Status;
-  reads: Span[];
-  fingerprint: string;
-}
-
-/** Writes a run's results inside its transaction, a hundred rows at a time. */
-export interface ResultWriter {
-  /** Drops all that is stored of a window. */
-  clear(window: Span): void;
-  write(window: Span, series: SeriesVerdicts[]): Promise<void>;
-  record(check: CheckRecord): void;
-  /** For a window whose thresholds moved while its scores stayed. */
-  restate(window: Span, status: Status): Promise<void>;
-  flush(): Promise<void>;
-}
-
-const FLUSH_ROWS = 100;
-
-/** What waits to be saved. `verdicts` has the JSON of each of `series`. */
-interface Held {
-  cleared: Date[];
-  series: object[];
-  verdicts: string[];
-  checks: object[];
-}
-
-const nothingHeld = (): Held => ({ cleared: [], series: [], verdicts: [], checks: [] });
-
-export function resultWriter(tx: Transaction, datasetId: string, now: number): ResultWriter {
-  let held = nothingHeld();
-  let saving = Promise.resolve();
-  let segmentColumns: string[] | undefined;
-
-  /** Naming them lets the primary key find a window's rows. Settings cannot tell, as a segment may have been removed. */
-  async function storedSegmentColumns(): Promise<string[]> {
-    const rows = await tx.$queryRaw<{ name: string }[]>`
-      WITH RECURSIVE found(name) AS (
-        SELECT ''::text UNION ALL
-        SELECT (SELECT min("segmentColumn") FROM column_results WHERE "datasetId" = ${datasetId}::uuid AND "segmentColumn" > name)
-        FROM found WHERE name IS NOT NULL)
-      SELECT name FROM found WHERE name IS NOT NULL`;
-    return rows.map(({ name }) => name);
-  }
-
-  async function save({ cleared, series, verdicts, checks }: Held): Promise<void> {
-    if (cleared.length > 0) {
-      segmentColumns ??= await storedSegmentColumns();
-      const where = { datasetId, windowStart: { in: cleared } };
-      await tx.columnResult.deleteMany({ where: { ...where, segmentColumn: { in: segmentColumns } } });
-      await tx.windowCheck.deleteMany({ where });
-    }
-    if (series.length > 0) {
-      // The verdicts are most of the bytes. A line each needs no escaping, as an array's entries would.
-      await tx.$executeRaw`
-        INSERT INTO column_results ("datasetId", "windowStart", "windowEnd", "column", "segmentColumn", "segmentValue", status, outcomes, results)
-        SELECT ${datasetId}::uuid, start, stop, col, seg, val, status, string_to_array(outcomes, ' '), results::json
-        FROM ROWS FROM (
-          json_to_recordset(${JSON.stringify(series)}::json)
-            AS (start timestamptz, stop timestamptz, col text, seg text, val text, status text, outcomes text),
-          unnest(string_to_array(${verdicts.join('\n')}, chr(10)))
-        ) AS r(start, stop, col, seg, val, status, outcomes, results)
-        ON CONFLICT ("datasetId", "segmentColumn", "windowStart", "column", "segmentValue")
-        DO UPDATE SET status = excluded.status, outcomes = excluded.outcomes, results = excluded.results`;
-    }
-    if (checks.length > 0) {
-      await tx.$executeRaw`
-        INSERT INTO window_checks ("datasetId", "windowStart", status, version, reads, fingerprint, "checkedAt")
-        SELECT ${datasetId}::uuid, c.*, ${new Date(now)}
-        FROM json_to_recordset(${JSON.stringify(checks)}::json) AS c(start timestamptz, status text, version int, reads json, fingerprint text)`;
-    }
-  }
-
-  /** The database saves these rows while the next are scored. A failure surfaces at the next wait. */
-  async function send(): Promise<void> {
-    await saving;
-    saving = save(held);
-    saving.catch(() => {});
-    held = nothingHeld();
-  }
-
-  return {
-    async flush() {
-      await send();
-      await saving;
-    },
-    clear: (window) => void held.cleared.push(new Date(window.start)),
-    record: ({ window, ...check }) =>
-      void held.checks.push({ ...check, start: iso(window.start), version: window.version }),
-    async write(window, series) {
-      const [start, stop] = [iso(window.start), iso(window.end)];
-      for (const one of series) {
-        const { column: col, segmentColumn: seg, segmentValue: val } = seriesFields(one);
-        const outcomes = one.verdicts.map(({ metric, status }) => `${metric}:${status}`).join(' ');
-        held.series.push({ start, stop, col, seg, val, status: statusOf(one), outcomes });
-        if (held.verdicts.push(JSON.stringify(one.verdicts)) >= FLUSH_ROWS) await send();
-      }
-      if (held.cleared.length >= FLUSH_ROWS) await send();
-    },
-    async restate(window, status) {
-      await saving;
-      await tx.windowCheck.updateMany({ where: { datasetId, windowStart: new Date(window.start) }, data: { status } });
-    },
-  };
 }

@@ -1,6 +1,6 @@
-import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
 import type { Logger } from 'pino';
+import { BulkAdapter } from './bulk-adapter.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 
 export type Transaction = Prisma.TransactionClient;
@@ -36,7 +36,7 @@ export function openDatabase(url: string, log: Logger): Database {
   const pool = openPool(url, log, 20);
   const pages = openPool(url, log, 4, 'SET enable_sort = off');
   const prisma = new PrismaClient({
-    adapter: new PrismaPg(pool),
+    adapter: new BulkAdapter(pool),
     transactionOptions: { maxWait: 30_000, timeout: 120_000 },
   });
   return {

@@ -4,9 +4,10 @@ import { type Revision, episodesBefore, isReplayed, replayStart, reviseAlerts } 
 import { loadAlerts } from '../alerts/store.js';
 import { type StoredWindow, checkedWithOther, fingerprinter, isDue, settingsPrint } from '../checks/due.js';
 import { historyLength } from '../checks/judge.js';
-import { storedSlices } from '../checks/profile-store.js';
+import { resultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
-import { loadVerdicts, loadWindows, referencePrint, resultWriter, windowStatus } from '../checks/store.js';
+import { loadVerdicts, loadWindows, referencePrint } from '../checks/store.js';
+import { storedSlices } from '../checks/stored-slices.js';
 import { hull, overlaps } from '../checks/timeline.js';
 import { type JudgedWindow, walker } from '../checks/walk.js';
 import { lookback } from '../datasets/baseline-span.js';
@@ -83,7 +84,7 @@ export async function checkDataset(
 
   const start = Math.max(scope.frozenBefore, await earliestReplay(tx, id, first.start));
   const alerts = await loadAlerts(tx, id, echoHorizon(dataset, filled, start));
-  const walk = walker(definition, filled, storedSlices(db, id), config.limits);
+  const walk = walker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
   const earlier = filled
     .filter((window) => window.check && window.start < start)
     .slice(-historyLength(definition.window));

@@ -61,7 +61,10 @@ function allowanceFor(reading: Reading, track: Precedent[]): number {
   for (let i = track.length - 1, asLarge = 0; i >= 0; i--) {
     if (track[i].reach >= reach && ++asLarge > track.length / 10) return 1;
   }
-  const usual = quantileOf(track.map((past) => past.reach), 0.9);
+  const usual = quantileOf(
+    track.map((past) => past.reach),
+    0.9,
+  );
   return usual > 0 ? Math.max(1, reach / usual) : 1;
 }
 

@@ -1,4 +1,8 @@
+import { constants, getPriority, setPriority } from 'node:os';
 import { UserError } from './errors.js';
+
+// Requests and the database go before counting. Elsewhere than on Linux this would slow the whole process.
+if (process.platform === 'linux') setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 export interface ThreadCall {
   url: string;

@@ -36,15 +36,26 @@ export async function* chunksOf(stream: Readable): AsyncGenerator<Buffer> {
   }
 }
 
+/** A write that fills the disk stops short without an error. Only the next one fails. */
+async function writeAll(file: FileHandle, chunks: Buffer[]): Promise<void> {
+  const { bytesWritten } = await file.writev(chunks);
+  const size = chunks.reduce((sum, { length }) => sum + length, 0);
+  if (bytesWritten < size) await file.appendFile(Buffer.concat(chunks).subarray(bytesWritten));
+}
+
 export async function receive(stream: Readable, config: Pick<Config, 'tempDir' | 'limits'>): Promise<Received> {
   const hash = createHash('sha256');
   let held: Buffer[] = [];
   let [size, written] = [0, 0];
   let spool: { path: string; file: FileHandle } | undefined;
+  let writing = Promise.resolve();
+  /** The disk takes these chunks while the next arrive. A failure surfaces at the next wait. */
   const flush = async (): Promise<void> => {
     const path = spool?.path ?? (await tempPath(config));
     spool ??= { path, file: await open(path, 'wx', 0o600) };
-    await spool.file.appendFile(Buffer.concat(held));
+    await writing;
+    writing = writeAll(spool.file, held);
+    writing.catch(() => {});
     [held, written] = [[], size];
   };
   try {
@@ -56,8 +67,10 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
       if (size - written >= WRITE_BYTES) await flush();
     }
     if (size > MEMORY_BYTES) await flush();
+    await writing;
     return { hash: hash.digest('base64url'), ...(spool ? { path: spool.path } : { bytes: Buffer.concat(held) }) };
   } catch (error) {
+    await writing.catch(() => {});
     if (spool) await rm(spool.path, { force: true });
     throw error;
   } finally {

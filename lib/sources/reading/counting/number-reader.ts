@@ -2,7 +2,8 @@ import type { DecimalMark } from '../../../datasets/format.js';
 import { INVALID, MISSING, type MissingValues, checkedNumber, isMissingNumberText, spellNumber } from '../cells.js';
 import type { Cells, TextCells } from '../formats/table.js';
 import { type MarkEvidence, noEvidence } from './decimals.js';
-import { FORM, readPlainNumber } from './plain-number.js';
+import { FORM } from './plain-number.js';
+import { recallPlainNumber } from './short-numbers.js';
 
 /** Turns the cells of one numeric column into values, `MISSING` and `INVALID`, and notes which marks they use. */
 export class NumberReader {
@@ -38,12 +39,13 @@ export class NumberReader {
     const sure = mark === '.' ? FORM.point : FORM.comma;
     const foreign = mark === '.' ? FORM.comma : FORM.point;
     const doubtful = mark === '.' ? FORM.pointOrGroup : FORM.commaOrGroup;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let shown = 0;
     let doubted = -1;
     for (let at = 0; at < out.length; at++) {
       const start = starts[from + at];
       const end = ends[from + at];
-      const form = byText ? FORM.other : readPlainNumber(bytes, start, end, out, at);
+      const form = byText ? FORM.other : recallPlainNumber(bytes, view, start, end, out, at);
       if (form === sure) shown++;
       else if (form === doubtful) doubted = doubted < 0 ? from + at : doubted;
       else if (form === FORM.whole) continue;

@@ -12,19 +12,28 @@ const BLOCK_CELLS = 1 << 18;
 const MOST_RECORDS = 2048;
 /** Keeps the columns from competing for the same lines of the processor's cache. */
 const PADDING = 16;
+/** Past the text: a last line feed, and the rest of the word that it starts. */
+const SPARE_BYTES = 4;
+
+const fourOf = (byte: number): number => Math.imul(byte, 0x01010101);
+const FOUR_FEEDS = fourOf(LF);
+
+/** The top bit of each byte that is not zero, among other bits. */
+const filledBytes = (word: number): number => ((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word;
 
 /** Cuts lines into cells. The bounds of record r's cell c are at c × `stride` + r. */
 class Cutter {
   readonly bytes: Buffer;
   /** Where the next line starts. */
   at = 0;
+  private readonly view: DataView;
   private readonly names: string[];
   private readonly width: number;
   private readonly stride: number;
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
   private readonly shapes: Uint8Array;
-  private readonly delimiter: number;
+  private readonly delimiters: number;
   private readonly header: ReturnType<typeof repeatedHeader>;
   private readonly openings: Buffer[];
   /** A row has from `fewest` to `most` cells, not counting blank ones past those. */
@@ -32,6 +41,8 @@ class Cutter {
   private readonly most: number;
   /** Infinity if no line is that long. */
   private readonly cellBytes: number;
+  /** By a line's first byte, 1 if the line is a row as soon as it has the header's number of cells. */
+  private readonly opensRow = new Uint8Array(256);
 
   constructor({ names = [], format, limits }: Table, { dialect, file, longestBytes }: Layout) {
     this.names = names;
@@ -40,14 +51,18 @@ class Cutter {
     this.stride = this.shapes.length + PADDING;
     this.starts = new Int32Array(this.width * this.stride);
     this.ends = new Int32Array(this.width * this.stride);
-    this.bytes = Buffer.alloc(Math.min(file.size, Math.max(PIECE_BYTES, longestBytes + 2)) + 1);
-    this.delimiter = (dialect.delimiter ?? NO_DELIMITER).charCodeAt(0);
+    this.bytes = Buffer.alloc(Math.min(file.size, Math.max(PIECE_BYTES, longestBytes + 2)) + SPARE_BYTES);
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    this.delimiters = fourOf((dialect.delimiter ?? NO_DELIMITER).charCodeAt(0));
     this.header = repeatedHeader(names);
     this.openings = this.header?.openings.map((name) => Buffer.from(name)) ?? [];
     // A sheet's rows end where their last cell is.
     [this.fewest, this.most] =
       format.type === 'csv' ? [names.findLastIndex(Boolean) + 1, names.length] : [0, this.width];
     this.cellBytes = longestBytes > limits.cellBytes ? limits.cellBytes : Infinity;
+    if (format.type !== 'csv' || this.cellBytes < Infinity || this.header?.first) return;
+    this.opensRow.fill(1, SPACE + 1);
+    for (const byte of [this.delimiters & 0xff, ...this.openings.map((name) => name[0])]) this.opensRow[byte] = 0;
   }
 
   /** Takes the next block of the lines up to `end`, which follows a line feed. Empty lines are no records. */
@@ -57,7 +72,9 @@ class Cutter {
     while (this.at < end && records < shapes.length) {
       if (bytes[this.at] === LF || bytes[this.at] === CR) this.at++;
       else {
-        shapes[records] = this.shapeOf(records, this.cutLine(records));
+        const opening = bytes[this.at];
+        const cells = this.cutLine(records);
+        shapes[records] = cells === this.most && this.opensRow[opening] ? SHAPE.row : this.shapeOf(records, cells);
         records++;
       }
     }
@@ -74,25 +91,33 @@ class Cutter {
     };
   }
 
-  /** Returns how many cells the line has, up to `width`. */
+  /** Returns how many cells the line has, up to `width`. It looks at four bytes at a time. */
   private cutLine(record: number): number {
-    const { bytes, starts, ends, delimiter, stride, width } = this;
-    let at = this.at;
-    let cells = 0;
-    for (let byte = delimiter; byte === delimiter; at++) {
-      const start = at;
-      for (byte = bytes[at]; byte !== delimiter && byte !== LF;) byte = bytes[++at];
-      if (cells === width) continue;
-      starts[cells * stride + record] = start;
-      ends[cells++ * stride + record] = byte === LF && bytes[at - 1] === CR ? at - 1 : at;
+    const { bytes, view, starts, ends, delimiters, stride, width } = this;
+    for (let word = this.at, start = word, place = record, cells = 0; ; word += 4) {
+      const four = view.getInt32(word, true);
+      let found = ~(filledBytes(four ^ delimiters) & filledBytes(four ^ FOUR_FEEDS)) & 0x80808080;
+      for (; found !== 0; found &= (found - 1) | 0) {
+        const end = word + ((31 - Math.clz32(found & (-found | 0))) >> 3);
+        const last = bytes[end] === LF;
+        if (cells < width) {
+          starts[place] = start;
+          ends[place] = last && bytes[end - 1] === CR ? end - 1 : end;
+          place += stride;
+          cells++;
+        }
+        start = end + 1;
+        if (!last) continue;
+        this.at = start;
+        return cells;
+      }
     }
-    this.at = at;
-    for (let lacking = cells; lacking < this.names.length; lacking++)
-      starts[lacking * stride + record] = ends[lacking * stride + record] = 0;
-    return cells;
   }
 
   private shapeOf(record: number, cells: number): number {
+    const { starts, ends, stride } = this;
+    for (let lacking = cells; lacking < this.names.length; lacking++)
+      starts[lacking * stride + record] = ends[lacking * stride + record] = 0;
     if (this.isBlank(record, 0, cells)) return SHAPE.empty;
     const asHeader = this.opensAsHeader(record) ? this.headerShape(record, cells) : undefined;
     if (asHeader !== undefined) return asHeader;
@@ -149,7 +174,7 @@ export function* plainRecords(table: Table, layout: Layout, positions: number[])
   const cutter = new Cutter(table, layout);
   const { bytes } = cutter;
   for (let offset = body.offset; offset < file.size; offset += cutter.at) {
-    let { length } = readInto(file, offset, bytes.subarray(0, -1));
+    let { length } = readInto(file, offset, bytes.subarray(0, -SPARE_BYTES));
     if (offset + length === file.size) bytes[length++] = LF;
     const end = bytes.lastIndexOf(LF, length - 1) + 1;
     if (end === 0) throw new Error('The file changed while it was being read.');

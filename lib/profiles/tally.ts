@@ -39,10 +39,15 @@ export function isAscending(values: ArrayLike<number>): boolean {
 
 /** The first index in [from, to) whose value is not finite, else `to`. */
 export function firstNotFinite(values: Float64Array, from = 0, to = values.length): number {
-  let i = from;
-  // A finite sum has only finite terms, and V8 takes as long over the steps of a loop as over their work.
-  while (i + 4 <= to && Number.isFinite(values[i] + values[i + 1] + (values[i + 2] + values[i + 3]))) i += 4;
+  let i = pastFiniteFours(values, from, to);
   while (i < to && Number.isFinite(values[i])) i++;
+  return i;
+}
+
+/** A finite sum has only finite terms, and V8 takes as long over the steps of a loop as over their work. */
+function pastFiniteFours(values: Float64Array, from: number, to: number): number {
+  let i = from;
+  while (i + 4 <= to && Number.isFinite(values[i] + values[i + 1] + (values[i + 2] + values[i + 3]))) i += 4;
   return i;
 }
 

@@ -97,13 +97,12 @@ class Walk {
     const final = offset + bytes.length >= this.file.size;
     const quote = this.dialect.quote?.charCodeAt(0);
     const quoted = quote !== undefined && bytes.includes(quote);
-    // The next of each kind of line end, or the length when there is none. A string is the quickest to search.
+    // A string is the quickest to search.
     const text = quoted ? '' : bytes.toString('latin1');
-    const search = (end: string, from: number): number => Math.min(text.indexOf(end, from) >>> 0, text.length);
     let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
     while (start < bytes.length) {
-      if (!quoted && feed < start) feed = search('\n', start);
-      if (!quoted && carriage < start) carriage = search('\r', start);
+      if (!quoted && feed < start) feed = nextIn(text, '\n', start);
+      if (!quoted && carriage < start) carriage = nextIn(text, '\r', start);
       const end = quoted ? this.endOfQuoted(bytes, start, quote, line, final) : Math.min(feed, carriage);
       if (end - start > this.limits.lineBytes) throw lineTooLong(line, this.limits);
       if (!final && end >= bytes.length - 1) break;
@@ -169,6 +168,12 @@ class Walk {
     }
     return bytes.length;
   }
+}
+
+/** The length stands for none. */
+function nextIn(text: string, sign: string, from: number): number {
+  const at = text.indexOf(sign, from);
+  return at < 0 ? text.length : at;
 }
 
 function isBlank(bytes: Buffer, start: number, end: number): boolean {

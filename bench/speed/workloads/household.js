@@ -30,7 +30,7 @@ const DEFINITION = {
 const RIVALS = [
   { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy', runs: 3, least: 2 },
   { label: 'Evidently', peer: 'evidently', module: 'with_evidently', runs: 3, pairs: 3, least: 10 },
-  { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml', runs: 1, least: 5 },
+  { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml', runs: 3, least: 5 },
   { label: 'whylogs', peer: 'whylogs', module: 'with_whylogs', runs: 3, pairs: 26, least: 3 },
   { label: 'PySpark, a query a pair', peer: 'pyspark', module: 'with_spark_pairs', runs: 3, pairs: 10, least: 50 },
   { label: 'PySpark, one query', peer: 'pyspark', module: 'with_spark_once', runs: 3 },

@@ -16,7 +16,7 @@ const LOGGED_WEEK = { from: new Date(ORIGIN + WEEK_MS).toISOString() };
 /** Values that repeat add up to a small profile. A model's scores never repeat, which is the hard case. */
 const KINDS = [
   { kind: 'repeating values', columns: columnsOf({ rounded: 3, category: 2 }), runs: 3 },
-  { kind: 'one all-distinct column', columns: columnsOf({ rounded: 2, distinct: 1, category: 2 }), runs: 1 },
+  { kind: 'one all-distinct column', columns: columnsOf({ rounded: 2, distinct: 1, category: 2 }), runs: 3 },
 ];
 
 async function prepare({ scale }) {

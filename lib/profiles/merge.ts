@@ -1,3 +1,4 @@
+import { addTables } from './add-tables.js';
 import { categoricalWithPool } from './categorical.js';
 import { compress } from './compress.js';
 import { extremesOf, momentsOf, pooledMoments, saturate } from './moments.js';
@@ -25,45 +26,6 @@ export function mergeProfiles(profiles: readonly Profile[], limit: number): Prof
 
 function total<Field extends string>(items: readonly Record<Field, number>[], field: Field): number {
   return items.reduce((soFar, item) => soFar + item[field], 0);
-}
-
-/** Ascending values with their counts, and for summaries their ties. */
-type Table = Pick<NumericProfile, 'values' | 'counts'> & { ties?: Float64Array };
-
-/** Adds in a balanced tree, so that an entry is copied log(tables) times at most, and less where values repeat. */
-function addTables(tables: readonly Table[], from = 0, to = tables.length): Table {
-  if (to - from <= 1) return tables[from] ?? { values: new Float64Array(), counts: new Float64Array() };
-  const middle = (from + to) >>> 1;
-  const [a, b] = [addTables(tables, from, middle), addTables(tables, middle, to)];
-  const most = a.values.length + b.values.length;
-  const values = new Float64Array(most);
-  const counts = new Float64Array(most);
-  const ties = a.ties && new Float64Array(most);
-  const size = interleave(a, b, { values, counts, ties });
-  return { values: values.subarray(0, size), counts: counts.subarray(0, size), ties: ties?.subarray(0, size) };
-}
-
-/** Fills `into`, which starts as zeros, and returns the number of its entries. */
-function interleave(a: Table, b: Table, into: Table): number {
-  const { values: aValues, counts: aCounts, ties: aTies } = a;
-  const { values: bValues, counts: bCounts, ties: bTies } = b;
-  const { values, counts, ties } = into;
-  let size = 0;
-  for (let i = 0, j = 0; i < aValues.length || j < bValues.length; size++) {
-    const left = i < aValues.length ? aValues[i] : Infinity;
-    const right = j < bValues.length ? bValues[j] : Infinity;
-    if (left <= right) {
-      values[size] = left;
-      if (ties !== undefined && aTies !== undefined) ties[size] = aTies[i];
-      counts[size] = aCounts[i++];
-    }
-    if (right <= left) {
-      values[size] = right;
-      if (ties !== undefined && bTies !== undefined) ties[size] += bTies[j];
-      counts[size] += bCounts[j++];
-    }
-  }
-  return size;
 }
 
 function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericProfile {

@@ -1,8 +1,12 @@
 import { constants, getPriority, setPriority } from 'node:os';
 import { UserError } from './errors.js';
 
-// Requests and the database go before counting. Elsewhere than on Linux this would slow the whole process.
-if (process.platform === 'linux') setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+try {
+  // Requests and the database go before counting. Only on Linux does a thread have a priority of its own.
+  if (process.platform === 'linux') setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+} catch {
+  // A sandbox may forbid it, as systemd's SystemCallFilter does, and the work is the same without.
+}
 
 export interface ThreadCall {
   url: string;

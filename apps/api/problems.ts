@@ -35,8 +35,9 @@ export function sendProblem(error: FastifyError, request: FastifyRequest, reply:
   const [status, detail] = explain(error, request.id);
   if (status >= 500) request.log.error({ err: error }, 'a request failed');
   if (status === 503) void reply.header('retry-after', '2');
-  // Otherwise the rest of an oversized body would still be read, only to be thrown away.
+  // The unread rest of a body would block its connection. It is thrown away, unless it is too large for that too.
   if (status === 413) void reply.header('connection', 'close');
+  else request.raw.unpipe().resume();
   void reply
     .code(status)
     .type(PROBLEM_TYPE)

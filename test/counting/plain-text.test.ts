@@ -10,7 +10,8 @@ const outcomeOf = (text, settings) =>
 
 describe('text without quotes', () => {
   const HEADERS = [['a'], ['a', 'b'], ['a', 'b', 'c'], ['', 'a', 'b'], ['a', 'b', '']];
-  const CELLS = ['x', 'y z', '1.5', 'é', '', '', ' ', '\t', '\x1a', '\\', 'a', 'b', 'c', '\ufeffa', 'x\0'];
+  // Each sign in 'É¬»Ê' ends in a delimiter or line feed with its top bit set.
+  const CELLS = ['x', 'y z', '1.5', 'é', 'É¬»Ê', '', '', ' ', '\t', '\x1a', '\\', 'a', 'b', 'c', '\ufeffa', 'x\0'];
 
   const files = fc.constantFrom(...HEADERS).chain((names) => {
     const cells = (minLength, maxLength) => fc.array(fc.constantFrom(...CELLS), { minLength, maxLength });
@@ -22,7 +23,7 @@ describe('text without quotes', () => {
       delimiter: fc.constantFrom(',', ';', '\t'),
       end: fc.constantFrom('\n', '\r\n', '\r'),
       ended: fc.boolean(),
-      cellBytes: fc.constantFrom(3, 100, 100, 100),
+      cellBytes: fc.constantFrom(3, 100, 100, 1000),
     });
   });
 

@@ -27,6 +27,10 @@ async function startOnSmallDisk(mebibytes: number, settings = {}) {
       const { bavail, bsize } = statfsSync(disk);
       expect(() => writeFileSync(ballast, Buffer.alloc(bavail * bsize + MIB))).toThrow('ENOSPC');
     },
+    leaveFree(bytes) {
+      const { bavail, bsize } = statfsSync(disk);
+      writeFileSync(ballast, Buffer.alloc(bavail * bsize - bytes));
+    },
     freeUp: () => rmSync(ballast),
     temporaryFiles: () => readdirSync(join(disk, 'tmp'), { recursive: true }).filter((path) => path.includes('/')),
   };
@@ -55,6 +59,14 @@ describe('with no room for an upload', () => {
     expect(await service.list('/v1/datasets/sales/batches')).toEqual([]);
     expect(await service.list('/v1/datasets/sales/windows')).toEqual([]);
     expect(service.temporaryFiles()).toEqual([]);
+  });
+
+  it('a file whose last write stops short is not counted in part', async () => {
+    service.leaveFree(MIB / 4);
+    const answer = await service.send('POST', '/v1/datasets/sales/batches', `x\n${'12.5\n'.repeat(100_000)}`);
+    service.freeUp();
+    expect(answer.status).toBe(507);
+    expect(await service.list('/v1/datasets/sales/batches')).toEqual([]);
   });
 
   it('a file that fits is still counted', async () => {

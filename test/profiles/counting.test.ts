@@ -147,6 +147,17 @@ describe.each(TYPES)('merging $type profiles', ({ rows, profile }) => {
     fc.assert(property, SEEDED);
   });
 
+  it('leaves its parts, and the sums that it gave before, as they were', () => {
+    const property = fc.property(fc.array(rows, { minLength: 3, maxLength: 9 }), anyLimit, (batches, limit) => {
+      const counted = batches.map((batch) => profile(batch, limit));
+      const all = [...counted, mergeProfiles(counted, Infinity)];
+      const before = structuredClone(all);
+      mergeProfiles(all.toReversed(), Infinity);
+      expect(all).toEqual(before);
+    });
+    fc.assert(property, SEEDED);
+  });
+
   it('adds the empty cells, also of a part with no values', () => {
     const [empty, filled] = [profile([]), profile([1, 2])].map((part) => ({ ...part, missing: 3, invalid: 1 }));
     expect(mergeProfiles([empty, filled], 16)).toMatchObject({ count: 2, missing: 6, invalid: 2 });

@@ -1,19 +1,19 @@
 import pg from 'pg';
-import type { Definition } from '../datasets/definition.js';
 import { binaryRows } from '../platform/binary-rows.js';
 import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { Part, SliceReader } from './profile-store.js';
 import { segmentOf } from './series.js';
-import { type FilledWindow, hull, positionOf } from './timeline.js';
+import { hull } from './timeline.js';
 
-/** The most that one statement reads ahead. A profile has no more values than cells. */
-const AHEAD_CELLS = 1_000_000;
+/** The most that one statement reads of several windows. */
+const AHEAD_BYTES = 4 * 2 ** 20;
 const AHEAD_WINDOWS = 50;
 
 type StoredPart = Part & { windowStart: number };
 
-const FIELDS = `coalesce(extract(epoch FROM "windowStart") * 1000, 0)::float8, "segmentColumn", "segmentValue", rows::float8, bytes`;
+const START = 'coalesce(extract(epoch FROM "windowStart") * 1000, 0)::float8 AS start';
+const FIELDS = `${START}, "segmentColumn", "segmentValue", rows::float8, bytes`;
 
 function selectSlices(datasetId: string, span: Span | null): string {
   const instant = (at: number): string => `to_timestamp(${at / 1000})`;
@@ -37,37 +37,47 @@ async function readSlices(db: Database, datasetId: string, span: Span | null): P
   }));
 }
 
-/** The window at `first`, and as many of those that follow it without a gap as are small together. */
-function runFrom(windows: FilledWindow[], first: number, { columns = [], segments }: Definition): FilledWindow[] {
-  const mostRows = AHEAD_CELLS / (columns.length * (1 + segments.length));
-  const most = Math.min(windows.length, first + AHEAD_WINDOWS);
-  let end = first + 1;
-  for (let { rows } = windows[first]; end < most && windows[end].start === windows[end - 1].end; end++)
-    if ((rows += windows[end].rows) > mostRows) break;
-  return windows.slice(first, end);
+/** Neighbouring windows that are small together. */
+interface Stretch {
+  windows: Span[];
+  bytes: number;
+  read: boolean;
+}
+
+/** By window start. Settings cannot tell the sizes, since slices keep the columns and segments that were removed. */
+async function stretchesOf(db: Database, datasetId: string, windows: Span[]): Promise<Map<number, Stretch>> {
+  const { rows } = await db.pool.query<[number, number]>({
+    text: `SELECT start, sum(octet_length(bytes))::float8 FROM (${selectSlices(datasetId, hull(windows))}) s GROUP BY 1`,
+    rowMode: 'array',
+  });
+  const sizes = new Map(rows);
+  const stretches = new Map<number, Stretch>();
+  let last: Stretch | undefined;
+  for (const window of windows) {
+    const bytes = sizes.get(window.start) ?? 0;
+    const follows = last?.windows.at(-1)?.end === window.start;
+    if (!last || !follows || last.windows.length === AHEAD_WINDOWS || last.bytes + bytes > AHEAD_BYTES)
+      last = { windows: [], bytes: 0, read: false };
+    last.windows.push(window);
+    last.bytes += bytes;
+    stretches.set(window.start, last);
+  }
+  return stretches;
 }
 
 /** `upcoming` are the windows that will be asked for in time order. Small ones are read several to a statement. */
-export function storedSlices(
-  db: Database,
-  { id, definition }: { id: string; definition: Definition },
-  upcoming: FilledWindow[] = [],
-): SliceReader {
-  const waiting = new Map<number, Promise<StoredPart[]>>();
-  let unread = 0;
+export function storedSlices(db: Database, { id }: { id: string }, upcoming: Span[] = []): SliceReader {
+  const ends = new Map(upcoming.map(({ start, end }) => [start, end]));
+  let stretches: Promise<Map<number, Stretch>> | undefined;
+  let held: { stretch: Stretch; parts: Promise<StoredPart[]> } | undefined;
   return async (span) => {
-    const at = span ? positionOf(upcoming, span.start) : -1;
-    const window = upcoming[at] as FilledWindow | undefined;
-    if (!window || window.start !== span?.start || window.end !== span.end) return readSlices(db, id, span);
-    if (at >= unread) {
-      const run = runFrom(upcoming, at, definition);
-      const parts = readSlices(db, id, hull(run));
-      waiting.clear();
-      for (const { start } of run) waiting.set(start, parts);
-      unread = at + run.length;
+    if (!span || upcoming.length < 3 || ends.get(span.start) !== span.end) return readSlices(db, id, span);
+    const stretch = (await (stretches ??= stretchesOf(db, id, upcoming))).get(span.start)!;
+    if (!stretch.read && stretch.windows.length > 1) {
+      stretch.read = true;
+      held = { stretch, parts: readSlices(db, id, hull(stretch.windows)) };
     }
-    const parts = waiting.get(window.start) ?? readSlices(db, id, window);
-    waiting.delete(window.start);
-    return (await parts).filter(({ windowStart }) => windowStart === window.start);
+    if (held?.stretch !== stretch) return readSlices(db, id, span);
+    return (await held.parts).filter(({ windowStart }) => windowStart === span.start);
   };
 }

@@ -1,9 +1,12 @@
-import { constants, getPriority, setPriority } from 'node:os';
+import { getPriority, setPriority } from 'node:os';
 import { UserError } from './errors.js';
 
+/** Lets requests and the database go first. Much more would starve the work beside other busy programs. */
+const NICENESS = 4;
+
 try {
-  // Requests and the database go before counting. Only on Linux does a thread have a priority of its own.
-  if (process.platform === 'linux') setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+  // Only on Linux does a thread have a priority of its own.
+  if (process.platform === 'linux') setPriority(Math.max(getPriority(), NICENESS));
 } catch {
   // A sandbox may forbid it, as systemd's SystemCallFilter does, and the work is the same without.
 }

@@ -50,6 +50,7 @@ function interleave(a: Table, b: Table, into: Table): number {
     const left = aValues[i];
     const right = bValues[j];
     // Which side comes next is a coin toss to the processor, so it is a factor of 0 or 1 instead of a branch.
+    // That is exact, because a table's values are finite and none is -0.
     const fromA = +(left <= right);
     const fromB = +(right <= left);
     values[size] = fromA * left + (1 - fromA) * right;

@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { loadWindows } from '../../lib/checks/store.js';
 import { storedSlices } from '../../lib/checks/stored-slices.js';
 import { hull } from '../../lib/checks/timeline.js';
@@ -6,10 +6,10 @@ import { testService } from '../support/service.js';
 import { ramp, rowsIn, weekly } from '../support/weeks.js';
 
 const SHOPS = ['a\tb', 'it\'s "é"\\'];
-let db, dataset, windows;
+let service, db, dataset, windows;
 
 beforeAll(async () => {
-  const service = await testService({ roles: ['api'] });
+  service = await testService({ roles: ['api'] });
   const name = await weekly(service, { segments: ['shop'] });
   const weeks = Array.from({ length: 120 }, (_, n) => n - 70).filter((n) => n !== 0);
   const rows = weeks.flatMap((n) => rowsIn(n, { x: ramp(n, 2), shop: SHOPS }));
@@ -41,11 +41,25 @@ test.each([
   for (const span of spans()) expect(inAnyOrder(await ahead(span))).toEqual(inAnyOrder(await plain(span)));
 });
 
-test('small windows in a row share a statement', async () => {
-  let statements = 0;
-  db.pool.on('acquire', () => statements++);
+/** Not counting the one that finds their sizes. */
+async function statementsFor(dataset, windows) {
+  const connect = vi.spyOn(db.pool, 'connect');
   const read = storedSlices(db, dataset, windows);
   for (const window of windows) await read(window);
+  const statements = connect.mock.calls.length - 1;
+  connect.mockRestore();
+  return statements;
+}
+
+test('small windows in a row share a statement, up to 50 of them', async () => {
   // 70 weeks before the gap, and 49 after it.
-  expect(statements).toBe(3);
+  expect(await statementsFor(dataset, windows)).toBe(3);
+});
+
+test('windows of few rows but many bytes do not', async () => {
+  const name = await weekly(service, { columns: [{ name: 'x', type: 'categorical' }] });
+  const x = ramp(0, 1500).map((value) => String(value).padEnd(1000, 'x'));
+  for (let n = 0; n < 6; n++) await service.upload(name, rowsIn(n, { x }));
+  const bulky = await db.prisma.dataset.findFirst({ where: { name } });
+  expect(await statementsFor(bulky, await loadWindows(db, bulky.id))).toBe(3);
 });

@@ -6,7 +6,7 @@ import { mergeOnThread } from './merge.js';
 import type { TouchedWindow } from './store.js';
 
 // Live logging leaves thousands of tiny slices in a window. Summing them as they arrive, without loss,
-// leaves a check a few rows to read and cannot change its result.
+// leaves a check a few rows to read and the same result. Only slices past `exactLimit` can move its last digit.
 
 const EVERY_BATCHES = 200;
 const SMALL_ROWS = 5000;

@@ -11,7 +11,8 @@ const SLOT_BITS = 14;
 const LOW_BITS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1);
 const HIGH_BITS = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff);
 
-// A slot has the key and the value of the latest text that fell on it. An unused one holds the empty text.
+// A slot has the key and the value of the latest text that fell on it. Unused, its zeros say that the empty text is of
+// `FORM.other`, which is true.
 const values = new Float64Array(2 << SLOT_BITS);
 const keys = new Int32Array(values.buffer);
 
@@ -32,7 +33,7 @@ export function recallPlainNumber(
   const held = keys[4 * slot + 1];
   if (keys[4 * slot] === low && (held & KEY_BITS) === high) {
     out[at] = values[2 * slot + 1];
-    return held >> FORM_SHIFT;
+    return held >>> FORM_SHIFT;
   }
   const form = readPlainNumber(bytes, start, end, out, at);
   if (form === FORM.other) return form;

@@ -89,6 +89,9 @@ export async function loadAlerts(tx: Transaction, datasetId: string, since?: num
   return rows.map(fromRow);
 }
 
+/** Prisma compiles a statement on the event loop, and all the alerts of a backfill at once would hold up requests. */
+const ALERTS_A_STATEMENT = 16;
+
 export async function saveAlerts(tx: Transaction, datasetId: string, revisions: Revision[]): Promise<void> {
   const created = revisions
     .filter(({ before }) => !before)
@@ -99,7 +102,8 @@ export async function saveAlerts(tx: Transaction, datasetId: string, revisions: 
       ...seriesFields(alert),
       ...decidedFields(alert),
     }));
-  if (created.length > 0) await tx.alert.createMany({ data: created });
+  for (let from = 0; from < created.length; from += ALERTS_A_STATEMENT)
+    await tx.alert.createMany({ data: created.slice(from, from + ALERTS_A_STATEMENT) });
   for (const { alert, before } of revisions) {
     if (before && !isDeepStrictEqual(alert, before))
       await tx.alert.updateMany({ where: { id: alert.id }, data: decidedFields(alert) });

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { seriesFields, seriesOf } from '../checks/series.js';
+import { executeBulk } from '../platform/bulk-adapter.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { type Transaction, asJson } from '../platform/database.js';
@@ -89,8 +90,14 @@ export async function loadAlerts(tx: Transaction, datasetId: string, since?: num
   return rows.map(fromRow);
 }
 
-/** Prisma compiles a statement on the event loop, and all the alerts of a backfill at once would hold up requests. */
-const ALERTS_A_STATEMENT = 16;
+const NEW_FIELDS = `id, "datasetId", "firedAt", "column", "segmentColumn", "segmentValue", status, "windowStart",
+  "windowEnd", "lastWindow", "resolvedWindow", resolution, announced, told, "resolvedAt"`;
+
+// Prisma would hold the event loop while it compiled a backfill's alerts into one statement. The evidence comes as a
+// text, because PostgreSQL stores JSON that holds a NUL or half a character, but cannot take it apart.
+const INSERT_ALERTS = `
+  INSERT INTO alerts (${NEW_FIELDS}, evidence)
+  SELECT ${NEW_FIELDS}, (evidence #>> '{}')::json FROM json_populate_recordset(NULL::alerts, $1)`;
 
 export async function saveAlerts(tx: Transaction, datasetId: string, revisions: Revision[]): Promise<void> {
   const created = revisions
@@ -101,9 +108,9 @@ export async function saveAlerts(tx: Transaction, datasetId: string, revisions: 
       firedAt: new Date(alert.firedAt),
       ...seriesFields(alert),
       ...decidedFields(alert),
+      evidence: JSON.stringify(alert.evidence),
     }));
-  for (let from = 0; from < created.length; from += ALERTS_A_STATEMENT)
-    await tx.alert.createMany({ data: created.slice(from, from + ALERTS_A_STATEMENT) });
+  if (created.length > 0) await executeBulk(tx, INSERT_ALERTS, [JSON.stringify(created)]);
   for (const { alert, before } of revisions) {
     if (before && !isDeepStrictEqual(alert, before))
       await tx.alert.updateMany({ where: { id: alert.id }, data: decidedFields(alert) });

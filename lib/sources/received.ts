@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
@@ -10,9 +10,7 @@ const MEMORY_BYTES = 256 * 1024;
 const WRITE_BYTES = 2 ** 20;
 
 /** A request's whole body: in memory when small, else in a temporary file. */
-export type Received = { hash: string; contentType?: string; fileName?: string } & (
-  { bytes: Buffer } | { path: string }
-);
+export type Received = { contentType?: string; fileName?: string } & ({ bytes: Buffer } | { path: string });
 
 async function tempPath({ tempDir }: Pick<Config, 'tempDir'>): Promise<string> {
   await mkdir(tempDir, { recursive: true, mode: 0o700 });
@@ -44,7 +42,6 @@ async function writeAll(file: FileHandle, chunks: Buffer[]): Promise<void> {
 }
 
 export async function receive(stream: Readable, config: Pick<Config, 'tempDir' | 'limits'>): Promise<Received> {
-  const hash = createHash('sha256');
   let held: Buffer[] = [];
   let [size, written] = [0, 0];
   let spool: { path: string; file: FileHandle } | undefined;
@@ -62,13 +59,12 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
     for await (const chunk of chunksOf(stream)) {
       size += chunk.length;
       if (size > config.limits.uploadBytes) throw tooLarge(config);
-      hash.update(chunk);
       held.push(chunk);
       if (size - written >= WRITE_BYTES) await flush();
     }
     if (size > MEMORY_BYTES) await flush();
     await writing;
-    return { hash: hash.digest('base64url'), ...(spool ? { path: spool.path } : { bytes: Buffer.concat(held) }) };
+    return spool ? { path: spool.path } : { bytes: Buffer.concat(held) };
   } catch (error) {
     await writing.catch(() => {});
     if (spool) await rm(spool.path, { force: true });

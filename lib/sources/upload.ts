@@ -13,6 +13,7 @@ import type { Counted } from './counts.js';
 import { type Lesson, countPlan, klWarnings, lessonFrom } from './plan.js';
 import { countBytes, countFile } from './reading/count-file.js';
 import type { Received } from './received.js';
+import { stampOf } from './stamp.js';
 
 export interface Upload {
   body: Received;
@@ -21,26 +22,37 @@ export interface Upload {
   idempotencyKey?: string;
 }
 
+interface Stamped extends Upload {
+  stamp: Promise<string>;
+}
+
 interface Target extends Dataset {
   /** The batch that has this idempotency key. */
   earlier: (BatchRow & { stamp: string }) | null;
-  /** A batch with the same body. */
+  /** A batch with the same body, if that is in memory. A file's stamp is not waited for. */
   twinId: string | null;
   prunedBefore: Date | null;
 }
 
 /** One prepared query, since live logging sends thousands of batches a second. */
-async function findTarget({ db }: Context, name: string, { body, role, idempotencyKey }: Upload): Promise<Target> {
+async function findTarget({ db }: Context, name: string, upload: Stamped): Promise<Target> {
+  const { body, role, idempotencyKey, stamp } = upload;
   const { rows } = await db.pool.query<Target>({
     name: 'find-upload-target',
     text: `SELECT d.*, s."prunedBefore",
              (SELECT to_json(b) FROM batches b WHERE b."datasetId" = d.id AND b."idempotencyKey" = $2) AS earlier,
              (SELECT b.id FROM batches b WHERE b."datasetId" = d.id AND b.stamp = $3 AND b.role = $4 LIMIT 1) AS "twinId"
            FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
-    values: [name, idempotencyKey, body.hash, role],
+    values: [name, idempotencyKey, 'bytes' in body ? await stamp : null, role],
   });
   if (rows.length === 0) throw unknownDataset(name);
   return rows[0];
+}
+
+async function findTwin({ db }: Context, target: Target, { body, role, stamp }: Stamped): Promise<string | null> {
+  if ('bytes' in body) return target.twinId;
+  const where = { datasetId: target.id, stamp: await stamp, role };
+  return (await db.prisma.batch.findFirst({ where, select: { id: true } }))?.id ?? null;
 }
 
 function timeOf({ definition }: Lesson, { at }: Upload): number | undefined {
@@ -65,10 +77,10 @@ export function countUpload(context: Context, dataset: Lesson, upload: Upload): 
   return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
 }
 
-function replay(target: Target, earlier: NonNullable<Target['earlier']>, upload: Upload): Batch {
+async function replay(target: Target, earlier: NonNullable<Target['earlier']>, upload: Stamped): Promise<Batch> {
   const batch = presentBatch(earlier);
   if (
-    earlier.stamp === upload.body.hash &&
+    earlier.stamp === (await upload.stamp) &&
     batch.role === upload.role &&
     batch.at === isoOrNull(timeOf(target, upload))
   )
@@ -95,7 +107,7 @@ function warningsOf({ definition, twinId, prunedBefore }: Target, upload: Upload
   return warnings;
 }
 
-async function store(context: Context, target: Target, upload: Upload): Promise<Batch> {
+async function store(context: Context, target: Target, upload: Stamped): Promise<Batch> {
   const { type } = target.definition.source;
   if (type !== 'upload' && upload.role !== 'reference') {
     throw new UserError(
@@ -111,12 +123,13 @@ async function store(context: Context, target: Target, upload: Upload): Promise<
       422,
     );
   }
+  const warnings = warningsOf({ ...target, twinId: await findTwin(context, target, upload) }, upload, counted);
   const batch: NewBatch = {
     id: randomUUID(),
     role: upload.role,
-    stamp: upload.body.hash,
+    stamp: await upload.stamp,
     idempotencyKey: upload.idempotencyKey,
-    report: { ...counted.report, warnings: warningsOf(target, upload, counted), at: isoOrNull(timeOf(target, upload)) },
+    report: { ...counted.report, warnings, at: isoOrNull(timeOf(target, upload)) },
     slices: counted.slices,
     createdAt: context.clock(),
   };
@@ -131,19 +144,31 @@ async function store(context: Context, target: Target, upload: Upload): Promise<
   return presentBatch({ ...batch, origin: null, createdAt: new Date(batch.createdAt) });
 }
 
-/** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */
-export async function ingest(
-  context: Context,
-  name: string,
-  upload: Upload,
-): Promise<{ batch: Batch; repeated: boolean }> {
+interface Ingested {
+  batch: Batch;
+  repeated: boolean;
+}
+
+async function storeOrReplay(context: Context, name: string, upload: Stamped): Promise<Ingested> {
   for (;;) {
     const target = await findTarget(context, name, upload);
-    if (target.earlier) return { batch: replay(target, target.earlier, upload), repeated: true };
+    if (target.earlier) return { batch: await replay(target, target.earlier, upload), repeated: true };
     try {
       return { batch: await store(context, target, upload), repeated: false };
     } catch (error) {
       if (!(error instanceof Overtaken)) throw error;
     }
+  }
+}
+
+/** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */
+export async function ingest(context: Context, name: string, upload: Upload): Promise<Ingested> {
+  const stamp = stampOf(upload.body);
+  const hashed = stamp.catch(() => {});
+  try {
+    return await storeOrReplay(context, name, { ...upload, stamp });
+  } finally {
+    // The caller is about to remove the file.
+    await hashed;
   }
 }

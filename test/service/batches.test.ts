@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
@@ -85,6 +86,19 @@ describe('a batch', () => {
       expect.stringContaining(`identical to batch ${first.id}`),
     ]);
     expect((await stored(name))[1]).toMatchObject([{ rows: 200 }, { rows: 200 }]);
+  });
+
+  test('is known by the SHA-256 of all its bytes, also when it is too large to wait in memory', async () => {
+    const name = await weekly(service);
+    const key = { 'idempotency-key': 'large' };
+    const first = await service.upload(name, large, {}, key);
+    const { stamp } = await service.context.db.prisma.batch.findUnique({ where: { id: first.id } });
+    expect(stamp).toBe(createHash('sha256').update(large).digest('base64url'));
+    expect(await send(name, large, '', key)).toMatchObject({ status: 200, body: first });
+    expect((await send(name, `${large}\n`, '', key)).status).toBe(409);
+    expect((await service.upload(name, `${large}\n`)).warnings.join()).not.toContain('identical');
+    expect((await service.upload(name, large)).warnings.join()).toContain(`identical to batch ${first.id}`);
+    expect(readdirSync(service.config.tempDir)).toEqual([]);
   });
 
   test('in a dry run shows how it would be read, and stores nothing', async () => {

@@ -57,7 +57,7 @@ async function timeBesideScan(service, scanner, { path, warmUpPath, rows }, opti
   await scanner.ask({ path: warmUpPath, columns: COLUMNS });
   const [ours, bare] = [stopwatch('Driftline', service), stopwatch('Bare DuckDB scan', scanner)];
   let last;
-  for (let run = 0; run < options.runs(5); run++) {
+  for (let run = 0; run < options.runs(9); run++) {
     assert.deepEqual(await bare.time(() => scanner.ask({ path, columns: COLUMNS })), { rows });
     last = await job(service, path);
     await ours.time(last.work);

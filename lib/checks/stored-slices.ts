@@ -71,6 +71,7 @@ export function storedSlices(db: Database, { id }: { id: string }, upcoming: Spa
   let stretches: Promise<Map<number, Stretch>> | undefined;
   let held: { stretch: Stretch; parts: Promise<StoredPart[]> } | undefined;
   return async (span) => {
+    // Finding the sizes takes a statement too, so two windows gain nothing.
     if (!span || upcoming.length < 3 || ends.get(span.start) !== span.end) return readSlices(db, id, span);
     const stretch = (await (stretches ??= stretchesOf(db, id, upcoming))).get(span.start)!;
     if (!stretch.read && stretch.windows.length > 1) {

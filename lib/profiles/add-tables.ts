@@ -2,7 +2,7 @@ import type { NumericProfile } from './profile.js';
 import { reusable } from './scratch.js';
 
 /** Ascending values with their counts, and for summaries their ties. */
-export type Table = Pick<NumericProfile, 'values' | 'counts'> & { ties?: Float64Array };
+type Table = Pick<NumericProfile, 'values' | 'counts'> & { ties?: Float64Array };
 
 const [spareValues, spareCounts, spareTies] = [0, 1, 2].map(() => reusable(Float64Array));
 

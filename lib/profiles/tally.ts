@@ -44,7 +44,10 @@ export function firstNotFinite(values: Float64Array, from = 0, to = values.lengt
   return i;
 }
 
-/** A finite sum has only finite terms, and V8 takes as long over the steps of a loop as over their work. */
+/**
+ * A finite sum has only finite terms, and V8 takes as long over the steps of a loop as over their work. It stands
+ * apart because V8 kept dropping the compiled loop on reaching the one after it.
+ */
 function pastFiniteFours(values: Float64Array, from: number, to: number): number {
   let i = from;
   while (i + 4 <= to && Number.isFinite(values[i] + values[i + 1] + (values[i + 2] + values[i + 3]))) i += 4;

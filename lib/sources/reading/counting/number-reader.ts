@@ -1,6 +1,6 @@
 import type { DecimalMark } from '../../../datasets/format.js';
 import { INVALID, MISSING, type MissingValues, checkedNumber, isMissingNumberText, spellNumber } from '../cells.js';
-import type { Cells, TextCells } from '../formats/table.js';
+import { type Cells, type TextCells, viewOf } from '../formats/table.js';
 import { type MarkEvidence, noEvidence } from './decimals.js';
 import { FORM } from './plain-number.js';
 import { recallPlainNumber } from './short-numbers.js';
@@ -39,7 +39,7 @@ export class NumberReader {
     const sure = mark === '.' ? FORM.point : FORM.comma;
     const foreign = mark === '.' ? FORM.comma : FORM.point;
     const doubtful = mark === '.' ? FORM.pointOrGroup : FORM.commaOrGroup;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     let shown = 0;
     let doubted = -1;
     for (let at = 0; at < out.length; at++) {

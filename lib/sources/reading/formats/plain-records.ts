@@ -4,7 +4,7 @@ import { NO_DELIMITER } from './csv-header.js';
 import { readInto } from './input.js';
 import type { Layout } from './lines.js';
 import { type Records, SHAPE, SPARE_COLUMNS, repeatedHeader } from './records.js';
-import type { Table, TextCells } from './table.js';
+import { type Table, type TextCells, viewOf } from './table.js';
 
 const [TAB, LF, CR, DOS_END, SPACE] = [9, 10, 13, 26, 32];
 const PIECE_BYTES = 1 << 18;
@@ -52,7 +52,7 @@ class Cutter {
     this.starts = new Int32Array(this.width * this.stride);
     this.ends = new Int32Array(this.width * this.stride);
     this.bytes = Buffer.alloc(Math.min(file.size, Math.max(PIECE_BYTES, longestBytes + 2)) + SPARE_BYTES);
-    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    this.view = viewOf(this.bytes);
     this.delimiters = fourOf((dialect.delimiter ?? NO_DELIMITER).charCodeAt(0));
     this.header = repeatedHeader(names);
     this.openings = this.header?.openings.map((name) => Buffer.from(name)) ?? [];
@@ -60,6 +60,7 @@ class Cutter {
     [this.fewest, this.most] =
       format.type === 'csv' ? [names.findLastIndex(Boolean) + 1, names.length] : [0, this.width];
     this.cellBytes = longestBytes > limits.cellBytes ? limits.cellBytes : Infinity;
+    // The first byte tells nothing where a cell may be too large, or the header opens in a later cell.
     if (format.type !== 'csv' || this.cellBytes < Infinity || this.header?.first) return;
     this.opensRow.fill(1, SPACE + 1);
     for (const byte of [this.delimiters & 0xff, ...this.openings.map((name) => name[0])]) this.opensRow[byte] = 0;

@@ -46,6 +46,9 @@ export interface TextCells {
   ends: Int32Array;
 }
 
+/** For reading the bytes of text cells a word at a time. */
+export const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
+
 /** NaN is null. */
 export interface NumberCells {
   kind: 'numbers';

@@ -1,4 +1,4 @@
-import type { TextCells } from '../formats/table.js';
+import { type TextCells, viewOf } from '../formats/table.js';
 import { dayStart, isInYears } from './calendar.js';
 
 /** What of a format a stencil can vary. */
@@ -18,8 +18,6 @@ export function holesOf(format: string): Holes | undefined {
 const COLON = 58;
 /** Spoils whatever sum it enters, and stays a small integer. */
 const NO_DIGITS = -1e6;
-
-const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
 
 function isSame(a: DataView, atA: number, b: DataView, atB: number, length: number): boolean {
   if (length < 4) {

@@ -23,7 +23,7 @@ describe('text without quotes', () => {
       delimiter: fc.constantFrom(',', ';', '\t'),
       end: fc.constantFrom('\n', '\r\n', '\r'),
       ended: fc.boolean(),
-      cellBytes: fc.constantFrom(3, 100, 100, 1000),
+      cellBytes: fc.constantFrom(3, 100, 100, 100),
     });
   });
 

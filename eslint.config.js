@@ -7,15 +7,22 @@ import ts from 'typescript-eslint';
 /** Top to bottom: a folder may import only the folders after it. */
 const layers = [
   'runs',
-  'channels',
+  'notify',
+  'incidents',
   'alerts',
+  'comparisons',
+  'explain',
   'checks',
-  'sources',
+  'registration',
+  'connectors',
+  'ingest',
+  'formats',
   'datasets',
   'platform',
+  'detectors',
+  'metrics',
+  'aggregates',
   'windows',
-  'stats',
-  'profiles',
 ];
 
 const layerRules = layers.map((layer, index) => ({

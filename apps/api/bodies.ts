@@ -6,7 +6,7 @@ import { UserError, messageOf } from '../../lib/platform/errors.js';
 import { parseJson } from '../../lib/platform/json.js';
 import { pastLimit } from '../../lib/platform/limits.js';
 import { isDiskFull } from '../../lib/platform/outage.js';
-import { type Received, chunksOf, cutOff, discard, receive, tooLarge } from '../../lib/sources/received.js';
+import { type Received, chunksOf, cutOff, discard, receive, tooLarge } from '../../lib/ingest/received.js';
 import type { Api } from './schemas.js';
 
 /** Settings are parsed on the event loop, so they get less room than values do. */

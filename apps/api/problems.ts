@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { z } from 'zod';
 import { UserError } from '../../lib/platform/errors.js';
 import { isDiskFull, isPassing } from '../../lib/platform/outage.js';
-import { cutOff } from '../../lib/sources/received.js';
+import { cutOff } from '../../lib/ingest/received.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 

@@ -1,11 +1,11 @@
-import { deliverDue } from '../../lib/channels/outbox.js';
+import { deliverDue } from '../../lib/notify/outbox.js';
 import type { Context } from '../../lib/platform/context.js';
 import { THREAD_COUNT } from '../../lib/platform/threads.js';
 import { advanceRun } from '../../lib/runs/advance.js';
 import { applyRetention } from '../../lib/runs/retention.js';
 import { performTask } from '../../lib/runs/tasks.js';
 import { tick } from '../../lib/runs/tick.js';
-import { rollUp } from '../../lib/sources/batches/rollups.js';
+import { rollUp } from '../../lib/ingest/batches/rollups.js';
 
 /** Each check holds a database connection and needs another to read with, out of a pool of 20. */
 const MOST_CHECKS = 8;

@@ -5,9 +5,9 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseDefinition } from '../../dist/lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
-import { decodeBundle, mergeEncoded } from '../../dist/lib/profiles/encoding.js';
-import { countPlan } from '../../dist/lib/sources/plan.js';
-import { countFile } from '../../dist/lib/sources/reading/count-file.js';
+import { decodeBundle, mergeEncoded } from '../../dist/lib/aggregates/encoding.js';
+import { countPlan } from '../../dist/lib/ingest/plan.js';
+import { countFile } from '../../dist/lib/ingest/count-file.js';
 import { normalFrom, randomFrom } from './random.js';
 
 const vega = (name) => fileURLToPath(new URL(`../../node_modules/vega-datasets/data/${name}`, import.meta.url));

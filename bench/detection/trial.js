@@ -1,13 +1,13 @@
 // Puts a series through the walk that a run makes, and tries each window again with each fault in it.
 import { judge } from '../../dist/lib/checks/judge.js';
 import { NO_PAST } from '../../dist/lib/checks/limits/past.js';
-import { categoricalFromCells, numericFromCells } from '../../dist/lib/checks/requests/cells.js';
+import { categoricalFromCells, numericFromCells } from '../../dist/lib/comparisons/cells.js';
 import { scoreSides } from '../../dist/lib/checks/sides.js';
 import { walker } from '../../dist/lib/checks/walk.js';
 import { calendarOf } from '../../dist/lib/datasets/definition.js';
 import { parseDefinition } from '../../dist/lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
-import { encodeBundle } from '../../dist/lib/profiles/encoding.js';
+import { encodeBundle } from '../../dist/lib/aggregates/encoding.js';
 import { windowAt } from '../../dist/lib/windows/calendar.js';
 import { UNTOUCHED, casesFor } from './faults.js';
 import { WARM_UP } from './suites.js';

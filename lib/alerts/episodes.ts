@@ -2,7 +2,7 @@ import type { Verdict } from '../checks/result.js';
 import { type Series, seriesKey } from '../checks/series.js';
 import { type Sides, againstBaselineOf, describeSides, scoreSides } from '../checks/sides.js';
 import { standsStill } from '../checks/thresholds.js';
-import { overlaps } from '../checks/timeline.js';
+import { overlaps } from '../windows/timeline.js';
 import type { JudgedSeries, JudgedWindow, Walker } from '../checks/walk.js';
 import type { Span } from '../windows/calendar.js';
 import type { Evidence, Resolution } from './alert.js';

@@ -1,4 +1,4 @@
-import { positionOf, startingIn } from '../checks/timeline.js';
+import { positionOf, startingIn } from '../windows/timeline.js';
 import type { Span } from '../windows/calendar.js';
 
 export interface Outages {

@@ -1,14 +1,14 @@
 import { fixedSpan } from '../datasets/baseline-span.js';
 import { type BaselineRule, type Column, type Definition, type Segment, calendarOf } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
-import { mergeProfiles } from '../profiles/merge.js';
-import type { Profile } from '../profiles/profile.js';
+import { mergeProfiles } from '../aggregates/profiles/merge.js';
+import type { Profile } from '../aggregates/profiles/profile.js';
 import { type Span, shiftWindow } from '../windows/calendar.js';
 import type { ProfileStore, Profiles } from './profile-store.js';
 import type { Baseline } from './result.js';
 import { type Series, segmentKey } from './series.js';
 import type { ColumnSides, Sides, VolumeSides } from './sides.js';
-import { DAWN, type FilledWindow, hull, positionOf, startingIn } from './timeline.js';
+import { EARLIEST_INSTANT, type FilledWindow, hull, positionOf, startingIn } from '../windows/timeline.js';
 
 export interface Pairing {
   /** In the order of the series asked for. */
@@ -61,7 +61,7 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
     const wanted = rule.type === 'rolling' ? rule.windows : 1;
     const end = positionOf(usable, window.start);
     const chosen = usable.slice(Math.max(0, end - wanted), end);
-    return { chosen, read: { start: chosen.length < wanted ? DAWN : chosen[0].start, end: window.start } };
+    return { chosen, read: { start: chosen.length < wanted ? EARLIEST_INSTANT : chosen[0].start, end: window.start } };
   }
 
   /** Takes what `search` still lacks from an earlier window, and says whether it is done. */
@@ -92,7 +92,7 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
       sides.cellsBaseline ??= nearest;
       sides.baseline ??= sides.cellsBaseline;
     }
-    return { start: open.length > 0 && index === 0 ? DAWN : usable[index].start, end: window.start };
+    return { start: open.length > 0 && index === 0 ? EARLIEST_INSTANT : usable[index].start, end: window.start };
   }
 
   async function summed(

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Definition } from '../datasets/definition.js';
 import type { Span } from '../windows/calendar.js';
-import { type FilledWindow, positionOf } from './timeline.js';
+import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
 export interface StoredWindow extends FilledWindow {
   version: number;

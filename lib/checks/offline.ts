@@ -1,9 +1,9 @@
 import type { Definition } from '../datasets/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../platform/limits.js';
-import type { CountedSlice } from '../sources/counts.js';
+import type { CountedSlice } from '../ingest/counts.js';
 import { presentResult } from './present.js';
 import type { Result } from './result.js';
-import { type FilledWindow, startingIn } from './timeline.js';
+import { type FilledWindow, startingIn } from '../windows/timeline.js';
 import { walker } from './walk.js';
 
 /** Checks every window of some counted rows, with no database. Slices without a window are reference data. */

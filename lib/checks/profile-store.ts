@@ -2,10 +2,10 @@ import { LRUCache } from 'lru-cache';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
-import { decodeBundle } from '../profiles/encoding.js';
-import type { Bundle } from '../profiles/profile.js';
-import { mergeOnThread } from '../sources/batches/merge.js';
-import type { CountedSlice } from '../sources/counts.js';
+import { decodeBundle } from '../aggregates/encoding.js';
+import type { Bundle } from '../aggregates/profiles/profile.js';
+import { mergeOnThread } from '../ingest/batches/merge.js';
+import type { CountedSlice } from '../ingest/counts.js';
 import type { Span } from '../windows/calendar.js';
 import { segmentKey } from './series.js';
 

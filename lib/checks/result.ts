@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Profile } from '../profiles/profile.js';
-import type { Distribution } from '../stats/distribution-schema.js';
+import type { Profile } from '../aggregates/profiles/profile.js';
+import type { Distribution } from '../metrics/distributions/schema.js';
 import type { Span } from '../windows/calendar.js';
 
 /** Gravest first. */

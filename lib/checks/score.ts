@@ -1,5 +1,5 @@
 import type { Column } from '../datasets/definition.js';
-import type { NumericProfile, Profile } from '../profiles/profile.js';
+import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
 import {
   type Outcomes,
   type Score,
@@ -9,7 +9,7 @@ import {
   metricsFor,
   nullRate,
   volume,
-} from '../stats/metrics.js';
+} from '../metrics/catalog.js';
 import type { Span } from '../windows/calendar.js';
 import { type Bases, basesOf, binnedBases, cellsBasis } from './limits/basis.js';
 import type { Baseline, Reading, SkipReason } from './result.js';

@@ -1,9 +1,9 @@
 import type { Column } from '../datasets/definition.js';
-import type { Profile } from '../profiles/profile.js';
+import type { Profile } from '../aggregates/profiles/profile.js';
 import type { Span } from '../windows/calendar.js';
 import type { Baseline, Reading, Verdict } from './result.js';
 import { scoreColumn, scoreVolume } from './score.js';
-import { summarise, summariseVolume } from './summary.js';
+import { summarise, summariseVolume } from '../explain/summary.js';
 
 export interface ColumnSides {
   column: Column;

@@ -4,7 +4,7 @@ import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { Part, SliceReader } from './profile-store.js';
 import { segmentOf } from './series.js';
-import { hull } from './timeline.js';
+import { hull } from '../windows/timeline.js';
 
 /** The most that one statement reads of several windows. */
 const AHEAD_BYTES = 4 * 2 ** 20;

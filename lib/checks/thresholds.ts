@@ -1,5 +1,5 @@
 import type { BaselineRule, Sensitivity, Thresholds } from '../datasets/definition.js';
-import type { ColumnType } from '../profiles/profile.js';
+import type { ColumnType } from '../aggregates/profiles/profile.js';
 import type { WindowUnit } from '../windows/calendar.js';
 import type { Reading } from './result.js';
 

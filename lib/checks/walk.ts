@@ -11,7 +11,7 @@ import type { Reading, Verdict } from './result.js';
 import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
 import { type Sides, scoreSides } from './sides.js';
 import type { Rule } from './thresholds.js';
-import { type FilledWindow, positionOf } from './timeline.js';
+import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
 export interface JudgedSeries extends SeriesVerdicts {
   rule: Rule;

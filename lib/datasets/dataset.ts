@@ -1,6 +1,6 @@
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
-import type { ColumnType } from '../profiles/profile.js';
+import type { ColumnType } from '../aggregates/profiles/profile.js';
 import type { Column, Definition } from './definition.js';
 import type { Remembered } from './format.js';
 import type { Source } from './source.js';

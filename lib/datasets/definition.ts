@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { COLUMN_TYPES, DEFAULT_EXACT_LIMIT } from '../profiles/profile.js';
-import { distributionSchema } from '../stats/distribution-schema.js';
+import { COLUMN_TYPES, DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
+import { distributionSchema } from '../metrics/distributions/schema.js';
 import { type Calendar, WINDOW_UNITS } from '../windows/calendar.js';
 import { columnNameSchema, instantSchema, nameSchema, text } from './fields.js';
 import { formatSchema } from './format.js';

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { UserError, messageOf } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { describeIssues } from '../platform/issues.js';
-import { metricsAgainstDistribution, metricsFor } from '../stats/metrics.js';
+import { metricsAgainstDistribution, metricsFor } from '../metrics/catalog.js';
 import { isZone } from '../windows/zones.js';
 import { instantIn } from './baseline-span.js';
 import { type BaselineRule, type Column, type Definition, calendarOf, definitionSchema } from './definition.js';

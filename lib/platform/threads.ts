@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { join, relative } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { UserError } from './errors.js';
 import { packageRoot } from './paths.js';
@@ -8,32 +8,46 @@ import type { ThreadCall, ThreadReply } from './thread-entry.js';
 
 export const THREAD_COUNT = Math.min(availableParallelism(), 8);
 
-const compiled = (module: string): string => pathToFileURL(join(packageRoot, 'dist', `${module}.js`)).href;
+/** Tests load the TypeScript source, which a thread cannot, so threads always take the build of a module. */
+function compiled(moduleUrl: string): string {
+  if (!moduleUrl.endsWith('.ts')) return moduleUrl;
+  const source = relative(packageRoot, fileURLToPath(moduleUrl));
+  return pathToFileURL(join(packageRoot, 'dist', source.replace(/ts$/, 'js'))).href;
+}
 
 let pool: Piscina | undefined;
 
 /** An idle pool does not keep the process alive, so it needs no closing. */
 function threads(): Piscina {
   return (pool ??= new Piscina({
-    filename: compiled('lib/platform/thread-entry'),
+    filename: new URL('thread-entry.js', compiled(import.meta.url)).href,
     minThreads: THREAD_COUNT,
     maxThreads: THREAD_COUNT,
     atomics: 'disabled',
   }));
 }
 
+/** The tasks that loaded modules have declared, by the module's URL and the function's name. */
+export const threadTasks = new Map<string, (...args: never[]) => unknown>();
+
 /**
- * Calls an exported function on a worker thread, to keep the event loop free.
- * `module` is its path from the package root, without the extension. Arguments are copied, except `transfer`.
+ * Makes a function run on a worker thread, to keep the event loop free. Call it at the top level of a module, with
+ * that module's `import.meta.url`: a thread finds the task by loading the module. Arguments are copied, except the
+ * buffers that `moved` picks.
  */
-export async function onThread<F extends (...args: never[]) => unknown>(
-  module: string,
-  name: string,
-  args: Parameters<F>,
-  transfer: ArrayBuffer[] = [],
-): Promise<Awaited<ReturnType<F>>> {
-  const call: ThreadCall = { url: compiled(module), name, args };
-  const reply = (await threads().run(call, { transferList: transfer })) as ThreadReply;
-  if ('refusal' in reply) throw new UserError(reply.refusal, reply.status);
-  return reply.value as Awaited<ReturnType<F>>;
+export function threadTask<Args extends unknown[], Result>(
+  moduleUrl: string,
+  task: (...args: Args) => Result,
+  moved: (...args: Args) => ArrayBufferLike[] = () => [],
+): (...args: Args) => Promise<Awaited<Result>> {
+  const url = compiled(moduleUrl);
+  const key = `${url}#${task.name}`;
+  threadTasks.set(key, task as (...args: never[]) => unknown);
+  return async (...args): Promise<Awaited<Result>> => {
+    const call: ThreadCall = { url, key, args };
+    const transferList = [...new Set(moved(...args))] as ArrayBuffer[];
+    const reply = (await threads().run(call, { transferList })) as ThreadReply;
+    if ('refusal' in reply) throw new UserError(reply.refusal, reply.status);
+    return reply.value as Awaited<Result>;
+  };
 }

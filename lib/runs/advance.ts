@@ -1,4 +1,4 @@
-import { DAWN } from '../checks/timeline.js';
+import { EARLIEST_INSTANT } from '../windows/timeline.js';
 import { asDataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
@@ -11,8 +11,8 @@ import { type CheckScope, checkDataset } from './check.js';
 import { finishRun } from './finish.js';
 import { advanceReading, readingOutcome, restartReading } from './reading.js';
 import { MOST_ATTEMPTS, type RunRow, UNFINISHED, wakeRun } from './runs.js';
+import { DAY_MS } from '../windows/durations.js';
 
-const DAY_MS = 86_400_000;
 const PROGRESS_EVERY_MS = 250;
 
 /** Progress is written outside the run's transaction, or nobody would see it. */
@@ -60,9 +60,9 @@ async function conclude(
       const closed =
         reading.closedUntil ?? closedUntil(now, dataset.definition.delayMinutes, calendarOf(dataset.definition));
       const scope = {
-        span: { start: run.from ? +run.from : DAWN, end: run.to ? +run.to : -DAWN },
+        span: { start: run.from ? +run.from : EARLIEST_INSTANT, end: run.to ? +run.to : -EARLIEST_INSTANT },
         closedUntil: closed,
-        frozenBefore: state.prunedBefore ? +state.prunedBefore : DAWN,
+        frozenBefore: state.prunedBefore ? +state.prunedBefore : EARLIEST_INSTANT,
         now,
         signal,
         onProgress: progressReporter(context, id),

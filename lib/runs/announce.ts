@@ -3,7 +3,7 @@ import { datasetLink } from '../alerts/links.js';
 import { type Revision, type StoredAlert, isFiring } from '../alerts/reconcile.js';
 import type { Silencer } from '../alerts/silences.js';
 import { presentAlert } from '../alerts/store.js';
-import type { Message } from '../channels/message.js';
+import type { Message } from '../notify/message.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { iso } from '../platform/clock.js';
 import type { Span } from '../windows/calendar.js';

@@ -8,14 +8,14 @@ import { resultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
 import { loadVerdicts, loadWindows, referencePrint } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
-import { hull, overlaps } from '../checks/timeline.js';
+import { hull, overlaps } from '../windows/timeline.js';
 import { type JudgedWindow, walker } from '../checks/walk.js';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
-import { klWarnings } from '../sources/plan.js';
+import { klWarnings } from '../ingest/plan.js';
 import { type Span, shiftWindow } from '../windows/calendar.js';
 
 export interface CheckScope {

@@ -1,7 +1,7 @@
 import { findOutages } from '../alerts/outages.js';
 import { type Silencer, loadSilencer } from '../alerts/silences.js';
 import { saveAlerts } from '../alerts/store.js';
-import { post } from '../channels/outbox.js';
+import { post } from '../notify/outbox.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';

@@ -5,8 +5,8 @@ import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
 import { type Transaction, asJson, transact } from '../platform/database.js';
 import { type DatasetState, Prisma } from '../platform/generated/client.js';
-import { removeOrigins } from '../sources/batches/harvest.js';
-import type { SurveyRequest } from '../sources/pull-source.js';
+import { removeOrigins } from '../connectors/store-read.js';
+import type { SurveyRequest } from '../connectors/pull-source.js';
 import { closedUntil, shiftWindow, windowAt } from '../windows/calendar.js';
 import { type RunRow, wakeRun } from './runs.js';
 

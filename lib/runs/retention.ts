@@ -7,8 +7,7 @@ import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import { LOCK_SLICES, tryLockResults } from '../platform/locks.js';
 import { shiftWindow, windowAt } from '../windows/calendar.js';
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../windows/durations.js';
 
 async function pruneLogs({ db, config, clock }: Context): Promise<void> {
   const before = { lt: new Date(clock() - config.retention.logDays * DAY_MS) };

@@ -6,11 +6,11 @@ import { UserError, messageOf } from '../platform/errors.js';
 import type { RunTask } from '../platform/generated/client.js';
 import { withoutSecrets } from '../platform/log.js';
 import { isDiskFull, isPassing } from '../platform/outage.js';
-import { knownOrigins, learnFrom, storeHarvest } from '../sources/batches/harvest.js';
-import { Overtaken } from '../sources/batches/store.js';
-import { countPlan } from '../sources/plan.js';
-import type { PullContext, PullSource } from '../sources/pull-source.js';
-import { pullSourceFor } from '../sources/pull-sources.js';
+import { knownOrigins, saveInferredFrom, storeRead } from '../connectors/store-read.js';
+import { ConcurrentChangeError } from '../ingest/batches/store.js';
+import { countPlan } from '../ingest/plan.js';
+import type { PullContext, PullSource } from '../connectors/pull-source.js';
+import { pullSourceFor } from '../connectors/catalog.js';
 import { type ReadingPlan, carryOn, planOf } from './reading.js';
 import { MOST_ATTEMPTS } from './runs.js';
 
@@ -83,8 +83,8 @@ async function survey(
 
 async function read(context: Context, task: RunTask, dataset: Dataset, signal: AbortSignal): Promise<void> {
   const { piece } = task.piece as { piece: unknown };
-  const harvest = await fromSource(context, dataset, signal, (source, pull) => source.read(pull, piece));
-  await learnFrom(context.db.pool, dataset, harvest);
+  const result = await fromSource(context, dataset, signal, (source, pull) => source.read(pull, piece));
+  await saveInferredFrom(context.db.pool, dataset, result);
   const stored = await transact(context.db.pool, async (client) => {
     // Marking the task first makes a second worker that read the same piece wait here, and then store nothing.
     const { rowCount } = await client.query(
@@ -92,7 +92,7 @@ async function read(context: Context, task: RunTask, dataset: Dataset, signal: A
       [task.id],
     );
     if (!rowCount) return false;
-    const warnings = await storeHarvest(client, dataset, harvest, context.clock());
+    const warnings = await storeRead(client, dataset, result, context.clock());
     if (warnings.length)
       await client.query('UPDATE run_tasks SET warnings = $2 WHERE id = $1', [
         task.id,
@@ -143,7 +143,7 @@ export async function performTask(context: Context, taskId: string, signal: Abor
     }
   } catch (error) {
     // Another piece changed how the dataset is read, so this one is read again in the new way.
-    if (error instanceof Overtaken) return performTask(context, taskId, signal);
+    if (error instanceof ConcurrentChangeError) return performTask(context, taskId, signal);
     if (!(error instanceof Unreadable) && (signal.aborted || isPassing(error) || isDiskFull(error))) throw error;
     await recordFailure(context, task, messageOf(error));
   }

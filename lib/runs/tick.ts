@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { dueChannels } from '../channels/outbox.js';
+import { dueChannels } from '../notify/outbox.js';
 import type { Definition } from '../datasets/definition.js';
 import { nextRunAt } from '../datasets/schedule.js';
 import { isoOrNull } from '../platform/clock.js';

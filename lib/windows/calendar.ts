@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import { instantOfWall, offsetAt } from './zones.js';
+import { HOUR_MS } from './durations.js';
 
 export const WINDOW_UNITS = ['hour', 'day', 'week', 'month'] as const;
 export type WindowUnit = (typeof WINDOW_UNITS)[number];
@@ -15,7 +16,6 @@ export interface Span {
   end: number;
 }
 
-const HOUR_MS = 3_600_000;
 const intoHour = (wall: number): number => ((wall % HOUR_MS) + HOUR_MS) % HOUR_MS;
 
 /** An hour starts whenever the clocks show a full hour, so the repeated hour of autumn is two windows. */

@@ -1,6 +1,5 @@
 import { IANAZone } from 'luxon';
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from './durations.js';
 
 export function isZone(zone: string): boolean {
   return IANAZone.isValidZone(zone);

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { walker } from '../../lib/checks/walk.js';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { encodeBundle } from '../../lib/profiles/encoding.js';
-import { numericFromValues } from '../../lib/profiles/numeric.js';
+import { encodeBundle } from '../../lib/aggregates/encoding.js';
+import { numericFromValues } from '../../lib/aggregates/profiles/numeric.js';
 import { ramp, week } from '../support/weeks.js';
 
 test('a 30-window backfill builds its fixed baseline once', async () => {

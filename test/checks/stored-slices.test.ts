@@ -1,7 +1,7 @@
 import { beforeAll, expect, test, vi } from 'vitest';
 import { loadWindows } from '../../lib/checks/store.js';
 import { storedSlices } from '../../lib/checks/stored-slices.js';
-import { hull } from '../../lib/checks/timeline.js';
+import { hull } from '../../lib/windows/timeline.js';
 import { testService } from '../support/service.js';
 import { ramp, rowsIn, weekly } from '../support/weeks.js';
 

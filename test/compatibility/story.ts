@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { getDataset } from '../../lib/datasets/dataset.js';
-import { rollUp } from '../../lib/sources/batches/rollups.js';
+import { rollUp } from '../../lib/ingest/batches/rollups.js';
 import { scratchFolder } from '../support/config.js';
 import { emptyDatabase, query } from '../support/database.js';
 import { startMailbox } from '../support/mailbox.js';

@@ -1,8 +1,8 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { previewFile } from '../../lib/sources/reading/preview.js';
-import { categorical, numeric, read, saved, tempDir } from '../reading/read.js';
+import { previewFile } from '../../lib/formats/preview.js';
+import { categorical, numeric, read, saved, tempDir } from '../formats/read.js';
 
 const DATA = new URL('../../../shared/data/', import.meta.url);
 const file = (name) => readFileSync(new URL(name, DATA));

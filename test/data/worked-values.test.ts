@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { numericFromValues } from '../../lib/profiles/numeric.js';
-import { compareProfiles, nullRate } from '../../lib/stats/metrics.js';
-import { categories, expectClose, FULL, numbers } from '../profiles/samples.js';
+import { numericFromValues } from '../../lib/aggregates/profiles/numeric.js';
+import { compareProfiles, nullRate } from '../../lib/metrics/catalog.js';
+import { categories, expectClose, FULL, numbers } from '../aggregates/samples.js';
 
 const shared = (path) => readFileSync(new URL(`../../../shared/${path}`, import.meta.url), 'utf8');
 const rowsOf = (text, separator) =>

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { written } from '../counting/count.js';
+import { written } from '../ingest/count.js';
 import { testService } from '../support/service.js';
 import { ramp, rowsIn, week, weekly } from '../support/weeks.js';
 

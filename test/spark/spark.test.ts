@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { connectSpark } from '../../lib/sources/spark/engine.js';
-import { fetchRows } from '../../lib/sources/tables/engine.js';
+import { connectSpark } from '../../lib/connectors/spark/engine.js';
+import { fetchRows } from '../../lib/ingest/sql/engine.js';
 import { describeConformance } from '../conformance/suite.js';
 import { writeFolder, writeParquet } from '../conformance/tables.js';
-import { recordingLog, refusal, weeksOfRows, windowRows } from '../sources/probes.js';
+import { recordingLog, refusal, weeksOfRows, windowRows } from '../connectors/probes.js';
 import { scratchFolder } from '../support/config.js';
 import { testService } from '../support/service.js';
 import { week, weekly } from '../support/weeks.js';

@@ -4,9 +4,9 @@ import { instantSchema, text } from '../../../lib/datasets/fields.js';
 import { parseDefinition, parseWith } from '../../../lib/datasets/validate.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { parseField } from '../../../lib/platform/json.js';
-import { ROLES, batchSchema, deleteBatch, listBatches } from '../../../lib/sources/batches/list.js';
-import { dryRun, dryRunSchema, definitionTrialSchema, tryDefinition } from '../../../lib/sources/dry-run.js';
-import { ingest } from '../../../lib/sources/upload.js';
+import { ROLES, batchSchema, deleteBatch, listBatches } from '../../../lib/ingest/batches/list.js';
+import { dryRun, dryRunSchema, definitionTrialSchema, tryDefinition } from '../../../lib/ingest/dry-run.js';
+import { ingest } from '../../../lib/ingest/upload.js';
 import { withUpload } from '../bodies.js';
 import { type Api, binary, flag, idParams, nameParams, noContent, pageQuery, pageSchema } from '../schemas.js';
 

@@ -7,7 +7,7 @@ import {
   putChannel,
   testChannel,
   testReportSchema,
-} from '../../../lib/channels/channels.js';
+} from '../../../lib/notify/channel-store.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { type Api, nameParams, noContent, pageQuery, pageSchema } from '../schemas.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { compare, compareRequestSchema, comparisonSchema } from '../../../lib/checks/requests/compare.js';
-import { fitFile, fitFormSchema, fitJson } from '../../../lib/checks/requests/fit-sources.js';
-import { fitRequestSchema, fitsSchema } from '../../../lib/checks/requests/fit.js';
+import { compare, compareRequestSchema, comparisonSchema } from '../../../lib/comparisons/compare.js';
+import { fitFile, fitFormSchema, fitJson } from '../../../lib/comparisons/fit-sources.js';
+import { fitRequestSchema, fitsSchema } from '../../../lib/comparisons/fit.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { readJsonBytes, withUpload } from '../bodies.js';
 import { type Api, binary } from '../schemas.js';

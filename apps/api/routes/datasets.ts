@@ -10,8 +10,8 @@ import {
   listDatasets,
   presentDatasets,
 } from '../../../lib/runs/overview.js';
-import { createDataset, deleteColumn, patchDataset, putColumn, putDataset } from '../../../lib/sources/edits.js';
-import { type Editor, type Registered, unregister } from '../../../lib/sources/registration.js';
+import { createDataset, deleteColumn, patchDataset, putColumn, putDataset } from '../../../lib/registration/edits.js';
+import { type Editor, type Registered, unregister } from '../../../lib/registration/registration.js';
 import { type Api, columnParams, nameParams, noContent, pageQuery, pageSchema } from '../schemas.js';
 
 const tags = ['datasets'];

@@ -5,7 +5,7 @@ import {
   getDelivery,
   listDeliveries,
   retryDelivery,
-} from '../../../lib/channels/deliveries.js';
+} from '../../../lib/notify/deliveries.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { type Api, idParams, pageQuery, pageSchema } from '../schemas.js';
 

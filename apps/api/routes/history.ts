@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { backtest, backtestSchema, trialSchema } from '../../../lib/alerts/backtest.js';
-import { explainWindow, windowExplanationSchema } from '../../../lib/checks/inspect.js';
+import { explainWindow, windowExplanationSchema } from '../../../lib/explain/inspect.js';
 import { allResults, listResults } from '../../../lib/checks/list-results.js';
 import { STATUSES, resultSchema, segmentSchema } from '../../../lib/checks/result.js';
 import { resultsCsv } from '../../../lib/checks/results-csv.js';
@@ -10,8 +10,8 @@ import { type Dataset, getColumn, getDataset } from '../../../lib/datasets/datas
 import { calendarOf } from '../../../lib/datasets/definition.js';
 import { columnNameSchema, instantSchema, text } from '../../../lib/datasets/fields.js';
 import type { Context } from '../../../lib/platform/context.js';
-import { COLUMN_TYPES } from '../../../lib/profiles/profile.js';
-import { metricsFor } from '../../../lib/stats/metrics.js';
+import { COLUMN_TYPES } from '../../../lib/aggregates/profiles/profile.js';
+import { metricsFor } from '../../../lib/metrics/catalog.js';
 import { type Api, columnParams, nameParams, pageQuery, pageSchema } from '../schemas.js';
 
 const tags = ['history'];

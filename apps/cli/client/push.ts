@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import type { Batch } from '../../../lib/sources/batches/list.js';
+import type { Batch } from '../../../lib/ingest/batches/list.js';
 import { counted, printJson, progressBar, warn } from '../display/terminal.js';
 import { about, requireFile } from '../files.js';
 import { type Server, type ServerOptions, ask, datasetPath, findServer } from './connection.js';

@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
-import type { Message } from '../../../lib/channels/message.js';
+import type { Message } from '../../../lib/notify/message.js';
 import { printable } from '../display/terminal.js';
 
 export interface Receiver {

@@ -1,9 +1,8 @@
 // An export seldom begins and ends on a window's edge, so its outer windows hold too few rows by no fault of the data.
 import type { Result } from '../../../lib/checks/result.js';
-import type { BatchReport } from '../../../lib/sources/counts.js';
+import type { BatchReport } from '../../../lib/ingest/counts.js';
 import { windowLabel } from '../display/results-table.js';
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../../../lib/windows/durations.js';
 
 /** A window counts as whole when the rows span this much of it. */
 const WHOLE = 0.9;

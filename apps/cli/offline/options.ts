@@ -3,8 +3,8 @@ import type { Column, Definition, Thresholds } from '../../../lib/datasets/defin
 import { parseDefinition } from '../../../lib/datasets/validate.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
-import { metricsFor } from '../../../lib/stats/metrics.js';
-import { findColumn, listNames } from '../../../lib/sources/reading/names.js';
+import { metricsFor } from '../../../lib/metrics/catalog.js';
+import { findColumn, listNames } from '../../../lib/formats/names.js';
 import { readYaml } from '../files.js';
 
 export interface OfflineOptions {

@@ -2,20 +2,20 @@
 import type { z } from 'zod';
 import type { backtestSchema } from '../../../lib/alerts/backtest.js';
 import type { silenceSchema } from '../../../lib/alerts/silences.js';
-import type { testReportSchema } from '../../../lib/channels/channels.js';
-import type { windowExplanationSchema } from '../../../lib/checks/inspect.js';
+import type { testReportSchema } from '../../../lib/notify/channel-store.js';
+import type { windowExplanationSchema } from '../../../lib/explain/inspect.js';
 import type { gridSchema } from '../../../lib/checks/windows.js';
-import type { definitionTrialSchema } from '../../../lib/sources/dry-run.js';
+import type { definitionTrialSchema } from '../../../lib/ingest/dry-run.js';
 
 export type { Alert } from '../../../lib/alerts/alert.js';
-export type { Channel } from '../../../lib/channels/channels.js';
-export type { Delivery } from '../../../lib/channels/deliveries.js';
+export type { Channel } from '../../../lib/notify/channel-store.js';
+export type { Delivery } from '../../../lib/notify/deliveries.js';
 export type { Result } from '../../../lib/checks/result.js';
 export type { Column, Segment } from '../../../lib/datasets/definition.js';
 export type { Page } from '../../../lib/platform/paging.js';
 export type { DatasetAnswer as Dataset } from '../../../lib/runs/overview.js';
 export type { Run } from '../../../lib/runs/runs.js';
-export type { Batch } from '../../../lib/sources/batches/list.js';
+export type { Batch } from '../../../lib/ingest/batches/list.js';
 
 export type Backtest = z.infer<typeof backtestSchema>;
 export type Explanation = z.infer<typeof windowExplanationSchema>;

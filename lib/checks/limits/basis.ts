@@ -1,8 +1,8 @@
-import { saturate } from '../../profiles/moments.js';
-import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../../profiles/profile.js';
-import { alignCategories } from '../../stats/alignment.js';
-import { type BinRule, DEFAULT_BINS } from '../../stats/bins.js';
-import { deviation, extremes, quantile, topCount } from '../../stats/summary.js';
+import { saturate } from '../../aggregates/profiles/moments.js';
+import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../../aggregates/profiles/profile.js';
+import { alignCategories } from '../../metrics/alignment.js';
+import { type BinRule, DEFAULT_BINS } from '../../metrics/bins.js';
+import { deviation, extremes, quantile, topCount } from '../../metrics/summary.js';
 import type { Reading } from '../result.js';
 import { visitorBasis } from './visitors.js';
 

@@ -10,8 +10,8 @@ import { Card } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import type { Series } from '../../routing.js';
 import { moment } from '../../text/times.js';
+import { HOUR_MS } from '../../../../lib/windows/durations.js';
 
-const HOUR_MS = 3_600_000;
 const HOURS = [
   ['1', '1 hour'],
   ['24', '1 day'],

@@ -1,0 +1,54 @@
+import type { Remembered } from '../datasets/format.js';
+import type { Source } from '../datasets/source.js';
+import type { CountPlan, PulledBatch, TypedColumn } from '../ingest/counts.js';
+
+/** The stamp of a batch that is to be read again. */
+export const STALE = '';
+
+export interface PullContext<S extends Source = Source> {
+  /** With its full URL. */
+  source: S;
+  plan: CountPlan;
+  fileRoots: string[];
+  tempDir: string;
+  now: number;
+  signal?: AbortSignal;
+}
+
+export interface Inspection {
+  /** For a plan without columns; absent while there is no data to infer them from. */
+  columns?: TypedColumn[];
+  remembered?: Remembered;
+  warnings: string[];
+}
+
+export interface SurveyRequest {
+  /** The stamp of every origin read so far. */
+  known: Map<string, string>;
+  /** The due windows of a source that is read by time. Without `start`, from its first row. Both are window edges. */
+  due: { start?: number; end: number };
+  /** The end of the latest closed window, which `due` may stop short of. */
+  closedUntil: number;
+}
+
+/** The reading that a run has to do. `Piece` is plain JSON, and each becomes a job. */
+export interface Survey<Piece> {
+  pieces: Piece[];
+  /** Known origins that no longer exist; their counts are taken back. */
+  gone: string[];
+  warnings: string[];
+}
+
+/** The outcome of reading a piece. Each batch replaces the stored one of its origin, unless the stamps are equal. */
+export interface ReadResult {
+  batches: PulledBatch[];
+  warnings: string[];
+}
+
+/** A source that Driftline reads by itself. Faults that the user can mend are thrown as `UserError`. */
+export interface PullSource<S extends Source = Source, Piece = unknown> {
+  /** Tests the connection and the columns. */
+  inspect(context: PullContext<S>): Promise<Inspection>;
+  survey(context: PullContext<S>, request: SurveyRequest): Promise<Survey<Piece>>;
+  read(context: PullContext<S>, piece: Piece): Promise<ReadResult>;
+}

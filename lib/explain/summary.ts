@@ -1,0 +1,68 @@
+import type { CategoricalProfile, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import {
+  type Crossed,
+  type Findings,
+  categoryFindings,
+  emptyCellsClause,
+  lawFindings,
+  numericFindings,
+} from './clauses.js';
+import { countText, percentText, sentence } from './wording.js';
+import type { Baseline, Verdict } from '../checks/result.js';
+
+export interface ColumnChange {
+  baseline: Baseline;
+  /** What `null_rate` was compared with, where that is another window. */
+  cellsBaseline?: Baseline;
+  current: Profile;
+  verdicts: Verdict[];
+}
+
+/** More would not be read. */
+const MOST_VALUE_CLAUSES = 3;
+
+function findingsOf(baseline: Baseline, current: Profile, crossed: Crossed): Findings {
+  if ('distribution' in baseline) return lawFindings(baseline.distribution, current as NumericProfile, crossed);
+  return current.type === 'numeric'
+    ? numericFindings(baseline.profile as NumericProfile, current, crossed)
+    : categoryFindings(baseline.profile as CategoricalProfile, current, crossed);
+}
+
+/** Why the values were not compared, if they were not. */
+function obstacleOf({ baseline, current, verdicts }: ColumnChange): string | undefined {
+  if (current.count === 0) return 'the window has no values to compare';
+  if ('profile' in baseline && baseline.profile.count === 0) return 'the baseline has no values to compare with';
+  const skipped = verdicts.find(({ metric }) => metric !== 'null_rate');
+  if (skipped?.reason === 'no_baseline') return 'no baseline has enough values to compare with';
+  if (skipped?.reason !== 'too_few_rows') return undefined;
+  const [side, values] =
+    skipped.rows <= (skipped.baselineRows ?? Infinity) ? ['window', skipped.rows] : ['baseline', skipped.baselineRows!];
+  return `the ${side} has only ${countText(values, 'value')}, too few to compare`;
+}
+
+/** What changed in a column, in one sentence that starts with what crossed a threshold. */
+export function summarise(change: ColumnChange): string {
+  const { baseline, cellsBaseline = baseline, current, verdicts } = change;
+  const drifted = verdicts.filter(({ status }) => status === 'drift').map(({ metric }) => metric);
+  const crossed: Crossed = (name) => drifted.some((metric) => (name ? metric === name : metric !== 'null_rate'));
+  const emptyCells = emptyCellsClause(cellsBaseline, current, crossed('null_rate'));
+
+  const obstacle = obstacleOf(change);
+  if (obstacle)
+    return sentence(emptyCells && crossed('null_rate') ? [emptyCells] : [obstacle, emptyCells ?? []].flat());
+
+  const { clauses, steady } = findingsOf(baseline, current, crossed);
+  const values = clauses.slice(0, MOST_VALUE_CLAUSES);
+  if (emptyCells)
+    return sentence(crossed('null_rate') && !crossed() ? [emptyCells, ...values] : [...values, emptyCells]);
+  return sentence(values.length > 0 ? values : [`little changed: ${steady}`]);
+}
+
+export function summariseVolume({ rows, baselineRows, value }: Verdict): string {
+  const has = `the window has ${countText(rows, 'row')}`;
+  if (baselineRows === null || value === null) return sentence([`${has}, and no baseline to compare with`]);
+  if (Math.round(baselineRows) === rows) return sentence([`${has}, as many as its baseline`]);
+  const from = Math.round(baselineRows).toLocaleString('en-US');
+  const move = `${rows > baselineRows ? 'rose' : 'fell'} by ${percentText(value)}`;
+  return sentence([`the number of rows ${move}, from ${from} to ${rows.toLocaleString('en-US')}`]);
+}

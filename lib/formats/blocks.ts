@@ -1,0 +1,50 @@
+import { type Need, findColumn, foldName } from './names.js';
+import { csvBlocks } from './csv.js';
+import { jsonBlocks } from './json.js';
+import { parquetBlocks } from './parquet.js';
+import type { Block, Cells, Part, Table } from './table.js';
+
+function ownBlocks(table: Table, part: Part, needs?: Need[]): Iterable<Block> | AsyncIterable<Block> {
+  switch (table.format.type) {
+    case 'csv':
+    case 'xlsx':
+      return csvBlocks(table, part, needs);
+    case 'json':
+    case 'ndjson':
+      return jsonBlocks(table, needs);
+    case 'parquet':
+      return parquetBlocks(table, part, needs);
+  }
+}
+
+/** The constants that no column of the file's own overrides. */
+export function constantNames({ constants }: Table, own: string[]): string[] {
+  const names = Object.keys(constants);
+  if (names.length === 0) return names;
+  const taken = new Set(own.map(foldName));
+  return names.filter((name) => !taken.has(foldName(name)));
+}
+
+function withConstants(block: Block, table: Table, needs?: Need[]): Block {
+  const added = constantNames(table, block.names);
+  if (added.length === 0) return block;
+  const repeated = (name: string | undefined): Cells | undefined => {
+    if (name === undefined) return undefined;
+    const bytes = Buffer.from(table.constants[name] ?? '');
+    return {
+      kind: 'text',
+      bytes,
+      starts: new Int32Array(block.rows),
+      ends: new Int32Array(block.rows).fill(bytes.length),
+    };
+  };
+  const columns = needs
+    ? block.columns.map((cells, at) => cells ?? repeated(added[findColumn(added, needs[at].name)]))
+    : [...block.columns, ...added.map(repeated)];
+  return { ...block, names: [...block.names, ...added], columns };
+}
+
+/** The rows of a part, with the needed columns or, without `needs`, with all. */
+export async function* readBlocks(table: Table, part: Part, needs?: Need[]): AsyncGenerator<Block> {
+  for await (const block of ownBlocks(table, part, needs)) yield withConstants(block, table, needs);
+}

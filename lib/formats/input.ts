@@ -1,0 +1,61 @@
+import { closeSync, createWriteStream, openSync, readSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { type Limits, pastLimit } from '../platform/limits.js';
+
+export interface FileInput {
+  path: string;
+  size: number;
+}
+
+/** Bytes on disk or, when they are few, in memory. */
+export type Input = FileInput | { bytes: Uint8Array; size: number };
+
+/** Fills `target` from `position` on, and returns the part that was filled. */
+export function readInto(input: Input, position: number, target: Buffer): Buffer {
+  const length = Math.max(0, Math.min(target.length, input.size - position));
+  if ('bytes' in input) {
+    target.set(input.bytes.subarray(position, position + length));
+    return target.subarray(0, length);
+  }
+  const file = openSync(input.path, 'r');
+  try {
+    readFully(file, position, target.subarray(0, length));
+  } finally {
+    closeSync(file);
+  }
+  return target.subarray(0, length);
+}
+
+export function readFully(file: number, position: number, target: Uint8Array): void {
+  for (let done = 0; done < target.length;) {
+    const got = readSync(file, target, done, target.length - done, position + done);
+    if (got === 0) throw new Error('The file became shorter while it was being read.');
+    done += got;
+  }
+}
+
+export function readAt(input: Input, position: number, length: number): Buffer {
+  return readInto(input, position, Buffer.allocUnsafe(Math.max(0, Math.min(length, input.size - position))));
+}
+
+/** Writes a file that was unpacked or converted, and stops as soon as it passes the limit. */
+export async function writeUnpacked(
+  path: string,
+  pieces: AsyncIterable<Buffer> | Iterable<Buffer>,
+  limits: Limits,
+): Promise<FileInput> {
+  let size = 0;
+  async function* measured(): AsyncGenerator<Buffer> {
+    for await (const piece of pieces) {
+      size += piece.length;
+      if (size > limits.unpackedBytes) throw tooLargeUnpacked(limits);
+      yield piece;
+    }
+  }
+  await pipeline(measured, createWriteStream(path, { mode: 0o600 }));
+  return { path, size };
+}
+
+export function tooLargeUnpacked(limits: Limits): Error {
+  return pastLimit('unpackedBytes', limits, 'Unpacked, the file is larger', 'Split it');
+}

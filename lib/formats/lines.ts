@@ -1,0 +1,292 @@
+// DuckDB drops bytes at mixed line ends and rows after an open quote, both without a word, and it does not number
+// lines. So the lines of a text file are checked before it reads them, and found again when one has to be named.
+import { UserError } from '../platform/errors.js';
+import { type Limits, pastLimit } from '../platform/limits.js';
+import { excerpt } from './cells.js';
+import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
+import type { Part } from './table.js';
+
+const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
+const PIECE_BYTES = 1 << 16;
+const STRETCH_BYTES = 16 << 20;
+
+export interface Start {
+  offset: number;
+  line: number;
+}
+
+export interface Dialect {
+  delimiter?: string;
+  quote?: string;
+  /** The number of cells in the header. */
+  width?: number;
+  /** A quote inside quotes follows a backslash, as Spark and R write it, instead of being doubled. */
+  backslash?: boolean;
+  /** A line break inside a cell of a sheet starts no new row. */
+  sheet?: boolean;
+  /** Among JSON rows, a line of spaces is as empty as one without. */
+  json?: boolean;
+}
+
+/** Where the records of a file are. A record is a line that is not empty, with any that its quotes join to it. */
+export interface Layout {
+  file: FileInput;
+  body: Start;
+  /** Without `quote` when no cell is quoted. */
+  dialect: Dialect;
+  records: number;
+  emptyLines: number;
+  longestBytes: number;
+  /** The first record whose lines each look like a whole row, as between two stray quotes. */
+  joined?: { line: number; lines: number };
+  /** Lines about `STRETCH_BYTES` apart, each with the number of records before it. */
+  marks: (Start & { record: number })[];
+}
+
+export const lineTooLong = (line: number, limits: Limits): UserError =>
+  pastLimit('lineBytes', limits, `Line ${line} is longer`, 'Shorten it or close its quotes');
+
+const QUOTE_REMEDY = 'Double each quote inside a quoted cell, or set format.quote to "none".';
+
+/** Quotes that do not pair up, which they may under the other `format.escape`. */
+export class QuoteFault extends UserError {}
+
+export const openQuote = (line: number): UserError =>
+  new QuoteFault(
+    `A quote that opens on line ${line} is never closed. If the file is cut off, send all of it. ${QUOTE_REMEDY}`,
+    422,
+  );
+
+/** Walks over the records of a file, a piece at a time. */
+class Walk {
+  records = 0;
+  emptyLines = 0;
+  longestBytes = 0;
+  sawQuotes = false;
+  joined: Layout['joined'];
+  /** One bit each for LF, CRLF and CR. */
+  lineEnds = 0;
+  private next: Start;
+  private buffer = Buffer.allocUnsafe(PIECE_BYTES);
+
+  constructor(
+    private readonly file: FileInput,
+    body: Start,
+    private readonly dialect: Dialect,
+    private readonly limits: Limits,
+  ) {
+    this.next = body;
+  }
+
+  get offset(): number {
+    return this.next.offset;
+  }
+
+  get mark(): Layout['marks'][number] {
+    return { ...this.next, record: this.records };
+  }
+
+  get done(): boolean {
+    return this.next.offset >= this.file.size;
+  }
+
+  /** Passes the whole records of the next piece, and adds their starts to `found`. */
+  step(found?: Start[]): void {
+    const { offset } = this.next;
+    const bytes = readInto(this.file, offset, this.buffer);
+    const final = offset + bytes.length >= this.file.size;
+    const quote = this.dialect.quote?.charCodeAt(0);
+    const quoted = quote !== undefined && bytes.includes(quote);
+    // A string is the quickest to search.
+    const text = quoted ? '' : bytes.toString('latin1');
+    let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
+    while (start < bytes.length) {
+      if (!quoted && feed < start) feed = nextIn(text, '\n', start);
+      if (!quoted && carriage < start) carriage = nextIn(text, '\r', start);
+      const end = quoted ? this.endOfQuoted(bytes, start, quote, line, final) : Math.min(feed, carriage);
+      if (end - start > this.limits.lineBytes) throw lineTooLong(line, this.limits);
+      if (!final && end >= bytes.length - 1) break;
+      if (end === start || (this.dialect.json && isBlank(bytes, start, end))) this.emptyLines++;
+      else {
+        this.records++;
+        found?.push({ offset: offset + start, line });
+      }
+      if (end - start > this.longestBytes) this.longestBytes = end - start;
+      if (quoted && this.breaks > 0 && !this.joined && isRunOfRows(bytes, start, end, this.dialect))
+        this.joined = { line, lines: 1 + this.breaks };
+      line += quoted && !this.dialect.sheet ? 1 + this.breaks : 1;
+      const pair = end + 1 < bytes.length && bytes[end] === CR && bytes[end + 1] === LF;
+      if (end < bytes.length) this.lineEnds |= pair ? 2 : bytes[end] === LF ? 1 : 4;
+      start = end + (pair ? 2 : 1);
+    }
+    if (start === 0) this.buffer = Buffer.allocUnsafe(2 * this.buffer.length);
+    this.next = { offset: offset + start, line };
+  }
+
+  /** Line breaks inside the quotes of the record that `endOfQuoted` last passed. */
+  private breaks = 0;
+
+  /** As in DuckDB, a quote opens a cell only at its start or after one space. */
+  private endOfQuoted(bytes: Buffer, start: number, quote: number, line: number, final: boolean): number {
+    const delimiter = this.dialect.delimiter?.charCodeAt(0) ?? -1;
+    const size = bytes.length;
+    this.breaks = 0;
+    for (let at = start; at < size; at++) {
+      const byte = bytes[at];
+      if (byte > quote) continue;
+      if (byte === LF || byte === CR) return at;
+      if (byte !== quote) continue;
+      const cell = at > start && bytes[at - 1] === SPACE && delimiter !== SPACE ? at - 1 : at;
+      if (cell > start && bytes[cell - 1] !== delimiter) continue;
+      this.sawQuotes = true;
+      const opened = line + this.breaks;
+      at = this.closingQuote(bytes, at, quote) + 1;
+      if (at > size && final) throw openQuote(opened);
+      while (at < size && bytes[at] === SPACE && delimiter !== SPACE) at++;
+      if (at >= size || bytes[at] === LF || bytes[at] === CR) return Math.min(at, size);
+      if (bytes[at] !== delimiter) {
+        const shown = excerpt(bytes.toString('utf8', cell, at + 10), 40);
+        throw new QuoteFault(
+          `The quoted cell that opens on line ${opened} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
+          422,
+        );
+      }
+    }
+    return size;
+  }
+
+  private closingQuote(bytes: Buffer, open: number, quote: number): number {
+    const { backslash = false } = this.dialect;
+    for (let at = open + 1; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (backslash && byte === BACKSLASH && (bytes[at + 1] === quote || bytes[at + 1] === BACKSLASH)) at++;
+      if (byte > quote) continue;
+      if (byte === quote) {
+        if (backslash || at + 1 === bytes.length || bytes[at + 1] !== quote) return at;
+        at++;
+      } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.breaks++;
+    }
+    return bytes.length;
+  }
+}
+
+/** The length stands for none. */
+function nextIn(text: string, sign: string, from: number): number {
+  const at = text.indexOf(sign, from);
+  return at < 0 ? text.length : at;
+}
+
+function isBlank(bytes: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] !== SPACE && bytes[at] !== TAB) return false;
+  return true;
+}
+
+function isRunOfRows(bytes: Buffer, start: number, end: number, { delimiter, width = 1, sheet }: Dialect): boolean {
+  if (sheet || delimiter === undefined || width < 2) return false;
+  const lines = bytes.toString('latin1', start, end).split(/[\r\n]+/);
+  return lines.every((line) => line.split(delimiter).length >= width);
+}
+
+function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generator<Buffer> {
+  for (let offset = start; offset < file.size;) {
+    let piece = readAt(file, offset, 16 * PIECE_BYTES);
+    if (piece.length > 1 && piece.at(-1) === CR) piece = piece.subarray(0, -1);
+    offset += piece.length;
+    yield unify ? Buffer.from(piece.toString('latin1').replace(/\r\n?/g, '\n'), 'latin1') : piece;
+  }
+}
+
+/** The records with their quotes doubled. DuckDB would take every backslash for an escape, outside quotes too. */
+function* withDoubledQuotes(file: FileInput, body: Start, dialect: Dialect, limits: Limits): Generator<Buffer> {
+  const { delimiter = '\n', quote = '"' } = dialect;
+  const before = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const cells = new RegExp(
+    String.raw`(?<=(?:^|[\r\n${before}]) ?)${quote}[^${quote}\\]*(?:\\.[^${quote}\\]*)*${quote}`,
+    'gs',
+  );
+  const doubled = (cell: string): string =>
+    cell.replace(/\\(.)/gs, (pair, sign: string) => (sign === quote ? quote + quote : sign === '\\' ? sign : pair));
+  for (const walk = new Walk(file, body, dialect, limits); !walk.done;) {
+    const { offset } = walk;
+    walk.step();
+    yield Buffer.from(
+      readAt(file, offset, walk.offset - offset)
+        .toString('latin1')
+        .replace(cells, doubled),
+      'latin1',
+    );
+  }
+}
+
+/** Checks the body's lines and quotes. If DuckDB could stumble over it, or over what stands above, it gets a copy at `path`. */
+export async function tidyLines(
+  file: FileInput,
+  body: Start,
+  dialect: Dialect,
+  path: string,
+  limits: Limits,
+): Promise<Layout> {
+  const uncapped = { ...limits, unpackedBytes: Infinity };
+  if (dialect.backslash) {
+    const doubled = await writeUnpacked(`${path}-doubled`, withDoubledQuotes(file, body, dialect, limits), uncapped);
+    return tidyLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
+  }
+  const walk = new Walk(file, body, dialect, limits);
+  const marks = [walk.mark];
+  for (; !walk.done; walk.step())
+    if (walk.offset >= marks[marks.length - 1].offset + STRETCH_BYTES) marks.push(walk.mark);
+  const { records, emptyLines, longestBytes, sawQuotes, joined } = walk;
+  const layout = {
+    file,
+    body,
+    dialect: { ...dialect, quote: sawQuotes ? dialect.quote : undefined },
+    records,
+    emptyLines,
+    longestBytes,
+    joined,
+    marks,
+  };
+  const above = readAt(file, 0, Math.min(body.offset, PIECE_BYTES)).toString('latin1');
+  // One header line can be skipped, if it ends as the others do and any quotes in it are plain.
+  const header = /^(?:[^"'\r\n]|"[^"'\r\n]*")+(\r\n|\n)$/.exec(above);
+  const lineEnds = walk.lineEnds | (header ? (header[1] === '\n' ? 1 : 2) : 0);
+  if (lineEnds <= 2 && (header !== null || body.offset === 0)) {
+    return { ...layout, longestBytes: Math.max(longestBytes, above.length) };
+  }
+  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), uncapped);
+  return tidyLines(copy, { offset: 0, line: body.line }, dialect, path, limits);
+}
+
+/** The stretches from mark to mark, which can be read side by side. */
+export function stretchesOf(whole: Layout): Part[] {
+  return whole.marks.map(({ record: start, ...body }, at) => {
+    const { offset: size, record: end } = whole.marks[at + 1] ?? { offset: whole.file.size, record: whole.records };
+    return { start, end, layout: { ...whole, file: { ...whole.file, size }, body, records: end - start, marks: [] } };
+  });
+}
+
+export interface LineFinder {
+  /** The starts of `count` records from number `first` on. Calls may only move forward. */
+  startsOf(first: number, count: number): Start[];
+  textAt(start: Start): string;
+}
+
+export function lineFinder({ file, body, dialect }: Layout, limits: Limits): LineFinder {
+  const walk = new Walk(file, body, dialect, limits);
+  let found: Start[] = [];
+  return {
+    startsOf(first, count) {
+      for (;;) {
+        found = found.slice(Math.max(0, first - (walk.records - found.length)));
+        if (walk.done || walk.records >= first + count) return found;
+        walk.step(found);
+      }
+    },
+    textAt: ({ offset }) =>
+      excerpt(
+        readAt(file, offset, 400)
+          .toString()
+          .split(/[\r\n]/)[0],
+      ),
+  };
+}

@@ -1,0 +1,107 @@
+import { posix } from 'node:path';
+import { UserError, messageOf } from '../platform/errors.js';
+import type { Limits } from '../platform/limits.js';
+import { excerpt } from './cells.js';
+import { foldName, listNames } from './names.js';
+import { type FileInput, writeUnpacked } from './input.js';
+import { Archive, localName } from './xlsx-archive.js';
+import { SheetLines, readSharedStrings } from './xlsx-sheet.js';
+import { readStyles } from './xlsx-styles.js';
+
+interface Link {
+  id?: string;
+  /** The last word of its type, such as `worksheet`. */
+  kind: string;
+  part: string;
+}
+
+interface Sheet {
+  name: string;
+  hidden: boolean;
+  part: string;
+}
+
+/** The parts that `part` refers to. The empty name stands for the archive itself. */
+async function linksOf(archive: Archive, part: string): Promise<Link[]> {
+  const folder = posix.dirname(part);
+  const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
+  const links: Link[] = [];
+  if (!archive.has(list)) return links;
+  await archive.parse(list, {
+    open(name, { Id, Type = '', Target = '' }) {
+      if (name === 'Relationship')
+        links.push({ id: Id, kind: posix.basename(Type), part: posix.resolve('/', folder, Target).slice(1) });
+    },
+  });
+  return links;
+}
+
+async function readWorkbook(archive: Archive): Promise<{ sheets: Sheet[]; links: Link[]; from1904: boolean }> {
+  const part = (await linksOf(archive, '')).find(({ kind }) => kind === 'officeDocument')?.part ?? 'xl/workbook.xml';
+  if (!archive.has(part) || !part.endsWith('.xml')) {
+    throw new UserError('The file is a zip archive, but no xlsx workbook. Unpack it, or save it as xlsx or CSV.', 422);
+  }
+  const links = await linksOf(archive, part);
+  const worksheets = new Map(links.filter(({ kind }) => kind === 'worksheet').map((link) => [link.id, link.part]));
+  const sheets: Sheet[] = [];
+  let from1904 = false;
+  await archive.parse(part, {
+    open(tag, attributes) {
+      const { name = '', state = 'visible', date1904 } = attributes;
+      if (tag === 'workbookPr') from1904 ||= date1904 === '1' || date1904 === 'true';
+      if (tag !== 'sheet') return;
+      const target = worksheets.get(Object.entries(attributes).find(([key]) => localName(key) === 'id')?.[1]);
+      if (target !== undefined) sheets.push({ name, hidden: state !== 'visible', part: target });
+    },
+  });
+  return { sheets, links, from1904 };
+}
+
+function chooseSheet(sheets: Sheet[], wanted: string | undefined): Sheet {
+  if (sheets.length === 0) throw new UserError('The file has no worksheet. Send a workbook with a table, or CSV.', 422);
+  if (wanted === undefined) return sheets.find(({ hidden }) => !hidden) ?? sheets[0];
+  const sheet =
+    sheets.find(({ name }) => name === wanted) ?? sheets.find(({ name }) => foldName(name) === foldName(wanted));
+  if (sheet) return sheet;
+  throw new UserError(
+    `format.sheet: the workbook has no sheet "${wanted}"; it has ${listNames(sheets.map(({ name }) => name))}. Name one of them.`,
+    422,
+  );
+}
+
+/** Writes one sheet of a workbook to `target` as CSV in UTF-8, with dates in ISO form and numbers with a point. */
+export async function convertSheet(
+  path: string,
+  wanted: string | undefined,
+  target: string,
+  limits: Limits,
+): Promise<{ text: FileInput; sheet: string; otherSheets: string[] }> {
+  let archive: Archive | undefined;
+  try {
+    archive = await Archive.open(path, limits);
+    const { sheets, links, from1904 } = await readWorkbook(archive);
+    const sheet = chooseSheet(sheets, wanted);
+    const [strings, styles] = ['sharedStrings', 'styles'].map(
+      (sought) => links.find(({ kind }) => kind === sought)?.part,
+    );
+    const lines = new SheetLines(
+      strings && archive.has(strings) ? await readSharedStrings(archive, strings, limits) : [],
+      styles ? await readStyles(archive, styles, from1904) : [],
+      limits,
+    );
+    const pieces = archive.stream(sheet.part, lines, () => lines.take());
+    const text = await writeUnpacked(target, pieces, limits);
+    const others = wanted === undefined ? sheets.filter((other) => other !== sheet && !other.hidden) : [];
+    if (text.size > 0) return { text, sheet: sheet.name, otherSheets: others.map(({ name }) => name) };
+    throw new UserError(
+      `The sheet "${sheet.name}" is empty. Set format.sheet to one with a table: the workbook has ${listNames(sheets.map(({ name }) => name))}.`,
+      422,
+    );
+  } catch (error) {
+    // A full disk is not the sender's fault.
+    if (error instanceof UserError || (error as NodeJS.ErrnoException).syscall) throw error;
+    throw new UserError(`The workbook is cut off or damaged (${excerpt(messageOf(error), 160)}). Save it again.`, 422);
+  } finally {
+    archive?.close();
+  }
+}

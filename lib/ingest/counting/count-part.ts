@@ -1,0 +1,200 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+
+import { encodeProfile } from '../../aggregates/profiles/profile-bytes.js';
+import { firstNotFinite } from '../../aggregates/profiles/tally.js';
+import { excerpt } from '../../formats/cells.js';
+import { readBlocks } from '../../formats/blocks.js';
+import { type Block, type Cells, MOST_EXAMPLES, type Part, textAt } from '../../formats/table.js';
+import { type Need, matchColumns, missingColumns, needsOf } from '../../formats/names.js';
+import { type TimeReader, timeReader } from '../../formats/times/reader.js';
+import { noEvidence } from './decimals.js';
+import type { CountJob, PartCount, Tally } from './job.js';
+import { NumberReader } from './number-reader.js';
+import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
+import { RowBuffer } from './row-buffer.js';
+import { throwIfStopped } from './stop.js';
+import { NO_WINDOW, WindowIndex } from './window-index.js';
+
+const EXAMPLES_A_COLUMN = 3;
+
+/** The monitored columns, the segment columns, then the time columns. */
+function needsOfJob({ columns, plan, timing }: CountJob): Need[] {
+  const times = timing !== null && typeof timing === 'object' ? (plan.time?.columns ?? []) : [];
+  const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
+  const categories = [...columns.map(({ type }) => type === 'categorical'), ...plan.segments.map(() => true)];
+  return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false }));
+}
+
+function nextInvalid(cells: Float64Array, from: number, to: number): number {
+  for (let at = firstNotFinite(cells, from, to); at < to; at++) if (Math.abs(cells[at]) === Infinity) return at;
+  return to;
+}
+
+class PartCounter {
+  private readonly tally: Tally;
+  private readonly buffer: RowBuffer;
+  private readonly index: WindowIndex;
+  private readonly times: TimeReader | undefined;
+  private readonly slices: PiecedSlice[] = [];
+  private readonly names = new Set<string>();
+  private absent: number[];
+  private file: PieceFile | undefined;
+
+  constructor(
+    private readonly job: CountJob,
+    part: Part,
+    private readonly needs: Need[],
+  ) {
+    const { table, plan, timing } = job;
+    this.buffer = new RowBuffer(
+      job,
+      table.parsed?.length ?? (part.layout ?? table.layout)?.records ?? part.end - part.start,
+    );
+    this.index = new WindowIndex(job.calendar, plan.limits);
+    this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
+    this.absent = [...needs.keys()];
+    const columns = job.columns.map((_, at) => {
+      const reader = this.buffer.readers[at];
+      const evidence = reader instanceof NumberReader ? reader.evidence : noEvidence();
+      return { missing: 0, invalid: 0, summarised: false, examples: [], evidence };
+    });
+    this.tally = {
+      rows: 0,
+      rejected: 0,
+      rejections: [],
+      emptyRows: 0,
+      columns,
+      absent: [],
+      names: [],
+      first: 0,
+      last: 0,
+    };
+  }
+
+  add(block: Block): void {
+    const { buffer, tally } = this;
+    this.note(block);
+    const timeCells = block.columns.slice(buffer.readers.length);
+    const instants = this.times?.read(timeCells, block);
+    for (let from = 0; from < block.rows;) {
+      if (buffer.room === 0) this.drain(true);
+      const to = Math.min(block.rows, from + buffer.room);
+      const shift = buffer.filled - from;
+      const windows = buffer.windows.subarray(from + shift, to + shift);
+      if (instants) tally.rejected += this.index.place(instants.subarray(from, to), windows);
+      else windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
+      buffer.add(block.columns, from, to);
+      this.noteInvalid(block, from + shift, to + shift, shift);
+      from = to;
+    }
+    if (tally.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
+  }
+
+  finish(): PartCount {
+    const { job, index, needs } = this;
+    const alone = job.table.parts.length === 1 && this.file === undefined;
+    this.drain(!alone);
+    this.buffer.release();
+    const tally = {
+      ...this.tally,
+      absent: this.absent.map((at) => needs[at].name),
+      names: [...this.names],
+      times: this.times?.findings(),
+      first: index.first,
+      last: index.last,
+    };
+    const pieced = joinSlices(this.slices);
+    if (!alone) return { tally, pieced };
+    return {
+      tally,
+      finished: finishSlices(
+        pieced,
+        job.columns.map(({ name }) => name),
+        job.plan.exactLimit,
+      ),
+    };
+  }
+
+  private note(block: Block): void {
+    this.tally.rejected += block.misshapen;
+    this.tally.emptyRows += block.emptyRows;
+    this.absent = this.absent.filter((at) => block.columns[at] === undefined);
+    // The names only serve the message that a column is absent.
+    if (this.absent.length > 0 && this.names.size < 100) for (const name of block.names) this.names.add(name);
+  }
+
+  private noteRejected(block: Block, cells: (Cells | undefined)[], instants: Float64Array | undefined): void {
+    const found = [...block.rejections];
+    const most = found.length + MOST_EXAMPLES;
+    for (
+      let row = 0;
+      this.times && instants && this.tally.rejected > 0 && row < block.rows && found.length < most;
+      row++
+    ) {
+      if (Number.isNaN(instants[row])) found.push({ line: block.lineOf(row), ...this.times.rejection(cells, row) });
+    }
+    this.tally.rejections = [...this.tally.rejections, ...found.sort((a, b) => a.line - b.line)].slice(
+      0,
+      MOST_EXAMPLES,
+    );
+  }
+
+  /** Looks at the buffer from `start` to `end`, where the block's rows lie `shift` further on. */
+  private noteInvalid(block: Block, start: number, end: number, shift: number): void {
+    const { columns, windows } = this.buffer;
+    this.tally.columns.forEach(({ examples }, column) => {
+      for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
+        at = nextInvalid(columns[column], at, end);
+        if (at >= end) return;
+        if (windows[at] === NO_WINDOW) continue;
+        examples.push({ line: block.lineOf(at - shift), text: excerpt(textAt(block.columns[column], at - shift)) });
+      }
+    });
+  }
+
+  private drain(toDisk: boolean): void {
+    const { job, tally, index } = this;
+    if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
+    for (const { window, segment, rows, profiles } of this.buffer.drain(Math.max(1, index.windows.length))) {
+      throwIfStopped(job.stop);
+      if (segment === null) tally.rows += rows;
+      profiles.forEach(({ exact, missing, invalid }, at) => {
+        const column = tally.columns[at];
+        column.summarised ||= !exact;
+        if (segment !== null) return;
+        column.missing += missing;
+        column.invalid += invalid;
+      });
+      const bodies = profiles.map(encodeProfile);
+      this.slices.push({
+        window: index.windows[window] ?? null,
+        segment,
+        rows,
+        pieces: [this.file?.add(bodies) ?? { bodies }],
+      });
+    }
+    this.file?.flush();
+  }
+}
+
+/** Where there is a header, an absent column is refused before any row is read. */
+function requireInHeader({ table }: CountJob, needs: Need[]): void {
+  if (table.names === undefined) return;
+  const wanted = needs.map(({ name }) => name);
+  const [own, shared] = [table.names, Object.keys(table.constants)].map((names) => matchColumns(names, wanted));
+  const absent = new Set(wanted.filter((name) => !own.has(name) && !shared.has(name)));
+  if (absent.size > 0) throw missingColumns([...absent], table.names.filter(Boolean));
+}
+
+/** Counts the rows of one part of a table. */
+export async function countPart(job: CountJob, part: Part): Promise<PartCount> {
+  const needs = needsOfJob(job);
+  requireInHeader(job, needs);
+  const counter = new PartCounter(job, part, needs);
+  for await (const block of readBlocks(job.table, part, needs)) {
+    throwIfStopped(job.stop);
+    counter.add(block);
+  }
+  return counter.finish();
+}

@@ -1,0 +1,50 @@
+import type { DecimalMark } from '../../datasets/format.js';
+import type { Calendar } from '../../windows/calendar.js';
+import type { CountPlan, TypedColumn } from '../counts.js';
+import type { Rejection, Table } from '../../formats/table.js';
+import type { TimeFindings } from '../../formats/times/findings.js';
+import type { TimeRules } from '../../formats/times/order.js';
+import type { MarkEvidence } from './decimals.js';
+import type { Finished, PiecedSlice } from './pieces.js';
+import type { StopFlag } from './stop.js';
+
+/** One pass over a table. Plain data, as is its result, since both pass between threads. */
+export interface CountJob {
+  table: Table;
+  plan: CountPlan;
+  columns: TypedColumn[];
+  calendar: Calendar;
+  /** The decimal mark of each column. */
+  marks: DecimalMark[];
+  /** Rows are placed by their time cells, all at one instant, or, as reference data, nowhere. */
+  timing: TimeRules | number | null;
+  /** Where pieces wait. Absent for a body that is small enough to need none. */
+  folder?: string;
+  stop?: StopFlag;
+}
+
+export interface ColumnTally {
+  missing: number;
+  invalid: number;
+  summarised: boolean;
+  examples: { line: number; text: string }[];
+  evidence: MarkEvidence;
+}
+
+/** What some rows held, apart from their values. */
+export interface Tally {
+  rows: number;
+  rejected: number;
+  rejections: Rejection[];
+  emptyRows: number;
+  columns: ColumnTally[];
+  /** The needed columns that no row had, and the names that the rows did have. */
+  absent: string[];
+  names: string[];
+  times?: TimeFindings;
+  first: number;
+  last: number;
+}
+
+/** The only part of a table, if it fitted one buffer, comes back finished. */
+export type PartCount = { tally: Tally } & ({ pieced: PiecedSlice[] } | { finished: Finished });

@@ -1,0 +1,39 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Dataset } from '../datasets/dataset.js';
+import type { Definition } from '../datasets/definition.js';
+import type { Remembered } from '../datasets/format.js';
+import type { Limits } from '../platform/limits.js';
+import type { CountPlan, Counted, TypedColumn } from './counts.js';
+
+export function countPlan(definition: Definition, remembered: Remembered, limits: Limits): CountPlan {
+  const { time, format, window, segments, missingValues, maxRejectedShare, exactLimit } = definition;
+  const columns = definition.columns?.map(({ name, type }) => ({ name, type }));
+  return { time, format, window, segments, missingValues, maxRejectedShare, exactLimit, columns, remembered, limits };
+}
+
+export type InferredSettings = Pick<Dataset, 'definition' | 'learned'>;
+
+/** The dataset with the columns inferred and the choices settled by some data; undefined when it taught nothing. */
+export function inferSettings(
+  { definition, learned }: InferredSettings,
+  found: { columns?: TypedColumn[]; remembered?: Remembered },
+): InferredSettings | undefined {
+  const inferred = definition.columns ? [] : (found.columns ?? []).map(({ name, type }) => ({ name, type }));
+  const remembered = JSON.parse(JSON.stringify({ ...learned.remembered, ...found.remembered })) as Remembered;
+  if (inferred.length === 0 && isDeepStrictEqual(remembered, learned.remembered)) return undefined;
+  if (inferred.length === 0) return { definition, learned: { ...learned, remembered } };
+  return {
+    definition: { ...definition, columns: inferred },
+    learned: { ...learned, remembered, inferred: inferred.map(({ name }) => name) },
+  };
+}
+
+/** Says so where a `kl` threshold has stopped guarding a column. */
+export function klWarnings(definition: Definition, summarised: Counted['summarised']): string[] {
+  return (definition.columns ?? [])
+    .filter(({ name, thresholds }) => thresholds?.kl !== undefined && summarised.includes(name))
+    .map(
+      ({ name, type }) =>
+        `Column "${name}" has more than exactLimit (${definition.exactLimit}) distinct values in a window, so its kl threshold is skipped there. Use ${type === 'numeric' ? 'kl_binned' : 'psi'}, or raise exactLimit.`,
+    );
+}

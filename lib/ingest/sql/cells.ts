@@ -1,0 +1,118 @@
+import type { DecimalMark } from '../../datasets/format.js';
+import type { ColumnType } from '../../aggregates/profiles/profile.js';
+import { type MissingValues, NUMERIC_MISSING_TEXTS, timeText } from '../../formats/cells.js';
+import { type Bind, type CellKind, type Dialect, type TableColumn, cast } from './engine.js';
+import { columnSql } from './table.js';
+
+/**
+ * A cell as the engine groups it: a finite `number`, or else a `text`, which is empty for a missing cell. The texts
+ * that come back go through the file reader's rules, so SQL has to mirror only the common cases.
+ */
+export interface CellSql {
+  /** Expressions over the source's row, by the alias that `number` and `text` know them by. */
+  inputs: Record<string, string>;
+  number: string;
+  text: string;
+}
+
+export interface CellRules {
+  dialect: Dialect;
+  bind: Bind;
+  missing: MissingValues;
+}
+
+/** Numbers that need none of the reader's rules, by decimal mark. */
+const PLAIN_NUMBER = { '.': '^[+-]?([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]{1,3})?$', ',': '^[+-]?[0-9]+$' };
+const LONGEST_NUMBER = 400;
+
+export function trimmedText(dialect: Dialect, column: TableColumn, bind: Bind): string {
+  const text = dialect.text(columnSql(dialect, column));
+  return column.kind === 'text' ? `btrim(${text}, ${bind(' \t\r\n')})` : text;
+}
+
+/** A category's text, which is empty when the cell is missing. */
+export function categorySql(text: string, { bind, missing }: CellRules): string {
+  if (missing.texts.size === 0) return `coalesce(${text}, '')`;
+  return `CASE WHEN ${text} NOT IN (${[...missing.texts].map((value) => bind(value)).join(', ')}) THEN ${text} ELSE '' END`;
+}
+
+function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rules: CellRules): CellSql {
+  const { dialect, bind, missing } = rules;
+  const [number, text] = [`${alias}_number`, `${alias}_text`];
+  const infinity = bind(Infinity, 'double');
+  // Both engines sort NaN above infinity.
+  const finite = `abs(${number}) < ${infinity}`;
+  const listed = [...missing.numbers].map((value) => bind(value, 'double')).join(', ');
+  const value = `CASE WHEN ${finite}${listed && ` AND ${number} NOT IN (${listed})`} THEN ${number} END`;
+  if (column.kind !== 'text') {
+    const raw = columnSql(dialect, column);
+    return {
+      inputs: { [number]: column.kind === 'decimal' ? dialect.double(raw) : cast(dialect, raw, 'double') },
+      number: value,
+      text: `CASE WHEN abs(${number}) = ${infinity} THEN 'Infinity' ELSE '' END`,
+    };
+  }
+  const written = trimmedText(dialect, column, bind);
+  const plain = `length(${written}) < ${LONGEST_NUMBER} AND ${dialect.matches(written, bind(PLAIN_NUMBER[mark]))}`;
+  const placeholders = NUMERIC_MISSING_TEXTS.map((word) => bind(word)).join(', ');
+  return {
+    inputs: { [number]: `CASE WHEN ${plain} THEN ${dialect.double(written)} END`, [text]: written },
+    number: value,
+    text: `CASE WHEN ${finite} OR lower(${text}) IN (${placeholders}) THEN '' ELSE ${categorySql(text, rules)} END`,
+  };
+}
+
+export interface CountedColumn {
+  name: string;
+  type: ColumnType;
+  column: TableColumn;
+  mark: DecimalMark;
+}
+
+export function cellSql({ column, type, mark }: CountedColumn, alias: string, rules: CellRules): CellSql {
+  if (type === 'numeric') return numericCell(column, alias, mark, rules);
+  return {
+    inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind) },
+    number: cast(rules.dialect, 'NULL', 'double'),
+    text: categorySql(alias, rules),
+  };
+}
+
+/** The double with the fewest digits that rounds to the same 32-bit float. Older Java prints a digit too many. */
+function shortestFloat(value: number): number {
+  const float = Math.fround(value);
+  for (let digits = 1; digits < 9; digits++) {
+    const shorter = Number(float.toPrecision(digits));
+    if (Math.fround(shorter) === float) return shorter;
+  }
+  return value;
+}
+
+/** From an engine's text for a value to the cell that the file reader would see in a Parquet file. */
+export function cellOf(text: string | null, kind: CellKind): string | number | null {
+  if (text === null || text === '') return null;
+  switch (kind) {
+    case 'float':
+      return text === 'NaN' ? null : shortestFloat(Number(text));
+    case 'double':
+      return text === 'NaN' ? null : Number(text);
+    case 'decimal':
+      // Spark writes the smallest decimals with an exponent.
+      if (text.includes('E')) return plainDecimal(text);
+      return text === 'NaN' ? null : withoutTrailingZeros(text);
+    case 'wall':
+    case 'instant': {
+      const time = Date.parse(`${text.replace(' ', 'T').replace(/\+00$/, '')}Z`);
+      return Number.isNaN(time) ? text : timeText(time, true);
+    }
+    default:
+      return text;
+  }
+}
+
+const withoutTrailingZeros = (text: string): string => text.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1');
+
+function plainDecimal(text: string): string {
+  const [, sign, digits, exponent] = /^(-?)([\d.]+)E-(\d+)$/.exec(text) ?? [];
+  return digits ? withoutTrailingZeros(`${sign}0.${'0'.repeat(Number(exponent) - 1)}${digits.replace('.', '')}`) : text;
+}

@@ -1,0 +1,148 @@
+import { calendarOf } from '../../datasets/definition.js';
+import type { Span } from '../../windows/calendar.js';
+import type { CountPlan } from '../counts.js';
+import { missingValuesOf } from '../../formats/cells.js';
+import { type CellRules, type CellSql, type CountedColumn, categorySql, cellSql, trimmedText } from './cells.js';
+import { NO_WINDOW, instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
+import { type Bind, type Dialect, type Statement, aliased, cast, statement } from './engine.js';
+import { type Table, columnsNamed } from './table.js';
+import { between, during, timeSql, timedRows } from './time.js';
+
+/** The numbers, or else the texts, of one column in one window and segment. Lists are null or empty when unused. */
+export interface CountRow {
+  window_no: number;
+  /** A position in the plan's segments, or `WHOLE_DATASET`. */
+  segment_no: number;
+  segment_text: string;
+  column_no: number;
+  cells: number;
+  numbers: ArrayLike<number> | null;
+  texts: string[] | null;
+  counts: ArrayLike<number>;
+  /** Only for numbers past the limit. */
+  cumulative: ArrayLike<number> | null;
+  mean: number | null;
+  variance: number | null;
+}
+
+export const WHOLE_DATASET = -1;
+
+/** Sums are taken of values held to these magnitudes, since PostgreSQL raises an error on overflow and underflow. */
+export const TAME = { least: 1e-100, most: 1e100 };
+
+const SLICE = 'window_no, segment_no, segment_text, column_no';
+
+interface Placement {
+  inputs: Record<string, string>;
+  from: string;
+  filter: string;
+  window: string;
+}
+
+function placement(table: Table, plan: CountPlan, windows: Span[], bind: Bind): Placement {
+  if (!plan.time?.columns) return { inputs: { one: '1' }, from: table.relation, filter: 'true', window: '0' };
+  const time = timeSql(table, plan, bind);
+  const instants = instantCuts(windows);
+  const walls = time.clocks.every(({ zoned }) => zoned) ? instants : wallCuts(windows, calendarOf(plan).zone);
+  const branches = time.clocks.map((clock, at) => {
+    const cuts = clock.zoned ? instants : walls;
+    const value = `time_${at}`;
+    const lookup = windowLookup(value, cuts, clock.bound);
+    return time.clocks.length === 1
+      ? lookup
+      : `CASE WHEN ${between({ ...clock, value }, spanOf(cuts))} THEN ${lookup} END`;
+  });
+  return {
+    inputs: Object.fromEntries(time.clocks.map(({ value }, at) => [`time_${at}`, value])),
+    from: timedRows(table, time),
+    filter: during(time, spanOf(instants), spanOf(walls)),
+    window: `coalesce(${branches.join(', ')})`,
+  };
+}
+
+/** One scan, which gives the count of every distinct cell in every window, segment and column. */
+function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[], bind: Bind): string {
+  const { dialect } = table.engine;
+  const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
+  const { inputs: times, from, filter, window } = placement(table, plan, windows, bind);
+  // Without any column, rows are still counted.
+  const blank: CellSql = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
+  const cells = columns.length > 0 ? columns.map((column, at) => cellSql(column, `cell_${at}`, rules)) : [blank];
+  const segments = columnsNamed(table, plan.segments).map((column) => trimmedText(dialect, column, bind));
+  const inputs: Record<string, string> = Object.assign(
+    {},
+    ...cells.map((cell) => cell.inputs),
+    ...segments.map((text, at) => ({ [`segment_${at}`]: text })),
+  );
+
+  const read = dialect.once(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${from} WHERE ${filter}`);
+  const placed = dialect.once(
+    `SELECT ${[`${window} AS window_no`, ...Object.keys(inputs)].join(', ')} FROM ${read} AS read_rows`,
+  );
+  const slices = [
+    [String(WHOLE_DATASET), "''"],
+    ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)]),
+  ];
+  return `
+    SELECT ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
+    FROM ${placed} AS placed_rows
+    ${dialect.unpivot(slices, 'slices', ['segment_no', 'segment_text'])}
+    ${dialect.unpivot(
+      cells.map(({ number, text }, at) => [String(at), number, text]),
+      'cell',
+      ['column_no', 'number', 'text'],
+    )}
+    WHERE window_no <> ${NO_WINDOW}
+    GROUP BY ${SLICE}, number, text`;
+}
+
+/** Adds each cell's place in its column: numbers ascend, and texts go from the most frequent down. */
+function rankedCells(distinct: string, dialect: Dialect): string {
+  const [least, most] = [TAME.least, TAME.most].map((bound) => cast(dialect, String(bound), 'double'));
+  const order = `PARTITION BY ${SLICE}, is_text ORDER BY number, rarity, text`;
+  const soFar = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)`;
+  const overAll = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)`;
+  return `
+    SELECT ${SLICE}, is_text, number, text, n, tame,
+      row_number() ${soFar} AS place, sum(n) ${soFar} AS running,
+      count(*) ${overAll} AS places, sum(n) ${overAll} AS total, sum(n * tame) ${overAll} AS tame_sum,
+      min(tame) ${overAll} AS lowest, max(tame) ${overAll} AS highest,
+      lag(tame) OVER (${order}) AS below, lead(tame) OVER (${order}) AS above
+    FROM (
+      SELECT *, number IS NULL AS is_text, CASE WHEN number IS NULL THEN -n ELSE 0 END AS rarity,
+        CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END AS tame
+      FROM (${distinct}) AS distinct_cells
+    ) AS ordered_cells`;
+}
+
+/**
+ * Which cells travel: all of them up to the limit. Past it, the frequent texts, and the numbers that
+ * `numericFromRanks` asks for: at most limit/2 evenly spaced ranks, limit/16 in the tails and limit/4 beside gaps.
+ */
+function travels(limit: number): string {
+  const step = `ceil(2 * total / ${limit})`;
+  const tail = Math.ceil(limit / 32);
+  const gap = `(highest - lowest) / ${Math.floor(limit / 8)}`;
+  // Two texts more than the limit: one may be the empty one, and the next shows how frequent the pooled can be.
+  return `CASE WHEN is_text THEN place <= ${limit + 2} OR text = ''
+    ELSE places <= ${limit} OR floor(running / ${step}) > floor((running - n) / ${step})
+      OR place <= ${tail} OR place > places - ${tail} OR tame - below > ${gap} OR above - tame > ${gap} END`;
+}
+
+/** The one query of a piece. It returns `CountRow`s, each of a size that `exactLimit` bounds. */
+export function countStatement(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[]): Statement {
+  const { dialect } = table.engine;
+  return statement(dialect, (bind) => {
+    const ranked = rankedCells(distinctCells(table, plan, columns, windows, bind), dialect);
+    const picked = `SELECT *, ${travels(plan.exactLimit)} AS picked, tame - tame_sum / total AS spread FROM (${ranked}) AS ranked_cells`;
+    return `
+      SELECT ${SLICE}, max(total) AS cells,
+        ${dialect.list('number', 'picked AND NOT is_text')} AS numbers,
+        ${dialect.list('text', 'picked AND is_text')} AS texts,
+        ${dialect.list('n', 'picked')} AS counts,
+        ${dialect.list('running', `picked AND NOT is_text AND places > ${plan.exactLimit}`)} AS cumulative,
+        max(tame_sum / total) AS mean, sum(n * spread * spread) / max(total) AS variance
+      FROM ${dialect.once(picked)} AS picked_cells
+      GROUP BY ${SLICE}, is_text`.trimStart();
+  });
+}

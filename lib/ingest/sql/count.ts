@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import type { DecimalMark } from '../../datasets/format.js';
+import { iso } from '../../platform/clock.js';
+import { giveWay } from '../../platform/deadline.js';
+import { pastLimit } from '../../platform/limits.js';
+import { encodeBundle } from '../../aggregates/encoding.js';
+import { mergeProfiles } from '../../aggregates/profiles/merge.js';
+import type { Bundle, Profile } from '../../aggregates/profiles/profile.js';
+import type { Span } from '../../windows/calendar.js';
+import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
+import { categoryOf, missingValuesOf } from '../../formats/cells.js';
+import { type CountedColumn, cellOf } from './cells.js';
+import { type CountRow, WHOLE_DATASET, countStatement } from './count-query.js';
+import { rowProfile } from './row-profile.js';
+import { type Table, columnsNamed } from './table.js';
+
+/** What has arrived of one window and segment. A column's numbers and its texts come as separate profiles. */
+interface SliceParts extends Pick<CountedSlice, 'segment' | 'rows'> {
+  profiles: Profile[][];
+}
+
+interface WindowParts {
+  /** By segment column and value; the whole dataset is under `WHOLE`. */
+  slices: Map<string, SliceParts>;
+  /** An invalid cell, by column name. */
+  examples: Map<string, string>;
+}
+
+const WHOLE = '';
+
+function markOf({ format, remembered }: CountPlan, name: string): DecimalMark {
+  const given = typeof format?.decimal === 'object' ? format.decimal[name] : format?.decimal;
+  return given ?? remembered.decimal ?? '.';
+}
+
+async function fetchParts(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
+  const missing = missingValuesOf(plan.missingValues);
+  const segmentKinds = columnsNamed(table, plan.segments).map(({ kind }) => kind);
+  const parts = windows.map((): WindowParts => ({ slices: new Map(), examples: new Map() }));
+
+  function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts | undefined {
+    const value = at === WHOLE_DATASET ? undefined : categoryOf(cellOf(text, segmentKinds[at]), missing);
+    if (value === null) return undefined;
+    const key = value === undefined ? WHOLE : `${at} ${value}`;
+    const segment = value === undefined ? null : { column: plan.segments[at], value };
+    const slice = slices.get(key) ?? { segment, rows: 0, profiles: columns.map(() => []) };
+    if (slices.set(key, slice).size - Number(slices.has(WHOLE)) > plan.limits.segments) {
+      throw pastLimit('segments', plan.limits, 'segments: a window has more values', 'Segment by a coarser column');
+    }
+    return slice;
+  }
+
+  await table.engine.stream<CountRow>(countStatement(table, plan, columns, windows), (row) => {
+    const window = parts[row.window_no];
+    const slice = sliceOf(window, row);
+    if (!slice) return;
+    if (row.column_no === 0) slice.rows += row.cells;
+    if (columns.length === 0) return;
+    const column = columns[row.column_no];
+    const { profile, example } = rowProfile(row, column, missing, plan.exactLimit);
+    slice.profiles[row.column_no].push(profile);
+    if (example !== undefined && !slice.segment) window.examples.set(column.name, example);
+  });
+  return parts;
+}
+
+function batchOf(window: Span, parts: WindowParts, plan: CountPlan, columns: TypedColumn[]): PulledBatch {
+  // Sorted, so that the stamp does not depend on the order in which the engine answered.
+  const merged = [...parts.slices]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, { segment, rows, profiles }]) => {
+      const bundle: Bundle = new Map(
+        columns.map(({ name }, at) => [name, mergeProfiles(profiles[at], plan.exactLimit)]),
+      );
+      return { segment, rows, bundle };
+    });
+  const slices = merged.map(({ segment, rows, bundle }) => ({ window, segment, rows, bytes: encodeBundle(bundle) }));
+  const hash = createHash('sha256');
+  for (const { segment, rows, bytes } of slices) hash.update(JSON.stringify([segment, rows])).update(bytes);
+
+  const cells = [...merged[0].bundle].map(([name, { missing, invalid }]) => ({ name, missing, invalid }));
+  const warnings = cells
+    .filter(({ name }) => parts.examples.has(name))
+    .map(
+      ({ name, invalid }) =>
+        `Column "${name}" holds no finite number in ${invalid} of its cells, such as "${parts.examples.get(name)}".`,
+    );
+  const counted = {
+    slices,
+    report: { rows: merged[0].rows, rejectedRows: 0, warnings, columns: cells },
+    columns,
+    summarised: columns.map(({ name }) => name).filter((name) => merged.some(({ bundle }) => !bundle.get(name)?.exact)),
+    remembered: plan.remembered,
+  };
+  return { origin: iso(window.start), stamp: hash.digest('hex'), counted };
+}
+
+/** Counts every column of `windows` in one query. Each window with rows becomes a batch, stamped by its counts. */
+export async function countWindows(
+  table: Table,
+  plan: CountPlan,
+  columns: TypedColumn[],
+  windows: Span[],
+): Promise<PulledBatch[]> {
+  const found = columnsNamed(
+    table,
+    columns.map(({ name }) => name),
+  );
+  const counted = columns.map((column, at) => ({ ...column, column: found[at], mark: markOf(plan, column.name) }));
+  const parts = await fetchParts(table, plan, counted, windows);
+  const batches: PulledBatch[] = [];
+  for (const [at, window] of windows.entries()) {
+    if (parts[at].slices.size > 0) batches.push(batchOf(window, parts[at], plan, columns));
+    await giveWay();
+  }
+  return batches;
+}

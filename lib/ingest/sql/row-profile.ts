@@ -1,0 +1,80 @@
+import { UserError } from '../../platform/errors.js';
+import { categoricalFromTop } from '../../aggregates/profiles/categorical.js';
+import { numericFromCounts, numericFromRanks } from '../../aggregates/profiles/numeric.js';
+import type { Profile } from '../../aggregates/profiles/profile.js';
+import { INVALID, type MissingValues, categoryOf, excerpt, numberOf } from '../../formats/cells.js';
+import { type CountedColumn, cellOf } from './cells.js';
+import { type CountRow, TAME } from './count-query.js';
+
+export interface RowProfile {
+  profile: Profile;
+  /** The most frequent invalid cell. */
+  example?: string;
+}
+
+const NO_EMPTY_CELLS = { missing: 0, invalid: 0 };
+
+/** How far above the values that the engine took for 0 the largest must be, for those not to matter. */
+const MARGIN = 1e20;
+
+function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): Profile {
+  const { counts, cumulative, mean, variance } = row;
+  if (!cumulative?.length) return numericFromCounts(values, counts, NO_EMPTY_CELLS, limit);
+  const largest = Array.from(values).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const tame = largest <= TAME.most && largest >= TAME.least * MARGIN;
+  const moments = tame && variance !== null ? { mean, deviation: Math.sqrt(variance) } : {};
+  return numericFromRanks({ values, counts, cumulative, ...moments }, NO_EMPTY_CELLS, limit);
+}
+
+/** The cells of a numeric column that were no plain number: missing, invalid, or written as 1,234.5 is. */
+function fromNumberTexts(
+  row: CountRow,
+  { name, mark }: CountedColumn,
+  missing: MissingValues,
+  limit: number,
+): RowProfile {
+  const values: number[] = [];
+  const counts: number[] = [];
+  const empty = { missing: 0, invalid: 0 };
+  let unsent = row.cells;
+  let example: string | undefined;
+  row.texts?.forEach((text, at) => {
+    const [value, count] = [numberOf(text, missing, mark), row.counts[at]];
+    unsent -= count;
+    if (Number.isNaN(value)) empty.missing += count;
+    else if (value === INVALID) {
+      empty.invalid += count;
+      example ??= excerpt(text);
+    } else {
+      values.push(value);
+      counts.push(count);
+    }
+  });
+  if (unsent > 0 && values.length > 0) {
+    throw new UserError(
+      `The column "${name}" holds more than exactLimit (${limit}) numbers written with separators, which the database cannot rank. Convert it to a number in source.query.`,
+      422,
+    );
+  }
+  empty.invalid += unsent;
+  return { profile: numericFromCounts(values, counts, empty, limit), example };
+}
+
+function fromCategories(row: CountRow, { column }: CountedColumn, missing: MissingValues, limit: number): Profile {
+  const top = new Map<string, number>();
+  const empty = { missing: 0, invalid: 0 };
+  let pooled = row.cells;
+  row.texts?.forEach((text, at) => {
+    const [category, count] = [categoryOf(cellOf(text, column.kind), missing), row.counts[at]];
+    pooled -= count;
+    if (typeof category === 'string') top.set(category, (top.get(category) ?? 0) + count);
+    else empty.missing += count;
+  });
+  return categoricalFromTop(top, pooled, empty, limit);
+}
+
+export function rowProfile(row: CountRow, column: CountedColumn, missing: MissingValues, limit: number): RowProfile {
+  if (column.type === 'categorical') return { profile: fromCategories(row, column, missing, limit) };
+  if (row.numbers?.length) return { profile: fromNumbers(row.numbers, row, limit) };
+  return fromNumberTexts(row, column, missing, limit);
+}

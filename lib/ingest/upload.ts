@@ -1,0 +1,174 @@
+import { randomUUID } from 'node:crypto';
+import { instantIn } from '../datasets/baseline-span.js';
+import { type Dataset, unknownDataset } from '../datasets/dataset.js';
+import { calendarOf } from '../datasets/definition.js';
+import { iso, isoOrNull } from '../platform/clock.js';
+import type { Context } from '../platform/context.js';
+import { transact } from '../platform/database.js';
+import { UserError } from '../platform/errors.js';
+import { type Batch, type BatchRow, presentBatch } from './batches/list.js';
+import { requestRollups } from './batches/rollups.js';
+import { type NewBatch, ConcurrentChangeError, fitsOneStatement, insertBatch, saveInferred } from './batches/store.js';
+import type { Counted } from './counts.js';
+import { type InferredSettings, countPlan, klWarnings, inferSettings } from './plan.js';
+import { countBytes, countFile } from './count-file.js';
+import type { Received } from './received.js';
+import { stampOf } from './stamp.js';
+
+export interface Upload {
+  body: Received;
+  role: Batch['role'];
+  at?: string;
+  idempotencyKey?: string;
+}
+
+interface Stamped extends Upload {
+  stamp: Promise<string>;
+}
+
+interface Target extends Dataset {
+  /** The batch that has this idempotency key. */
+  earlier: (BatchRow & { stamp: string }) | null;
+  /** A batch with the same body, if that is in memory. A file's stamp is not waited for. */
+  twinId: string | null;
+  prunedBefore: Date | null;
+}
+
+/** One prepared query, since live logging sends thousands of batches a second. */
+async function findTarget({ db }: Context, name: string, upload: Stamped): Promise<Target> {
+  const { body, role, idempotencyKey, stamp } = upload;
+  const { rows } = await db.pool.query<Target>({
+    name: 'find-upload-target',
+    text: `SELECT d.*, s."prunedBefore",
+             (SELECT to_json(b) FROM batches b WHERE b."datasetId" = d.id AND b."idempotencyKey" = $2) AS earlier,
+             (SELECT b.id FROM batches b WHERE b."datasetId" = d.id AND b.stamp = $3 AND b.role = $4 LIMIT 1) AS "twinId"
+           FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
+    values: [name, idempotencyKey, 'bytes' in body ? await stamp : null, role],
+  });
+  if (rows.length === 0) throw unknownDataset(name);
+  return rows[0];
+}
+
+async function findTwin({ db }: Context, target: Target, { body, role, stamp }: Stamped): Promise<string | null> {
+  if ('bytes' in body) return target.twinId;
+  const where = { datasetId: target.id, stamp: await stamp, role };
+  return (await db.prisma.batch.findFirst({ where, select: { id: true } }))?.id ?? null;
+}
+
+function timeOf({ definition }: InferredSettings, { at }: Upload): number | undefined {
+  return at === undefined ? undefined : instantIn(at, calendarOf(definition));
+}
+
+function readOptions({ config, clock }: Context, dataset: InferredSettings, upload: Upload) {
+  const { contentType, fileName } = upload.body;
+  return {
+    tempDir: config.tempDir,
+    contentType,
+    fileName,
+    at: timeOf(dataset, upload) ?? clock(),
+    reference: upload.role === 'reference',
+  };
+}
+
+export function countUpload(context: Context, dataset: InferredSettings, upload: Upload): Promise<Counted> {
+  const { body } = upload;
+  const plan = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
+  const options = readOptions(context, dataset, upload);
+  return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
+}
+
+async function replay(target: Target, earlier: NonNullable<Target['earlier']>, upload: Stamped): Promise<Batch> {
+  const batch = presentBatch(earlier);
+  if (
+    earlier.stamp === (await upload.stamp) &&
+    batch.role === upload.role &&
+    batch.at === isoOrNull(timeOf(target, upload))
+  )
+    return batch;
+  throw new UserError(
+    `Idempotency-Key: this key was used for batch ${batch.id}, which had another body, role or time. Give each batch its own key.`,
+    409,
+  );
+}
+
+function warningsOf({ definition, twinId, prunedBefore }: Target, upload: Upload, counted: Counted): string[] {
+  const warnings = [...counted.report.warnings, ...klWarnings(definition, counted.summarised)];
+  if (twinId && upload.idempotencyKey === undefined) {
+    warnings.push(
+      `This body is identical to batch ${twinId}, and its rows now count twice. Delete one of them if that is a mistake; an Idempotency-Key makes retries safe.`,
+    );
+  }
+  if (upload.at !== undefined && definition.time?.columns && upload.role === 'current') {
+    warnings.push('"at" has no effect: the rows take their time from time.columns.');
+  }
+  if (prunedBefore && counted.slices.some(({ window }) => window && window.start < +prunedBefore)) {
+    warnings.push(`Rows before ${iso(prunedBefore)} are older than the retention period and will not be checked.`);
+  }
+  return warnings;
+}
+
+async function store(context: Context, target: Target, upload: Stamped): Promise<Batch> {
+  const { type } = target.definition.source;
+  if (type !== 'upload' && upload.role !== 'reference') {
+    throw new UserError(
+      `Dataset "${target.name}" reads its rows from a ${type} source. Only role=reference can be uploaded to it.`,
+      409,
+    );
+  }
+  const counted = await countUpload(context, target, upload);
+  if (!target.definition.columns && counted.columns.length === 0 && counted.report.rows > 0) {
+    const reasons = (counted.report.leftOut ?? []).slice(0, 20).map(({ name, reason }) => `"${name}": ${reason}`);
+    throw new UserError(
+      `No column of this batch can be monitored (${reasons.join('; ')}). Declare the dataset's columns.`,
+      422,
+    );
+  }
+  const warnings = warningsOf({ ...target, twinId: await findTwin(context, target, upload) }, upload, counted);
+  const batch: NewBatch = {
+    id: randomUUID(),
+    role: upload.role,
+    stamp: await upload.stamp,
+    idempotencyKey: upload.idempotencyKey,
+    report: { ...counted.report, warnings, at: isoOrNull(timeOf(target, upload)) },
+    slices: counted.slices,
+    createdAt: context.clock(),
+  };
+  const settings = inferSettings(target, counted);
+  const windows = await (!settings && fitsOneStatement(batch.slices)
+    ? insertBatch(context.db.pool, target, batch)
+    : transact(context.db.pool, async (client) => {
+        if (settings) await saveInferred(client, target, settings);
+        return insertBatch(client, target, batch);
+      }));
+  await requestRollups(context, target.id, windows);
+  return presentBatch({ ...batch, origin: null, createdAt: new Date(batch.createdAt) });
+}
+
+interface Ingested {
+  batch: Batch;
+  repeated: boolean;
+}
+
+async function storeOrReplay(context: Context, name: string, upload: Stamped): Promise<Ingested> {
+  for (;;) {
+    const target = await findTarget(context, name, upload);
+    if (target.earlier) return { batch: await replay(target, target.earlier, upload), repeated: true };
+    try {
+      return { batch: await store(context, target, upload), repeated: false };
+    } catch (error) {
+      if (!(error instanceof ConcurrentChangeError)) throw error;
+    }
+  }
+}
+
+/** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */
+export async function ingest(context: Context, name: string, upload: Upload): Promise<Ingested> {
+  const stamp = stampOf(upload.body);
+  const hashed = stamp.catch(() => {});
+  try {
+    return await storeOrReplay(context, name, { ...upload, stamp });
+  } finally {
+    // The caller is about to remove the file.
+    await hashed;
+  }
+}

@@ -1,0 +1,100 @@
+import type { NumericProfile } from '../aggregates/profiles/profile.js';
+import { sum } from '../aggregates/profiles/tally.js';
+import type { Law } from './distributions/families.js';
+import { rowCounter } from './summary.js';
+
+export const DEFAULT_BINS = 10;
+
+/** A number of bins, or their edges. */
+export type BinRule = number | readonly number[];
+
+/** The rows of both sides in the same bins. */
+export interface BinCounts {
+  baseline: Float64Array;
+  current: Float64Array;
+}
+
+/** The outer bins reach to ±Infinity. A value with a bin of its own is both `lower` and `upper`. */
+export interface BinRange {
+  lower: number;
+  upper: number;
+  includesLower: boolean;
+  includesUpper: boolean;
+}
+
+export interface NumericBins extends BinCounts {
+  ranges: BinRange[];
+}
+
+/** Where a bin ends: just after `value` when `including` it, else just before. */
+interface Cut {
+  value: number;
+  including: boolean;
+}
+
+/** The bins that the metrics use, without those that are empty on both sides. */
+export function numericBins(
+  baseline: NumericProfile,
+  current: NumericProfile,
+  rule: BinRule = DEFAULT_BINS,
+): NumericBins {
+  const cuts = typeof rule === 'number' ? quantileCuts(baseline, rule) : cutsAt(rule);
+  return occupied(cuts, rowsBetween(cuts, baseline), rowsBetween(cuts, current));
+}
+
+/** Bins of equal probability under the law, or at the edges given. `baseline` holds probabilities, not rows. */
+export function lawBins(law: Law, current: NumericProfile, rule: BinRule = DEFAULT_BINS): NumericBins {
+  if (typeof rule !== 'number') {
+    const cuts = cutsAt(rule);
+    return occupied(cuts, differences([...cuts.map(({ value }) => law.cdf(value)), 1]), rowsBetween(cuts, current));
+  }
+  const cuts = Array.from({ length: rule - 1 }, (_, k) => ({ value: law.quantile((k + 1) / rule), including: true }));
+  return occupied(cuts, new Float64Array(rule).fill(1 / rule), rowsBetween(cuts, current));
+}
+
+function cutsAt(edges: readonly number[]): Cut[] {
+  return edges.toSorted((a, b) => a - b).map((value) => ({ value, including: true }));
+}
+
+function quantileCuts({ values, counts, count, summary }: NumericProfile, bins: number): Cut[] {
+  const ties = summary?.ties ?? counts;
+  const cuts: Cut[] = [];
+  // Shares are compared as products of whole numbers, so that rounding cannot move an edge.
+  for (let i = 0, k = 1, rows = 0; i < values.length && k < bins; i++) {
+    rows += counts[i];
+    if (rows * bins < k * count) continue;
+    if (ties[i] * bins >= count) cuts.push({ value: values[i], including: false });
+    cuts.push({ value: values[i], including: true });
+    while (rows * bins >= k * count) k++;
+  }
+  return cuts;
+}
+
+function rowsBetween(cuts: Cut[], profile: NumericProfile): Float64Array {
+  const rowsUpTo = rowCounter(profile);
+  return differences([...cuts.map(({ value, including }) => rowsUpTo(value, including)), profile.count]);
+}
+
+function differences(cumulative: number[]): Float64Array {
+  return new Float64Array(cumulative.map((total, i) => Math.max(0, i === 0 ? total : total - cumulative[i - 1])));
+}
+
+function occupied(cuts: Cut[], baseline: Float64Array, current: Float64Array): NumericBins {
+  const kept = [...baseline.keys()].filter((bin) => baseline[bin] > 0 || current[bin] > 0);
+  return {
+    ranges: kept.map((bin) => ({
+      lower: cuts[bin - 1]?.value ?? -Infinity,
+      upper: cuts[bin]?.value ?? Infinity,
+      includesLower: bin > 0 && !cuts[bin - 1].including,
+      includesUpper: bin < cuts.length && cuts[bin].including,
+    })),
+    baseline: new Float64Array(kept.map((bin) => baseline[bin])),
+    current: new Float64Array(kept.map((bin) => current[bin])),
+  };
+}
+
+/** Each bin's share, after `added` was put into every bin. */
+export function sharesOf(counts: Float64Array, added = 0): Float64Array {
+  const total = sum(counts) + added * counts.length;
+  return counts.map((count) => (count + added) / total);
+}

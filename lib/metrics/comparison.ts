@@ -1,0 +1,124 @@
+import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
+import { type Aligned, alignNumbers, type Gaps, gapsOf } from './alignment.js';
+import { type BinCounts, type BinRule, lawBins, numericBins, sharesOf } from './bins.js';
+import { type CategoryBins, categoryBins } from './category-bins.js';
+import type { Law } from './distributions/families.js';
+
+export interface Score {
+  value: number;
+  pValue?: number;
+  exact: boolean;
+  /** How far off `value` can be. For a binned metric it is how far off the shares behind it can be. */
+  errorBound: number;
+  warnings: string[];
+}
+
+/** Each bin's share of the baseline, `p`, and of the current window, `q`. */
+export interface Shares {
+  p: Float64Array;
+  q: Float64Array;
+}
+
+/** What the metrics of one comparison share, so that it is worked out once. */
+export interface Comparison {
+  exact: boolean;
+  errorBound: number;
+  warnings: string[];
+  shares: Shares;
+  /** Never zero. */
+  smoothed: Shares;
+}
+
+export interface NumericComparison extends Comparison {
+  baseline: NumericProfile;
+  current: NumericProfile;
+  aligned: Aligned<Float64Array>;
+  gaps: Gaps;
+}
+
+export interface CategoricalComparison extends Comparison {
+  baseline: CategoricalProfile;
+  current: CategoricalProfile;
+  bins: CategoryBins;
+}
+
+export interface LawComparison extends Comparison {
+  law: Law;
+  current: NumericProfile;
+}
+
+/** A metric fits whatever it has a function for. Both sides have at least one value. */
+export interface Metric {
+  numeric?: (comparison: NumericComparison) => Score | 'too_many_values';
+  categorical?: (comparison: CategoricalComparison) => Score | 'too_many_values';
+  distribution?: (comparison: LawComparison) => Score;
+}
+
+/** A score that is as certain as its comparison, unless `own` says otherwise. */
+export function scoreOf({ exact, errorBound, warnings }: Comparison, value: number, own?: Partial<Score>): Score {
+  return { value, exact, errorBound, warnings: [...warnings], ...own };
+}
+
+/** A metric that needs only the bins' shares, and so fits every comparison. */
+export function overBins(measure: (comparison: Comparison) => number): Required<Metric> {
+  const score = (comparison: Comparison) => scoreOf(comparison, measure(comparison));
+  return { numeric: score, categorical: score, distribution: score };
+}
+
+const SMOOTHING = 0.5;
+/** Stands in for a bin that a law rules out, which would make a logarithm infinite. */
+const LEAST_PROBABILITY = 1e-12;
+
+const POOLED_WARNING =
+  'The column has more categories than exactLimit, so the rarest were compared as one group. ' +
+  'Raise exactLimit to tell them apart.';
+
+function binShares({ baseline, current }: BinCounts): Pick<Comparison, 'shares' | 'smoothed'> {
+  return {
+    shares: { p: sharesOf(baseline), q: sharesOf(current) },
+    smoothed: { p: sharesOf(baseline, SMOOTHING), q: sharesOf(current, SMOOTHING) },
+  };
+}
+
+export function numericComparison(
+  baseline: NumericProfile,
+  current: NumericProfile,
+  rule: BinRule | undefined,
+): NumericComparison {
+  const aligned = alignNumbers(baseline, current);
+  return {
+    baseline,
+    current,
+    exact: baseline.exact && current.exact,
+    errorBound: Math.min(1, baseline.rankError / baseline.count + current.rankError / current.count),
+    warnings: [],
+    aligned,
+    gaps: gapsOf(aligned, baseline.count, current.count),
+    ...binShares(numericBins(baseline, current, rule)),
+  };
+}
+
+export function categoricalComparison(
+  baseline: CategoricalProfile,
+  current: CategoricalProfile,
+): CategoricalComparison {
+  const bins = categoryBins(baseline, current);
+  const { shares, smoothed } = binShares(bins);
+  const exact = baseline.exact && current.exact;
+  const pool = bins.values.length - 1;
+  const errorBound = exact ? 0 : Math.max(shares.p[pool], shares.q[pool]);
+  return { baseline, current, exact, errorBound, warnings: exact ? [] : [POOLED_WARNING], bins, shares, smoothed };
+}
+
+export function lawComparison(law: Law, current: NumericProfile, rule: BinRule | undefined): LawComparison {
+  const bins = lawBins(law, current, rule);
+  return {
+    law,
+    current,
+    exact: current.exact,
+    errorBound: current.rankError / current.count,
+    warnings: [],
+    shares: { p: bins.baseline, q: sharesOf(bins.current) },
+    smoothed: { p: bins.baseline.map((p) => Math.max(p, LEAST_PROBABILITY)), q: sharesOf(bins.current, SMOOTHING) },
+  };
+}

@@ -1,0 +1,47 @@
+import type { NumericProfile } from '../../aggregates/profiles/profile.js';
+import { type LawComparison, type Metric, type NumericComparison, type Score, scoreOf } from '../comparison.js';
+import { oneSampleP, twoSampleP } from '../kolmogorov.js';
+import type { Law } from '../distributions/families.js';
+import { ranksIn } from '../summary.js';
+
+/**
+ * Largest gap between the two CDFs. The p-value is that of the smallest gap that the error bound allows: with enough
+ * rows, a summary's own error would otherwise look significant.
+ */
+export const kolmogorovSmirnov: Metric = { numeric: betweenSamples, distribution: againstLaw };
+
+function betweenSamples(comparison: NumericComparison): Score {
+  const [n, m] = [comparison.baseline.count, comparison.current.count];
+  const value = comparison.gaps.widest / (n * m);
+  return scoreOf(comparison, value, { pValue: twoSampleP(value - comparison.errorBound, n, m) });
+}
+
+function againstLaw(comparison: LawComparison): Score {
+  const value = widestGap(comparison.law, comparison.current);
+  return scoreOf(comparison, value, { pValue: oneSampleP(value - comparison.errorBound, comparison.current.count) });
+}
+
+/**
+ * Both CDFs only rise, so their heights at the ends of a stretch bound the gap within it. Stretches that cannot hold
+ * a wider gap are passed over, and the law's costly CDF is needed at only a few of millions of values.
+ */
+function widestGap(law: Law, profile: NumericProfile): number {
+  const { values, count } = profile;
+  const ranks = ranksIn(profile);
+  let widest = 0;
+  const visit = (i: number): number => {
+    const height = law.cdf(values[i]);
+    widest = Math.max(widest, height - ranks[i] / count, ranks[i + 1] / count - height);
+    return height;
+  };
+  const last = values.length - 1;
+  const stretches = [{ from: 0, to: last, low: visit(0), high: visit(last) }];
+  // Breadth first, as the list grows: coarse steps find a wide gap early, and it rules out the most.
+  for (const { from, to, low, high } of stretches) {
+    if (to - from < 2 || Math.max(high - ranks[from + 1] / count, ranks[to] / count - low) <= widest) continue;
+    const middle = (from + to) >>> 1;
+    const height = visit(middle);
+    stretches.push({ from, to: middle, low, high: height }, { from: middle, to, low: height, high });
+  }
+  return widest;
+}

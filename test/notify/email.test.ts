@@ -1,0 +1,89 @@
+import { expect, it } from 'vitest';
+import { retryDelivery } from '../../lib/notify/deliveries.js';
+import { postOffice } from './post-office.js';
+import { sampleAlert, sampleMessage } from './samples.js';
+
+const office = postOffice();
+
+async function sendTo(to, message?) {
+  await office.channel('mail', { to });
+  await office.post(['mail'], message);
+  await office.tick();
+  return (await office.deliveries())[0];
+}
+
+const recipients = () => office.mailbox.messages.map((mail) => mail.recipients);
+
+it('sends text and HTML, under an id that names the delivery', async () => {
+  office.context.config.mailFrom = 'Drift <drift@corp.test>';
+  const { id, status } = await sendTo(['a@corp.test', 'b@corp.test', 'a@corp.test']);
+  expect(status).toBe('delivered');
+  expect(office.mailbox.messages).toMatchObject([
+    {
+      recipients: ['a@corp.test', 'b@corp.test'],
+      from: { value: [{ name: 'Drift', address: 'drift@corp.test' }] },
+      subject: '[Driftline] Drift detected in power: Voltage',
+      messageId: `<${id}@corp.test>`,
+      text: expect.stringContaining('ks 0.412, above the threshold of 0.3'),
+      html: expect.stringContaining('Median fell from 241 to 233.'),
+    },
+  ]);
+});
+
+it.each([
+  ['x\r\nBcc: spy@corp.test', 'x Bcc: spy@corp.test'],
+  ['=?utf-8?B?QWxsIGZpbmU=?=', '= ?utf-8?B?QWxsIGZpbmU= ?='],
+  ['기온(°C)', '기온(°C)'],
+])('keeps the column name %j as text in the subject', async (column, shown) => {
+  await sendTo(['a@corp.test'], sampleMessage({ alerts: [sampleAlert({ column })] }));
+  const [mail] = office.mailbox.messages;
+  expect(mail.subject).toBe(`[Driftline] Drift detected in power: ${shown}`);
+  expect(mail.headers.has('bcc')).toBe(false);
+});
+
+it('retries after a 4xx', async () => {
+  office.mailbox.answerNext(451);
+  expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'pending', lastError: expect.stringContaining('451') });
+  await office.tick(2000);
+  expect(recipients()).toEqual([['a@corp.test']]);
+});
+
+it('fails for good on a 5xx', async () => {
+  office.mailbox.answerNext(554);
+  expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'failed', lastError: expect.stringContaining('554') });
+});
+
+it('retries while the server is down', async () => {
+  await office.mailbox.close();
+  expect(await sendTo(['a@corp.test'])).toMatchObject({
+    status: 'pending',
+    lastError: expect.stringContaining('reach'),
+  });
+});
+
+it('retries when all recipients are refused, but one only for now', async () => {
+  office.mailbox.refused.set('full@corp.test', 452).set('gone@corp.test', 550);
+  expect(await sendTo(['full@corp.test', 'gone@corp.test'])).toMatchObject({
+    status: 'pending',
+    lastError: expect.stringMatching(/full@corp.test: SMTP 452.*gone@corp.test: SMTP 550/),
+  });
+});
+
+it('gives each recipient one copy when some are refused, and names who is missing it', async () => {
+  const { refused, messages } = office.mailbox;
+  refused.set('full@corp.test', 452).set('gone@corp.test', 550);
+  const { id, status } = await sendTo(['A@Corp.test', 'full@corp.test', 'gone@corp.test']);
+  expect(status).toBe('pending');
+
+  refused.delete('full@corp.test');
+  await office.tick(2000);
+  const [{ lastError, status: ending }] = await office.deliveries();
+  expect(ending).toBe('failed');
+  expect(lastError).toMatch(/^Reached 2 .* gone@corp.test: SMTP 550/);
+
+  refused.clear();
+  await retryDelivery({ ...office.context, queue: { add: () => office.tick() } }, id, undefined);
+  expect(recipients()).toEqual([['A@corp.test'], ['full@corp.test'], ['gone@corp.test']]);
+  expect(new Set(messages.map((mail) => mail.messageId)).size).toBe(1);
+  expect(await office.deliveries()).toMatchObject([{ status: 'delivered', lastError: null }]);
+});

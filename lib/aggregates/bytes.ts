@@ -30,6 +30,11 @@ export class ByteWriter {
     this.buffer[this.length++] = value;
   }
 
+  /** Zigzag: 0, -1, 1, -2 become 0, 1, 2, 3. */
+  signed(value: number): void {
+    this.integer(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
   integers(values: Float64Array): void {
     for (let i = 0; i < values.length; i++) this.integer(values[i]);
   }
@@ -84,6 +89,11 @@ export class ByteReader {
     throw new CorruptProfileError('a number is too large');
   }
 
+  signed(): number {
+    const value = this.integer();
+    return value % 2 ? -(value + 1) / 2 : value / 2;
+  }
+
   integers(length: number): Float64Array {
     this.need(length);
     const values = new Float64Array(length);
@@ -108,6 +118,12 @@ export class ByteReader {
     } catch {
       throw new CorruptProfileError('a text is garbled');
     }
+  }
+
+  texts(): string[] {
+    const texts = this.json();
+    if (Array.isArray(texts) && texts.every((text) => typeof text === 'string')) return texts;
+    throw new CorruptProfileError('the column names are garbled');
   }
 
   block(): Uint8Array {

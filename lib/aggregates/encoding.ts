@@ -1,30 +1,45 @@
 import { crc32 } from 'node:zlib';
 import { ByteReader, ByteWriter, CorruptProfileError } from './bytes.js';
+import {
+  type Aggregates,
+  NO_AGGREGATES,
+  decodeAggregates,
+  encodeAggregates,
+  mergeEncodedAggregates,
+} from './catalog.js';
 import { mergeProfiles } from './profiles/merge.js';
 import { decodeProfile, encodeProfile } from './profiles/profile-bytes.js';
 import type { Bundle } from './profiles/profile.js';
 
 export { CorruptProfileError };
 
-const VERSION = 1;
+/** Format 2 adds a block with the other kinds of aggregate. A slice without any is written in format 1. */
+const [PROFILES_ONLY, WITH_AGGREGATES] = [1, 2];
 const CHECKSUM_BYTES = 4;
 
 /** The format: a version, the column names, each column's profile after its length, and a CRC-32 of all that. */
-export function encodeBundle(bundle: Bundle): Uint8Array {
-  return joinColumns([...bundle.keys()], [...bundle.values()].map(encodeProfile));
+export function encodeBundle(bundle: Bundle, aggregates: Aggregates = {}): Uint8Array {
+  return joinColumns([...bundle.keys()], [...bundle.values()].map(encodeProfile), encodeAggregates(aggregates));
 }
 
 /** With `only`, other columns are passed over unread. A name that the bundle lacks is left out. */
 export function decodeBundle(bytes: Uint8Array, only?: readonly string[]): Bundle {
-  return new Map(splitColumns(bytes, only && new Set(only)).map(([name, body]) => [name, decodeProfile(body)]));
+  const { columns } = splitColumns(bytes, only && new Set(only));
+  return new Map(columns.map(([name, body]) => [name, decodeProfile(body)]));
+}
+
+/** What the same bytes hold beside the profiles. */
+export function aggregatesIn(bytes: Uint8Array): Aggregates {
+  return decodeAggregates(splitColumns(bytes, undefined).aggregates);
 }
 
 /** Merges each column over the parts that have it. One column is decoded at a time, which bounds the memory. */
 export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?: readonly string[]): Uint8Array {
   const wanted = only && new Set(only);
+  const split = parts.map((part) => splitColumns(part, wanted));
   const columns = new Map<string, Uint8Array[]>();
-  for (const part of parts) {
-    for (const [name, body] of splitColumns(part, wanted)) {
+  for (const part of split) {
+    for (const [name, body] of part.columns) {
       const bodies = columns.get(name);
       if (bodies) bodies.push(body);
       else columns.set(name, [body]);
@@ -34,15 +49,20 @@ export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?:
   return joinColumns(
     sorted.map(([name]) => name),
     sorted.map(([, bodies]) => encodeProfile(mergeProfiles(bodies.map(decodeProfile), limit))),
+    mergeEncodedAggregates(
+      split.map(({ aggregates }) => aggregates),
+      limit,
+    ),
   );
 }
 
-/** The same bytes, from columns that `encodeProfile` has already encoded. */
-export function joinColumns(names: string[], bodies: Uint8Array[]): Uint8Array {
+/** The same bytes, from what `encodeProfile` and `encodeAggregates` have already encoded. */
+export function joinColumns(names: string[], bodies: Uint8Array[], aggregates: Uint8Array = NO_AGGREGATES): Uint8Array {
   const writer = new ByteWriter();
-  writer.integer(VERSION);
+  writer.integer(aggregates.length > 0 ? WITH_AGGREGATES : PROFILES_ONLY);
   writer.json(names);
   for (const body of bodies) writer.block(body);
+  if (aggregates.length > 0) writer.block(aggregates);
   const content = writer.written();
   // A buffer of its own, so that it can be transferred between threads.
   const bytes = new Uint8Array(content.length + CHECKSUM_BYTES);
@@ -51,23 +71,25 @@ export function joinColumns(names: string[], bodies: Uint8Array[]): Uint8Array {
   return bytes;
 }
 
-function splitColumns(bytes: Uint8Array, wanted: Set<string> | undefined): [name: string, body: Uint8Array][] {
+interface Split {
+  columns: [name: string, body: Uint8Array][];
+  aggregates: Uint8Array;
+}
+
+function splitColumns(bytes: Uint8Array, wanted: Set<string> | undefined): Split {
   const length = bytes.length - CHECKSUM_BYTES;
   if (length < 1) throw new CorruptProfileError('they end too early');
   const content = new Uint8Array(bytes.buffer, bytes.byteOffset, length);
   const reader = new ByteReader(content);
   const version = reader.integer();
-  if (version !== VERSION) {
-    throw new CorruptProfileError(`they are in format ${version}, and this release reads format ${VERSION}`);
+  if (version !== PROFILES_ONLY && version !== WITH_AGGREGATES) {
+    throw new CorruptProfileError(`they are in format ${version}, and this release reads formats 1 and 2`);
   }
   if (new DataView(bytes.buffer, bytes.byteOffset).getUint32(length, true) !== crc32(content)) {
     throw new CorruptProfileError('their checksum does not match');
   }
-  const names = reader.json();
-  if (!Array.isArray(names) || !names.every((name) => typeof name === 'string')) {
-    throw new CorruptProfileError('the column names are garbled');
-  }
-  const columns = names.map((name): [string, Uint8Array] => [name, reader.block()]);
+  const columns = reader.texts().map((name): [string, Uint8Array] => [name, reader.block()]);
+  const aggregates = version === WITH_AGGREGATES ? reader.block() : NO_AGGREGATES;
   reader.end();
-  return wanted ? columns.filter(([name]) => wanted.has(name)) : columns;
+  return { columns: wanted ? columns.filter(([name]) => wanted.has(name)) : columns, aggregates };
 }

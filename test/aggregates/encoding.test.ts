@@ -71,7 +71,7 @@ describe('damaged bytes', () => {
   });
 
   it('name a format that this release does not know', () => {
-    expect(() => decodeBundle(stored.with(0, 2))).toThrow('format 2, and this release reads format 1');
+    expect(() => decodeBundle(stored.with(0, 3))).toThrow('format 3, and this release reads formats 1 and 2');
   });
 
   it('with a right checksum are refused, or give profiles that can be merged, scored and stored', () => {

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { mergeEncoded } from '../../lib/aggregates/encoding.js';
-import { withFolder } from '../../lib/ingest/count-file.js';
+import { withFolder } from '../../lib/platform/temp-folder.js';
 import { countTable } from '../../lib/ingest/counting/count-table.js';
 import { ON_THREADS } from '../../lib/ingest/counting/workers.js';
 import { openFile } from '../../lib/formats/open.js';

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 
+import { encodeAggregates } from '../../aggregates/catalog.js';
 import { encodeProfile } from '../../aggregates/profiles/profile-bytes.js';
 import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import { excerpt } from '../../formats/cells.js';
@@ -156,7 +157,9 @@ class PartCounter {
   private drain(toDisk: boolean): void {
     const { job, tally, index } = this;
     if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
-    for (const { window, segment, rows, profiles } of this.buffer.drain(Math.max(1, index.windows.length))) {
+    for (const { window, segment, rows, profiles, aggregates } of this.buffer.drain(
+      Math.max(1, index.windows.length),
+    )) {
       throwIfStopped(job.stop);
       if (segment === null) tally.rows += rows;
       profiles.forEach(({ exact, missing, invalid }, at) => {
@@ -166,7 +169,7 @@ class PartCounter {
         column.missing += missing;
         column.invalid += invalid;
       });
-      const bodies = profiles.map(encodeProfile);
+      const bodies = [...profiles.map(encodeProfile), encodeAggregates(aggregates)];
       this.slices.push({
         window: index.windows[window] ?? null,
         segment,

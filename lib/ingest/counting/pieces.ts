@@ -2,13 +2,14 @@
 // on disk and are merged once at the end. So neither memory nor the rank error grows with the file, in any row order.
 import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { decodeProfile, encodeProfile } from '../../aggregates/profiles/profile-bytes.js';
+import { mergeEncodedAggregates } from '../../aggregates/catalog.js';
 import { joinColumns } from '../../aggregates/encoding.js';
 import { mergeProfiles } from '../../aggregates/profiles/merge.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import type { CountedSlice } from '../counts.js';
 import { readFully } from '../../formats/input.js';
 
-/** The encoded profile of each column: at hand, or in a file, with column n from `bounds[n]` to `bounds[n + 1]`. */
+/** Each column's profile, then the other aggregates: at hand, or in a file, with body n from `bounds[n]` to `bounds[n + 1]`. */
 export type Piece = { bodies: Uint8Array[] } | { path: string; bounds: number[] };
 
 export interface PiecedSlice extends Omit<CountedSlice, 'bytes'> {
@@ -108,9 +109,11 @@ export function finishSlices(pieced: PiecedSlice[], names: string[], limit: numb
   }
   try {
     const slices = pieced.map(({ window, segment, rows, pieces }) => {
+      const others = pieces.map((piece) => bodyOf(piece, names.length));
       const bytes = joinColumns(
         names,
         names.map((_, column) => mergedBody(pieces, column)),
+        others.length === 1 ? others[0] : mergeEncodedAggregates(others, limit),
       );
       return { window, segment, rows, bytes };
     });

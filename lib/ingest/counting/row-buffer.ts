@@ -1,3 +1,4 @@
+import { type Aggregates, countAggregates } from '../../aggregates/catalog.js';
 import type { Segment } from '../../datasets/definition.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
@@ -32,6 +33,7 @@ export interface BufferedSlice {
   segment: Segment | null;
   rows: number;
   profiles: Profile[];
+  aggregates: Aggregates;
 }
 
 export function tooManySegments(columns: string[], limits: Limits): Error {
@@ -119,15 +121,24 @@ export class RowBuffer {
         if (reader instanceof NumberReader) return numericProfileOf(cells, plan.exactLimit);
         return categoricalProfileOf(cells, reader.categories, tallies, plan.exactLimit);
       });
+    const aggregatesOf = (rows: Rows): Aggregates => {
+      const cells = monitored.map(({ name, type }, at) => {
+        const reader = readers[at];
+        const categories = reader instanceof CategoryReader ? reader.categories : [];
+        return { name, type, categories, cells: () => cellsOf(columns[at], rows, spare) };
+      });
+      return countAggregates({ length: rows.length, columns: cells }, plan.exactLimit);
+    };
     for (const [window, rows] of groupByKey(this.windows.subarray(0, this.filled), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[monitored.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] };
-          yield { window, segment, rows: own.length, profiles: profilesOf(own) };
+          yield { window, segment, rows: own.length, profiles: profilesOf(own), aggregates: {} };
         }
       }
+      const aggregates = aggregatesOf(rows);
       // Last, because sorting a range in place parts its cells from their segments.
-      yield { window, segment: null, rows: rows.length, profiles: profilesOf(rows) };
+      yield { window, segment: null, rows: rows.length, profiles: profilesOf(rows), aggregates };
     }
     this.filled = 0;
     readers.forEach((reader, at) => {

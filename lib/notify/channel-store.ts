@@ -3,11 +3,11 @@ import { z } from 'zod';
 import { nameSchema } from '../datasets/fields.js';
 import { iso } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
-import { asJson } from '../platform/database.js';
+import { asJson, type Transaction } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import type { Channel as ChannelRow } from '../platform/generated/client.js';
 import { type Page, pageOf, type PageRequest, readCursor } from '../platform/paging.js';
-import { channelType, type Settings, settingsWith } from './channels/catalog.js';
+import { channelType, type Send, type Settings, settingsWith } from './channels/catalog.js';
 import type { Message } from './message.js';
 import { abandon } from './outbox.js';
 import { openSettings, send } from './send.js';
@@ -25,8 +25,30 @@ export const testReportSchema = z.object({
 
 export type Channel = z.infer<typeof channelSchema>;
 
+/** Channels stored by release 0.1.0 have no `send`. */
+function sendOf({ settings }: Pick<ChannelRow, 'settings'>): Send {
+  return (settings as { send?: Send }).send ?? 'alerts';
+}
+
+/** Splits `names` by what each channel is sent, in their order. A name without a channel counts as `alerts`. */
+export async function channelsBySend(tx: Transaction, names: string[]): Promise<Record<Send, string[]>> {
+  if (names.length === 0) return { alerts: [], incidents: [] };
+  const rows = await tx.channel.findMany({ where: { name: { in: names } }, select: { name: true, settings: true } });
+  const onIncidents = new Set(rows.filter((row) => sendOf(row) === 'incidents').map(({ name }) => name));
+  return {
+    alerts: names.filter((name) => !onIncidents.has(name)),
+    incidents: names.filter((name) => onIncidents.has(name)),
+  };
+}
+
 function present({ name, settings, createdAt, updatedAt }: ChannelRow): Channel {
-  return { name, ...(settings as Settings), createdAt: iso(createdAt), updatedAt: iso(updatedAt) };
+  return {
+    name,
+    ...(settings as Settings),
+    send: sendOf({ settings }),
+    createdAt: iso(createdAt),
+    updatedAt: iso(updatedAt),
+  };
 }
 
 function noChannel(name: string): UserError {
@@ -54,7 +76,7 @@ export async function putChannel(
   name: string,
   input: z.infer<typeof channelInputSchema>,
 ): Promise<{ created: boolean; channel: Channel }> {
-  const { name: named = name, createdAt, updatedAt, ...given } = input;
+  const { name: named = name, createdAt, updatedAt, send: sent, ...given } = input;
   if (named !== name) throw new UserError(`name: "${named}" differs from "${name}" in the path. Leave it out.`);
   const type = channelType(given);
   const now = new Date(context.clock());
@@ -66,11 +88,11 @@ export async function putChannel(
     const settled = type.settle(given, stored, context.config);
     const fields = {
       type: settled.type,
-      settings: asJson(type.show(settled)),
+      settings: asJson({ ...type.show(settled), send: sent }),
       secrets: context.vault.seal(JSON.stringify(settled)),
       updatedAt: now,
     };
-    const changed = JSON.stringify(settled) !== JSON.stringify(stored);
+    const changed = JSON.stringify(settled) !== JSON.stringify(stored) || (before && sendOf(before) !== sent);
     const row = await tx.channel.upsert({
       where: { name },
       create: { name, ...fields, createdAt: now },

@@ -31,7 +31,9 @@ export const deliveryFilterSchema = z.object({
   status: statusSchema.optional(),
   channel: nameSchema.optional(),
   dataset: nameSchema.optional(),
-  type: z.enum(['drift.detected', 'drift.resolved', 'data.missing', 'run.failed']).optional(),
+  type: z
+    .enum(['incident.opened', 'incident.resolved', 'drift.detected', 'drift.resolved', 'data.missing', 'run.failed'])
+    .optional(),
   runId: z.guid().optional(),
 });
 

@@ -91,6 +91,10 @@ function subjectsOf({ alerts, total }: { alerts: Alert[]; total: number }): stri
 function headlineOf(message: Message): [title: string, detail?: string] {
   const { type, data } = message;
   switch (type) {
+    case 'incident.opened':
+      return [`${data.dataset}: ${data.incidents.map(({ title }) => title).join('; ')}`];
+    case 'incident.resolved':
+      return [`Resolved in ${data.dataset}: ${data.incidents.map(({ title }) => title).join('; ')}`];
     case 'drift.detected':
       return [`Drift detected in ${data.dataset}: ${subjectsOf(data)}`];
     case 'drift.resolved':
@@ -111,8 +115,8 @@ export function noticeOf(message: Message, maxEntries = Infinity): Notice {
   const [title, detail] = headlineOf(message);
   const { data } = message;
   const about = 'dataset' in data ? data : undefined;
-  const entries = about?.alerts.slice(0, maxEntries).map(entryOf) ?? [];
-  const left = (about?.total ?? 0) - entries.length;
+  const entries = 'alerts' in data ? data.alerts.slice(0, maxEntries).map(entryOf) : [];
+  const left = 'alerts' in data ? data.total - entries.length : 0;
   return {
     title: oneLine(title),
     paragraphs: (detail ? [data.summary, detail] : [data.summary]).map((paragraph) => oneLine(paragraph)),

@@ -15,7 +15,7 @@ const ATTEMPTS_IN_ORDER = 5;
 export interface Posting {
   channels: string[];
   datasetId: string;
-  runId: string;
+  runId: string | null;
   message: Message;
   now: number;
 }

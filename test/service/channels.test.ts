@@ -1,5 +1,6 @@
 import { Webhook } from 'standardwebhooks';
 import { afterAll, describe, expect, it } from 'vitest';
+import { channelsBySend } from '../../lib/notify/channel-store.js';
 import { query } from '../support/database.js';
 import { startMailbox } from '../support/mailbox.js';
 import { startReceiver } from '../support/receiver.js';
@@ -119,6 +120,20 @@ it('deletes a channel only once no dataset names it', async () => {
   expect(await remove()).toMatchObject({ status: 409, body: { detail: expect.stringContaining('user') } });
   await service.patch('/v1/datasets/user', { channels: [] });
   expect([(await remove()).status, (await remove()).status]).toEqual([204, 404]);
+});
+
+it('sends alerts unless the channel asks for incidents, also when it was stored without a choice', async () => {
+  expect(await service.put('/v1/channels/on-alerts', hook)).toMatchObject({ send: 'alerts' });
+  await service.put('/v1/channels/switched', hook);
+  await service.put('/v1/channels/switched', { ...hook, send: 'incidents' });
+  expect(await service.get('/v1/channels/switched')).toMatchObject({ send: 'incidents' });
+  await service.put('/v1/channels/old', { ...hook, send: 'incidents' });
+  await query(service.config.databaseUrl, `UPDATE channels SET settings = settings::jsonb - 'send' WHERE name = 'old'`);
+  expect(await service.get('/v1/channels/old')).toMatchObject({ send: 'alerts' });
+  expect(await channelsBySend(service.context.db.prisma, ['switched', 'old', 'on-alerts'])).toEqual({
+    alerts: ['old', 'on-alerts'],
+    incidents: ['switched'],
+  });
 });
 
 it('lists channels by name, a page at a time', async () => {

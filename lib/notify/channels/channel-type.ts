@@ -28,6 +28,8 @@ export type ChannelConfig = Pick<Config, 'allowHosts' | 'smtpUrl' | 'mailFrom'>;
 
 export interface ChannelType<Settings> {
   schema: z.ZodType<Settings>;
+  /** Whether `send` may be `alerts`, which is then its default. Otherwise the type sends incidents only. */
+  sendsAlerts?: boolean;
   /** The settings to store: those given, checked, with secrets that were masked or left out taken from `stored`. */
   settle(given: Settings, stored: Settings | undefined, config: ChannelConfig): Settings;
   /** The settings without their secrets, in a form that `settle` takes back. */

@@ -54,6 +54,7 @@ function failure(errors: NodemailerError[], reached: string[]): Outcome {
 
 export const email = {
   schema,
+  sendsAlerts: true,
 
   settle({ type, to }, _stored, { smtpUrl }) {
     if (!smtpUrl) throw new UserError(`type: ${NO_SERVER}`);

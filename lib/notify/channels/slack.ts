@@ -59,6 +59,7 @@ export function slackBody(message: Message): object {
 
 export const slack = {
   schema,
+  sendsAlerts: true,
 
   settle: ({ type, url }, stored, { allowHosts }) => ({ type, url: settleUrl(url, stored?.url, maskUrl, allowHosts) }),
 

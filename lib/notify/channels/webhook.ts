@@ -69,6 +69,7 @@ function storedHeader(name: string, url: string, stored: Settings | undefined): 
 
 export const webhook = {
   schema,
+  sendsAlerts: true,
 
   settle(given, stored, { allowHosts }) {
     const url = settleUrl(given.url, stored?.url, maskUrl, allowHosts);

@@ -1,9 +1,9 @@
 // Puts a series through the walk that a run makes, and tries each window again with each fault in it.
-import { judge } from '../../dist/lib/checks/judge.js';
-import { NO_PAST } from '../../dist/lib/checks/limits/past.js';
+import { judge } from '../../dist/lib/detectors/judge.js';
+import { NO_HISTORY } from '../../dist/lib/detectors/history.js';
 import { categoricalFromCells, numericFromCells } from '../../dist/lib/comparisons/cells.js';
 import { scoreSides } from '../../dist/lib/checks/sides.js';
-import { walker } from '../../dist/lib/checks/walk.js';
+import { windowChecker } from '../../dist/lib/checks/checker.js';
 import { calendarOf } from '../../dist/lib/datasets/definition.js';
 import { parseDefinition } from '../../dist/lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
@@ -26,7 +26,7 @@ function walkOf({ type, unit, windows: given }, settings) {
     bytes: encodeBundle(new Map([['x', profileOf(type, cells)]])),
   }));
   const read = async (span) => windows.filter(({ start }) => start >= span.start && start < span.end);
-  return { windows, walk: walker(definition, windows, read, DEFAULT_LIMITS), minRows: definition.minRows };
+  return { windows, walk: windowChecker(definition, windows, read, DEFAULT_LIMITS), minRows: definition.minRows };
 }
 
 /**
@@ -45,7 +45,7 @@ export async function tryCases(series, { settings = {}, cases = casesFor(series)
       const cells = change(series.windows[index].cells);
       const changed = column ? { current: profileOf(series.type, cells) } : { rows: cells.length };
       const readings = name === UNTOUCHED ? judged.verdicts : scoreSides({ ...sides, ...changed }, minRows);
-      return [name, { learned: judged.judgeAlso(readings), unlearned: judge(readings, NO_PAST, judged.rule) }];
+      return [name, { learned: judged.judgeAlso(readings), unlearned: judge(readings, NO_HISTORY, judged.policy) }];
     };
     trials.push(Object.fromEntries(Object.entries(cases).map(verdictsOf)));
   }

@@ -3,17 +3,11 @@ import { presentResult } from '../checks/present.js';
 import { type Result, resultSchema } from '../checks/result.js';
 import { loadWindows } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
-import { walker } from '../checks/walk.js';
+import { windowChecker } from '../checks/checker.js';
 import { type Dataset, getColumn } from '../datasets/dataset.js';
-import {
-  type Definition,
-  SENSITIVITIES,
-  baselineSchema,
-  calendarOf,
-  columnSchema,
-  definitionSchema,
-} from '../datasets/definition.js';
+import { type Definition, baselineSchema, calendarOf, columnSchema, definitionSchema } from '../datasets/definition.js';
 import { checkDefinition } from '../datasets/validate.js';
+import { SENSITIVITIES } from '../detectors/policy.js';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
 import { closedUntil } from '../windows/calendar.js';
@@ -70,12 +64,12 @@ export async function backtest(
   const filled = (await loadWindows(db, dataset.id)).filter(({ rows }) => rows > 0);
   const until = closedUntil(clock(), definition.delayMinutes, calendarOf(definition));
   const closed = filled.filter(({ end }) => end <= until);
-  const walk = walker(definition, filled, storedSlices(db, dataset, closed), config.limits);
-  const track = tracker(walk, definition.minRows, []);
+  const checker = windowChecker(definition, filled, storedSlices(db, dataset, closed), config.limits);
+  const track = tracker(checker, definition.minRows, []);
   let results: Result[] = [];
   let driftingWindows = 0;
   for (const window of closed) {
-    const judged = await walk.score(window);
+    const judged = await checker.score(window);
     await track.observe(judged);
     if (judged.series.some(({ verdicts }) => verdicts.some(({ status }) => status === 'drift'))) driftingWindows++;
     for (const series of judged.series.filter(({ segment }) => segment === null)) {

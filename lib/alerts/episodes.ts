@@ -1,13 +1,14 @@
-import type { Verdict } from '../checks/result.js';
+import type { Verdict } from '../detectors/verdict.js';
 import { type Series, seriesKey } from '../checks/series.js';
-import { type Sides, againstBaselineOf, describeSides, scoreSides } from '../checks/sides.js';
-import { standsStill } from '../checks/thresholds.js';
+import { type Sides, againstBaselineOf, scoreSides } from '../checks/sides.js';
+import { hasStaticBaseline } from '../detectors/policy.js';
 import { overlaps } from '../windows/timeline.js';
-import type { JudgedSeries, JudgedWindow, Walker } from '../checks/walk.js';
+import type { JudgedSeries, JudgedWindow, WindowChecker } from '../checks/checker.js';
 import type { Span } from '../windows/calendar.js';
 import type { Evidence, Resolution } from './alert.js';
 import { nextAlertStep } from './lifecycle.js';
 import { drifting, isReturning, lingers, passes } from './likeness.js';
+import { describeSides } from '../explain/summary.js';
 
 /** A series' unbroken stretch of drift, as the results imply it. Stored and announced, it is an alert. */
 export interface Episode extends Series {
@@ -18,7 +19,7 @@ export interface Episode extends Series {
   evidence: Evidence;
 }
 
-export interface Tracker {
+export interface EpisodeTracker {
   /** Takes the windows in time order. */
   observe(window: JudgedWindow): Promise<void>;
   /** Those it started with that were open, and those it found. */
@@ -38,7 +39,7 @@ function addEvidence({ metrics, summary, warnings }: Evidence, crossed: Verdict[
 }
 
 /** Follows every series through the lifecycle. `before` holds the episodes that are open, or recovered lately, at the start. */
-export function tracker(walk: Walker, minRows: number, before: Episode[]): Tracker {
+export function tracker(checker: WindowChecker, minRows: number, before: Episode[]): EpisodeTracker {
   const episodes = before.filter(({ resolution }) => resolution === null);
   const bySeries = new Map<string, Episode[]>();
   const remember = (episode: Episode): unknown =>
@@ -48,19 +49,19 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
 
   /** The sides whose baseline is the data before the episode: for a seasonal one, at the window's point of the cycle. */
   async function anchorOf(episode: Episode, series: JudgedSeries, now: Sides | undefined): Promise<Sides | undefined> {
-    if (series.rule.baseline.type === 'seasonal') {
+    if (series.policy.baseline.type === 'seasonal') {
       const span = now?.baseline && 'span' in now.baseline ? now.baseline.span : null;
       if (!span || span.start < episode.window.start) return now;
-      return anchorOf(episode, series, await walk.sidesOf(series, span.start));
+      return anchorOf(episode, series, await checker.sidesOf(series, span.start));
     }
-    const anchor = anchors.get(episode) ?? (await walk.sidesOf(series, episode.window.start));
+    const anchor = anchors.get(episode) ?? (await checker.sidesOf(series, episode.window.start));
     if (episode.resolution === null) anchors.set(episode, anchor);
     return anchor;
   }
 
   /** The window against the baseline that the episode departed from. */
   async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
-    const now = await walk.sidesOf(series, window.start);
+    const now = await checker.sidesOf(series, window.start);
     const anchor = await anchorOf(episode, series, now);
     if (!anchor?.baseline || !now) return [];
     return series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
@@ -78,7 +79,7 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
 
   async function fire(series: JudgedSeries, { start, end }: Span): Promise<void> {
     const { column, segment, verdicts } = series;
-    const sides = await walk.sidesOf(series, start);
+    const sides = await checker.sidesOf(series, start);
     const summary = sides ? describeSides(sides, verdicts) : '';
     const evidence = addEvidence({ metrics: [], summary, warnings: [] }, drifting(verdicts));
     const episode = {
@@ -107,10 +108,10 @@ export function tracker(walk: Walker, minRows: number, before: Episode[]): Track
     // `kl` stops being scored when a column gains distinct values, which must not hold an alert open for ever.
     const scored = about.every(({ value, reason }) => value !== null || reason === 'too_many_values');
     // A baseline that stands still takes in no bad data, so there no drift already means "like before".
-    const moves = !standsStill(series.rule);
+    const moves = !hasStaticBaseline(series.policy);
     const sinceBefore = open && scored && moves ? await againstBefore(open, series, window) : [];
     const isBack = ({ evidence }: Episode): boolean =>
-      moves ? passes(sinceBefore) && !lingers(evidence, sinceBefore, series.verdicts, series.rule) : !drifted;
+      moves ? passes(sinceBefore) && !lingers(evidence, sinceBefore, series.verdicts, series.policy) : !drifted;
     const likeBefore = open ? scored && isBack(open) : moves && (await isEcho(past, series, window));
 
     const returning = isReturning(sinceBefore, series.verdicts);

@@ -1,7 +1,7 @@
 // How a window stands to the data from before an alert. `sinceBefore` holds its verdicts against that data, and
 // `latest` those against its own baseline.
-import type { Verdict } from '../checks/result.js';
-import { type Rule, thresholdsOf } from '../checks/thresholds.js';
+import type { Verdict } from '../detectors/verdict.js';
+import { type ThresholdPolicy, thresholdsOf } from '../detectors/policy.js';
 import type { Evidence } from './alert.js';
 
 export const drifting = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ status }) => status === 'drift');
@@ -23,8 +23,13 @@ export function isReturning(sinceBefore: Verdict[], latest: Verdict[]): boolean 
  * Whether most of the change that fired is still there. A step that only just crossed a learned threshold can slip
  * under it a window later, which is no recovery. A threshold that the user gave is their word on what is alike.
  */
-export function lingers({ metrics }: Evidence, sinceBefore: Verdict[], latest: Verdict[], rule: Rule): boolean {
-  const thresholds = thresholdsOf(rule);
+export function lingers(
+  { metrics }: Evidence,
+  sinceBefore: Verdict[],
+  latest: Verdict[],
+  policy: ThresholdPolicy,
+): boolean {
+  const thresholds = thresholdsOf(policy);
   return metrics.some(
     ({ metric, value }) =>
       thresholds[metric] === 'auto' && valueOf(sinceBefore, metric) > Math.max(value / 2, valueOf(latest, metric)),

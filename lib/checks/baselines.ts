@@ -5,7 +5,7 @@ import { mergeProfiles } from '../aggregates/profiles/merge.js';
 import type { Profile } from '../aggregates/profiles/profile.js';
 import { type Span, shiftWindow } from '../windows/calendar.js';
 import type { ProfileStore, Profiles } from './profile-store.js';
-import type { Baseline } from './result.js';
+import type { Baseline } from '../metrics/measurement.js';
 import { type Series, segmentKey } from './series.js';
 import type { ColumnSides, Sides, VolumeSides } from './sides.js';
 import { EARLIEST_INSTANT, type FilledWindow, hull, positionOf, startingIn } from '../windows/timeline.js';

@@ -3,7 +3,8 @@ import type { Dataset } from '../datasets/dataset.js';
 import type { Database } from '../platform/database.js';
 import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
 import { presentResult } from './present.js';
-import { type Result, STATUSES, type Status, type Verdict } from './result.js';
+import type { Result } from './result.js';
+import { STATUSES, type Status, type Verdict } from '../detectors/verdict.js';
 import { type SeriesFields, seriesOf } from './series.js';
 
 export interface ResultFilter {

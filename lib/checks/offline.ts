@@ -4,7 +4,7 @@ import type { CountedSlice } from '../ingest/counts.js';
 import { presentResult } from './present.js';
 import type { Result } from './result.js';
 import { type FilledWindow, startingIn } from '../windows/timeline.js';
-import { walker } from './walk.js';
+import { windowChecker } from './checker.js';
 
 /** Checks every window of some counted rows, with no database. Slices without a window are reference data. */
 export async function checkOffline(
@@ -21,7 +21,7 @@ export async function checkOffline(
     if (!slice.segment) window.rows += slice.rows;
   }
   const windows = [...byStart.values()].sort((a, b) => a.start - b.start);
-  const walk = walker(
+  const checker = windowChecker(
     definition,
     windows,
     async (span) =>
@@ -30,7 +30,7 @@ export async function checkOffline(
   );
   const results: Result[] = [];
   for (const window of windows) {
-    for (const series of (await walk.score(window)).series) {
+    for (const series of (await checker.score(window)).series) {
       results.push(...series.verdicts.map((verdict) => presentResult(window, series, verdict)));
     }
   }

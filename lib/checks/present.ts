@@ -1,6 +1,7 @@
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Span } from '../windows/calendar.js';
-import type { Result, Verdict } from './result.js';
+import type { Result } from './result.js';
+import type { Verdict } from '../detectors/verdict.js';
 import type { Series } from './series.js';
 
 export function presentResult(window: Span, { column, segment }: Series, verdict: Verdict): Result {

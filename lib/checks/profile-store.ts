@@ -18,10 +18,10 @@ export interface SegmentProfiles {
 /** By segment key. */
 export type Profiles = Map<string, SegmentProfiles>;
 
-export type Part = Omit<CountedSlice, 'window'> & { summed?: boolean };
+export type StoredSlice = Omit<CountedSlice, 'window'> & { summed?: boolean };
 
 /** Gives the slices of the windows that start in a span, or, for null, of the reference data. */
-export type SliceReader = (span: Span | null) => Promise<Part[]>;
+export type SliceReader = (span: Span | null) => Promise<StoredSlice[]>;
 
 /** Gives the same, added up. */
 export type ProfileStore = (span: Span | null) => Promise<Profiles>;
@@ -41,7 +41,7 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
   const only = (definition.columns ?? []).map(({ name }) => name);
 
   async function load(span: Span | null): Promise<Profiles> {
-    const groups = new Map<string, Part[]>();
+    const groups = new Map<string, StoredSlice[]>();
     for (const part of await read(span)) {
       if (part.segment && !definition.segments.includes(part.segment.column)) continue;
       const key = segmentKey(part.segment);

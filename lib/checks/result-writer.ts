@@ -3,7 +3,7 @@ import { iso } from '../platform/clock.js';
 import type { Transaction } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
-import { type Status, gravest } from './result.js';
+import { type Status, gravest } from '../detectors/verdict.js';
 import { type SeriesVerdicts, seriesFields } from './series.js';
 
 const statusOf = ({ verdicts }: SeriesVerdicts): Status => gravest(verdicts.map(({ status }) => status));

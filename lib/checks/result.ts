@@ -1,38 +1,6 @@
 import { z } from 'zod';
-import type { Profile } from '../aggregates/profiles/profile.js';
-import type { Distribution } from '../metrics/distributions/schema.js';
-import type { Span } from '../windows/calendar.js';
-
-/** Gravest first. */
-export const STATUSES = ['drift', 'ok', 'learning', 'recorded', 'skipped'] as const;
-export type Status = (typeof STATUSES)[number];
-
-export const SKIP_REASONS = ['no_baseline', 'too_few_rows', 'too_many_values', 'not_collected'] as const;
-export type SkipReason = (typeof SKIP_REASONS)[number];
-
-/** What a column is compared with. Reference data has no span. */
-export type Baseline = { profile: Profile; span: Span | null } | { distribution: Distribution };
-
-/** One metric of one column in one window, before any threshold. Stored as JSON. */
-export interface Reading {
-  metric: string;
-  value: number | null;
-  pValue: number | null;
-  reason: SkipReason | null;
-  exact: boolean;
-  errorBound: number;
-  rows: number;
-  baselineRows: number | null;
-  baseline: Span | null;
-  warnings: string[];
-  /** What learning a threshold needs from the profiles, so that it can be done again without them. */
-  basis?: Record<string, number>;
-}
-
-export interface Verdict extends Reading {
-  threshold: number | null;
-  status: Status;
-}
+import { STATUSES } from '../detectors/verdict.js';
+import { SKIP_REASONS } from '../metrics/measurement.js';
 
 export const segmentSchema = z.object({ column: z.string(), value: z.string() });
 
@@ -58,7 +26,3 @@ export const resultSchema = z.object({
 
 /** A verdict as the API gives it. */
 export type Result = z.infer<typeof resultSchema>;
-
-export function gravest(statuses: Status[]): Status {
-  return STATUSES.find((status) => statuses.includes(status)) ?? 'skipped';
-}

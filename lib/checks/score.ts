@@ -11,8 +11,8 @@ import {
   volume,
 } from '../metrics/catalog.js';
 import type { Span } from '../windows/calendar.js';
-import { type Bases, basesOf, binnedBases, cellsBasis } from './limits/basis.js';
-import type { Baseline, Reading, SkipReason } from './result.js';
+import { type Bases, basesOf, binnedBases, cellsBasis } from '../metrics/basis.js';
+import type { Baseline, Measurement, SkipReason } from '../metrics/measurement.js';
 
 export interface ColumnToScore {
   column: Column;
@@ -24,9 +24,14 @@ export interface ColumnToScore {
   cellsBaseline: Baseline | undefined;
 }
 
-type Sizes = Pick<Reading, 'rows' | 'baselineRows' | 'baseline'>;
+type Sizes = Pick<Measurement, 'rows' | 'baselineRows' | 'baseline'>;
 
-function reading(metric: string, outcome: Score | SkipReason, sizes: Sizes, basis?: Reading['basis']): Reading {
+function measurement(
+  metric: string,
+  outcome: Score | SkipReason,
+  sizes: Sizes,
+  basis?: Measurement['basis'],
+): Measurement {
   const { rows, baselineRows, baseline } = sizes;
   const [score, reason] = typeof outcome === 'string' ? [undefined, outcome] : [outcome, null];
   return {
@@ -63,39 +68,41 @@ function compare(baseline: Baseline, current: Profile, { bins }: Column): [Outco
     : [compareWithDistribution(baseline.distribution, current as NumericProfile, { bins }), binnedBases(bins)];
 }
 
-function scoreValues({ column, minRows, current, baseline }: ColumnToScore): Reading[] {
-  const againstLaw = baseline ? 'distribution' in baseline : column.baseline?.type === 'distribution';
-  const metrics = againstLaw ? metricsAgainstDistribution : metricsFor(column.type).filter((m) => m !== 'null_rate');
+function scoreValues({ column, minRows, current, baseline }: ColumnToScore): Measurement[] {
+  const againstDistribution = baseline ? 'distribution' in baseline : column.baseline?.type === 'distribution';
+  const metrics = againstDistribution
+    ? metricsAgainstDistribution
+    : metricsFor(column.type).filter((m) => m !== 'null_rate');
   const sizes = sizesOf(current, baseline, ({ count }) => count);
-  const skipped = (reason: SkipReason): Reading[] => metrics.map((metric) => reading(metric, reason, sizes));
+  const skipped = (reason: SkipReason): Measurement[] => metrics.map((metric) => measurement(metric, reason, sizes));
   if (!current) return skipped('not_collected');
   if (!baseline) return skipped('no_baseline');
   if (tooFew(sizes, minRows)) return skipped('too_few_rows');
   const [outcomes, bases] = compare(baseline, current, column);
-  return metrics.map((metric) => reading(metric, outcomes[metric as keyof Outcomes]!, sizes, bases[metric]));
+  return metrics.map((metric) => measurement(metric, outcomes[metric as keyof Outcomes]!, sizes, bases[metric]));
 }
 
 const NO_EMPTY_CELLS = { count: 1, missing: 0, invalid: 0 };
 
-function scoreCells({ minRows, current, cellsBaseline }: ColumnToScore): Reading {
+function scoreCells({ minRows, current, cellsBaseline }: ColumnToScore): Measurement {
   const sizes = sizesOf(current, cellsBaseline, ({ count, missing, invalid }) => count + missing + invalid);
-  if (!current) return reading('null_rate', 'not_collected', sizes);
-  if (!cellsBaseline) return reading('null_rate', 'no_baseline', sizes);
-  if (tooFew(sizes, minRows)) return reading('null_rate', 'too_few_rows', sizes);
+  if (!current) return measurement('null_rate', 'not_collected', sizes);
+  if (!cellsBaseline) return measurement('null_rate', 'no_baseline', sizes);
+  if (tooFew(sizes, minRows)) return measurement('null_rate', 'too_few_rows', sizes);
   const before = 'profile' in cellsBaseline ? cellsBaseline.profile : NO_EMPTY_CELLS;
-  return reading('null_rate', nullRate(before, current), sizes, cellsBasis(before, current));
+  return measurement('null_rate', nullRate(before, current), sizes, cellsBasis(before, current));
 }
 
-/** One reading for every metric that fits the column. */
-export function scoreColumn(sides: ColumnToScore): Reading[] {
+/** One measurement for every metric that fits the column. */
+export function scoreColumn(sides: ColumnToScore): Measurement[] {
   return [...scoreValues(sides), scoreCells(sides)];
 }
 
 export function scoreVolume(sides: {
   rows: number;
   baseline: { rowsPerWindow: number; span: Span | null } | undefined;
-}): Reading[] {
+}): Measurement[] {
   const { rows, baseline } = sides;
   const sizes = { rows, baselineRows: baseline?.rowsPerWindow ?? null, baseline: baseline?.span ?? null };
-  return [reading('volume', baseline ? volume(baseline.rowsPerWindow, rows) : 'no_baseline', sizes)];
+  return [measurement('volume', baseline ? volume(baseline.rowsPerWindow, rows) : 'no_baseline', sizes)];
 }

@@ -1,5 +1,5 @@
 import type { Segment } from '../datasets/definition.js';
-import type { Verdict } from './result.js';
+import type { Verdict } from '../detectors/verdict.js';
 
 /** One thing that is followed from window to window: a column, in a segment or overall. No column means `volume`. */
 export interface Series {

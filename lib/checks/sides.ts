@@ -1,9 +1,8 @@
 import type { Column } from '../datasets/definition.js';
 import type { Profile } from '../aggregates/profiles/profile.js';
 import type { Span } from '../windows/calendar.js';
-import type { Baseline, Reading, Verdict } from './result.js';
+import type { Baseline, Measurement } from '../metrics/measurement.js';
 import { scoreColumn, scoreVolume } from './score.js';
-import { summarise, summariseVolume } from '../explain/summary.js';
 
 export interface ColumnSides {
   column: Column;
@@ -21,7 +20,7 @@ export interface VolumeSides {
 /** A series in one window, and what it is compared with. */
 export type Sides = ColumnSides | VolumeSides;
 
-export function scoreSides(sides: Sides, minRows: number): Reading[] {
+export function scoreSides(sides: Sides, minRows: number): Measurement[] {
   return 'column' in sides ? scoreColumn({ ...sides, minRows }) : scoreVolume(sides);
 }
 
@@ -30,14 +29,4 @@ export function againstBaselineOf(then: Sides, now: Sides): Sides {
   return 'column' in now
     ? { ...(then as ColumnSides), current: now.current }
     : { ...(then as VolumeSides), rows: now.rows };
-}
-
-/** What changed, in one sentence. */
-export function describeSides(sides: Sides, verdicts: Verdict[]): string {
-  if (!('column' in sides)) return summariseVolume(verdicts[0]);
-  const { current, cellsBaseline } = sides;
-  const baseline = sides.baseline ?? cellsBaseline;
-  return current && baseline
-    ? summarise({ baseline, cellsBaseline, current, verdicts })
-    : 'The profiles compared are no longer stored.';
 }

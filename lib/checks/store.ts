@@ -4,7 +4,7 @@ import { iso } from '../platform/clock.js';
 import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
-import type { Verdict } from './result.js';
+import type { Verdict } from '../detectors/verdict.js';
 import { type SeriesFields, type SeriesVerdicts, seriesOf } from './series.js';
 
 const epochMs = (column: string): string => `(extract(epoch FROM ${column}) * 1000)::float8`;

@@ -2,7 +2,7 @@ import pg from 'pg';
 import { binaryRows } from '../platform/binary-rows.js';
 import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
-import type { Part, SliceReader } from './profile-store.js';
+import type { StoredSlice, SliceReader } from './profile-store.js';
 import { segmentOf } from './series.js';
 import { hull } from '../windows/timeline.js';
 
@@ -10,7 +10,7 @@ import { hull } from '../windows/timeline.js';
 const AHEAD_BYTES = 4 * 2 ** 20;
 const AHEAD_WINDOWS = 50;
 
-type StoredPart = Part & { windowStart: number };
+type StoredPart = StoredSlice & { windowStart: number };
 
 const START = 'coalesce(extract(epoch FROM "windowStart") * 1000, 0)::float8 AS start';
 const FIELDS = `${START}, "segmentColumn", "segmentValue", rows::float8, bytes`;

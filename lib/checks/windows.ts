@@ -6,7 +6,7 @@ import type { Context } from '../platform/context.js';
 import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
 import { closedUntil } from '../windows/calendar.js';
 import type { ResultFilter } from './list-results.js';
-import { STATUSES, type Verdict, gravest } from './result.js';
+import { STATUSES, type Verdict, gravest } from '../detectors/verdict.js';
 
 export const windowSchema = z.object({
   windowStart: z.string(),

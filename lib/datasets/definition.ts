@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { COLUMN_TYPES, DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
+import { SENSITIVITIES } from '../detectors/policy.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
 import { type Calendar, WINDOW_UNITS } from '../windows/calendar.js';
 import { columnNameSchema, instantSchema, nameSchema, text } from './fields.js';
@@ -56,8 +57,6 @@ export const timeSchema = z.strictObject({
   zone: text(100).default('UTC').describe('Places times without an offset, and window edges.'),
 });
 
-export const SENSITIVITIES = ['low', 'normal', 'high'] as const;
-
 export const definitionSchema = z.strictObject({
   name: nameSchema,
   source: z.preprocess(spelledOut, sourceSchema).default({ type: 'upload' }),
@@ -87,8 +86,7 @@ export const definitionSchema = z.strictObject({
 export type Definition = z.infer<typeof definitionSchema>;
 export type Column = z.infer<typeof columnSchema>;
 export type BaselineRule = z.infer<typeof columnBaselineSchema>;
-export type Thresholds = Partial<Record<string, number | 'auto'>>;
-export type Sensitivity = (typeof SENSITIVITIES)[number];
+export type { Thresholds } from '../detectors/policy.js';
 
 export interface Segment {
   column: string;

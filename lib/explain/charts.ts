@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
 import { alignCategories } from '../metrics/alignment.js';
-import type { Law } from '../metrics/distributions/families.js';
+import type { Theoretical } from '../metrics/distributions/families.js';
 import { quantile, rowCounter } from '../metrics/summary.js';
 import { RARE_CATEGORIES } from './contributors.js';
 import { numbersText, rangeText } from './wording.js';
@@ -45,9 +45,12 @@ export function curveOfProfile(profile: NumericProfile): Curve {
   return { values, quantile: (share) => quantile(profile, share), cdf: (x) => rowsUpTo(x, true) / count };
 }
 
-export function curveOfLaw(law: Law): Curve {
+export function curveOfDistribution(theoretical: Theoretical): Curve {
   const finite = (x: number): number => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, x));
-  return { quantile: (share) => finite(law.quantile(Math.min(0.999, Math.max(0.001, share)))), cdf: (x) => law.cdf(x) };
+  return {
+    quantile: (share) => finite(theoretical.quantile(Math.min(0.999, Math.max(0.001, share)))),
+    cdf: (x) => theoretical.cdf(x),
+  };
 }
 
 /** Where a side's values lie, less outliers and sentinels, which would squeeze the rest into one bar. */

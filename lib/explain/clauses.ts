@@ -2,15 +2,15 @@ import type { CategoricalProfile, NumericProfile, Profile } from '../aggregates/
 import { alignNumbers } from '../metrics/alignment.js';
 import { categoryBins } from '../metrics/category-bins.js';
 import type { Distribution } from '../metrics/distributions/schema.js';
-import { lawOf } from '../metrics/distributions/families.js';
+import { theoreticalOf } from '../metrics/distributions/families.js';
 import { cdfAt, extremes, mean, quantile } from '../metrics/summary.js';
-import { emptyShare, shapeOf } from '../checks/limits/basis.js';
-import type { Baseline } from '../checks/result.js';
+import { emptyShare, shapeOf } from '../metrics/basis.js';
+import type { Baseline } from '../metrics/measurement.js';
 import { RARE_CATEGORIES, contributors } from './contributors.js';
 import { moveText, nameText, namesText, numberText, numbersText, percentText, shareMoveText } from './wording.js';
 
 /** What was found in a column's values, as clauses, the most telling first. */
-export interface Findings {
+export interface Description {
   clauses: string[];
   /** What to say when there are none. */
   steady: string;
@@ -91,7 +91,7 @@ function tailClauses(baseline: NumericProfile, current: NumericProfile): string[
   return [`the mean ${moveText(before, now)}`, ...(above >= 0.005 ? [beyond] : [])];
 }
 
-export function numericFindings(baseline: NumericProfile, current: NumericProfile, crossed: Crossed): Findings {
+export function describeNumbers(baseline: NumericProfile, current: NumericProfile, crossed: Crossed): Description {
   const [before, now] = [quantile(baseline, 0.5), quantile(current, 0.5)];
   const [was, is] = [before, now].map((median) => numberText(median));
   const steady = was === is ? `the median is still ${is}` : `the median is ${is} (was ${was})`;
@@ -110,12 +110,17 @@ export function numericFindings(baseline: NumericProfile, current: NumericProfil
   return { clauses, steady };
 }
 
-export function lawFindings(distribution: Distribution, current: NumericProfile, crossed: Crossed): Findings {
-  const law = lawOf(distribution);
-  const [expected, median] = [law.quantile(0.5), quantile(current, 0.5)];
+export function describeAgainstDistribution(
+  distribution: Distribution,
+  current: NumericProfile,
+  crossed: Crossed,
+): Description {
+  const theoretical = theoreticalOf(distribution);
+  const [expected, median] = [theoretical.quantile(0.5), quantile(current, 0.5)];
   const [was, is] = numbersText(expected, median);
   const steady = `the median is ${is}, where the ${distribution.name} distribution has ${was}`;
-  if (Math.abs(median - expected) > 0.1 * (law.quantile(0.9) - law.quantile(0.1))) return { clauses: [steady], steady };
+  if (Math.abs(median - expected) > 0.1 * (theoretical.quantile(0.9) - theoretical.quantile(0.1)))
+    return { clauses: [steady], steady };
   const clauses = contributors({ distribution }, current, crossed() ? 1 : 0).map(
     (bin) =>
       `${percentText(bin.current)} of values are ${bin.label}, where the ${distribution.name} distribution has ` +
@@ -131,11 +136,11 @@ function onlyIn(own: Float64Array, other: Float64Array, values: (string | null)[
   return { names: bins.map((bin) => values[bin]!), share: bins.reduce((sum, bin) => sum + own[bin], 0) / rows };
 }
 
-export function categoryFindings(
+export function describeCategories(
   baseline: CategoricalProfile,
   current: CategoricalProfile,
   crossed: Crossed,
-): Findings {
+): Description {
   const bins = categoryBins(baseline, current);
   const fresh = onlyIn(bins.current, bins.baseline, bins.values, current.count);
   const gone = onlyIn(bins.baseline, bins.current, bins.values, baseline.count);

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
-import { type BinCounts, type BinRule, lawBins, numericBins, sharesOf } from '../metrics/bins.js';
+import { type BinCounts, type BinRule, distributionBins, numericBins, sharesOf } from '../metrics/bins.js';
 import { categoryBins } from '../metrics/category-bins.js';
-import { lawOf } from '../metrics/distributions/families.js';
-import type { Baseline } from '../checks/result.js';
+import { theoreticalOf } from '../metrics/distributions/families.js';
+import type { Baseline } from '../metrics/measurement.js';
 import { rangeText } from './wording.js';
 
 export const contributorSchema = z.object({
@@ -25,7 +25,7 @@ function labelledBins(baseline: Baseline, current: Profile, rule?: BinRule): [Bi
   const bins =
     'profile' in baseline
       ? numericBins(baseline.profile as NumericProfile, current as NumericProfile, rule)
-      : lawBins(lawOf(baseline.distribution), current as NumericProfile, rule);
+      : distributionBins(theoreticalOf(baseline.distribution), current as NumericProfile, rule);
   return [bins, (bin) => rangeText(bins.ranges[bin])];
 }
 

@@ -7,20 +7,21 @@ import {
   type Profile,
 } from '../aggregates/profiles/profile.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
-import { lawOf } from '../metrics/distributions/families.js';
+import { theoreticalOf } from '../metrics/distributions/families.js';
 import { deviation, extremes, mean, quantile, topCount } from '../metrics/summary.js';
 import {
   type Charts,
   barSchema,
   categoryCharts,
   cdfPointSchema,
-  curveOfLaw,
+  curveOfDistribution,
   curveOfProfile,
   numericCharts,
 } from './charts.js';
 import { contributorSchema, contributors } from './contributors.js';
 import { countText, sentence } from './wording.js';
-import type { Baseline, Verdict } from '../checks/result.js';
+import type { Baseline } from '../metrics/measurement.js';
+import type { Verdict } from '../detectors/verdict.js';
 import { summarise } from './summary.js';
 
 const statistic = z.number().nullable().describe('Null for categories, and when there are no values.');
@@ -91,10 +92,13 @@ function sideOf(profile: Profile): z.infer<typeof sideSchema> {
   };
 }
 
-function chartsOf(before: Profile | undefined, law: Explanation['distribution'], current: Profile): Charts {
+function chartsOf(before: Profile | undefined, theoretical: Explanation['distribution'], current: Profile): Charts {
   if (current.type === 'categorical') return categoryCharts(before as CategoricalProfile | undefined, current);
   const curveOf = (side: Profile | undefined) => (side?.count ? curveOfProfile(side as NumericProfile) : undefined);
-  return numericCharts(law ? curveOfLaw(lawOf(law)) : curveOf(before), curveOf(current));
+  return numericCharts(
+    theoretical ? curveOfDistribution(theoreticalOf(theoretical)) : curveOf(before),
+    curveOf(current),
+  );
 }
 
 /** One column in one window beside its baseline, ready to draw. */

@@ -8,13 +8,14 @@ import type { Profile } from '../aggregates/profiles/profile.js';
 import { windowAt } from '../windows/calendar.js';
 import { explain, explanationSchema } from './explain.js';
 import { presentResult } from '../checks/present.js';
-import { type Verdict, resultSchema } from '../checks/result.js';
+import type { Verdict } from '../detectors/verdict.js';
+import { resultSchema } from '../checks/result.js';
 import { seriesFields } from '../checks/series.js';
 import { type ColumnSides, scoreSides } from '../checks/sides.js';
 import { loadWindows } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
 import type { FilledWindow } from '../windows/timeline.js';
-import { walker } from '../checks/walk.js';
+import { windowChecker } from '../checks/checker.js';
 
 export interface ColumnInWindow {
   window: FilledWindow;
@@ -45,8 +46,13 @@ export async function columnInWindow(
     );
   }
   const series = { column: column.name, segment };
-  const walk = walker({ ...definition, columns: [column] }, windows, storedSlices(db, dataset), config.limits);
-  const sides = (await walk.sidesOf(series, window.start)) as ColumnSides;
+  const checker = windowChecker(
+    { ...definition, columns: [column] },
+    windows,
+    storedSlices(db, dataset),
+    config.limits,
+  );
+  const sides = (await checker.sidesOf(series, window.start)) as ColumnSides;
   if (!sides.current) {
     const what = segment ? `Column "${column.name}" of that segment` : `Column "${column.name}"`;
     throw new UserError(
@@ -58,10 +64,10 @@ export async function columnInWindow(
     where: { datasetId: id, windowStart: new Date(window.start), ...seriesFields(series) },
   });
   const unjudged = (): Verdict[] =>
-    scoreSides(sides, definition.minRows).map((reading) => ({
-      ...reading,
+    scoreSides(sides, definition.minRows).map((measurement) => ({
+      ...measurement,
       threshold: null,
-      status: reading.value === null ? 'skipped' : 'recorded',
+      status: measurement.value === null ? 'skipped' : 'recorded',
     }));
   return {
     window,

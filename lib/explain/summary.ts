@@ -1,14 +1,16 @@
 import type { CategoricalProfile, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
 import {
   type Crossed,
-  type Findings,
-  categoryFindings,
+  type Description,
+  describeCategories,
   emptyCellsClause,
-  lawFindings,
-  numericFindings,
+  describeAgainstDistribution,
+  describeNumbers,
 } from './clauses.js';
 import { countText, percentText, sentence } from './wording.js';
-import type { Baseline, Verdict } from '../checks/result.js';
+import type { Baseline } from '../metrics/measurement.js';
+import type { Verdict } from '../detectors/verdict.js';
+import type { Sides } from '../checks/sides.js';
 
 export interface ColumnChange {
   baseline: Baseline;
@@ -21,11 +23,12 @@ export interface ColumnChange {
 /** More would not be read. */
 const MOST_VALUE_CLAUSES = 3;
 
-function findingsOf(baseline: Baseline, current: Profile, crossed: Crossed): Findings {
-  if ('distribution' in baseline) return lawFindings(baseline.distribution, current as NumericProfile, crossed);
+function descriptionOf(baseline: Baseline, current: Profile, crossed: Crossed): Description {
+  if ('distribution' in baseline)
+    return describeAgainstDistribution(baseline.distribution, current as NumericProfile, crossed);
   return current.type === 'numeric'
-    ? numericFindings(baseline.profile as NumericProfile, current, crossed)
-    : categoryFindings(baseline.profile as CategoricalProfile, current, crossed);
+    ? describeNumbers(baseline.profile as NumericProfile, current, crossed)
+    : describeCategories(baseline.profile as CategoricalProfile, current, crossed);
 }
 
 /** Why the values were not compared, if they were not. */
@@ -51,7 +54,7 @@ export function summarise(change: ColumnChange): string {
   if (obstacle)
     return sentence(emptyCells && crossed('null_rate') ? [emptyCells] : [obstacle, emptyCells ?? []].flat());
 
-  const { clauses, steady } = findingsOf(baseline, current, crossed);
+  const { clauses, steady } = descriptionOf(baseline, current, crossed);
   const values = clauses.slice(0, MOST_VALUE_CLAUSES);
   if (emptyCells)
     return sentence(crossed('null_rate') && !crossed() ? [emptyCells, ...values] : [...values, emptyCells]);
@@ -65,4 +68,14 @@ export function summariseVolume({ rows, baselineRows, value }: Verdict): string 
   const from = Math.round(baselineRows).toLocaleString('en-US');
   const move = `${rows > baselineRows ? 'rose' : 'fell'} by ${percentText(value)}`;
   return sentence([`the number of rows ${move}, from ${from} to ${rows.toLocaleString('en-US')}`]);
+}
+
+/** What changed, in one sentence. */
+export function describeSides(sides: Sides, verdicts: Verdict[]): string {
+  if (!('column' in sides)) return summariseVolume(verdicts[0]);
+  const { current, cellsBaseline } = sides;
+  const baseline = sides.baseline ?? cellsBaseline;
+  return current && baseline
+    ? summarise({ baseline, cellsBaseline, current, verdicts })
+    : 'The profiles compared are no longer stored.';
 }

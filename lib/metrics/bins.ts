@@ -1,6 +1,6 @@
 import type { NumericProfile } from '../aggregates/profiles/profile.js';
 import { sum } from '../aggregates/profiles/tally.js';
-import type { Law } from './distributions/families.js';
+import type { Theoretical } from './distributions/families.js';
 import { rowCounter } from './summary.js';
 
 export const DEFAULT_BINS = 10;
@@ -42,13 +42,24 @@ export function numericBins(
   return occupied(cuts, rowsBetween(cuts, baseline), rowsBetween(cuts, current));
 }
 
-/** Bins of equal probability under the law, or at the edges given. `baseline` holds probabilities, not rows. */
-export function lawBins(law: Law, current: NumericProfile, rule: BinRule = DEFAULT_BINS): NumericBins {
+/** Bins of equal probability under the distribution, or at the edges given. `baseline` holds probabilities, not rows. */
+export function distributionBins(
+  theoretical: Theoretical,
+  current: NumericProfile,
+  rule: BinRule = DEFAULT_BINS,
+): NumericBins {
   if (typeof rule !== 'number') {
     const cuts = cutsAt(rule);
-    return occupied(cuts, differences([...cuts.map(({ value }) => law.cdf(value)), 1]), rowsBetween(cuts, current));
+    return occupied(
+      cuts,
+      differences([...cuts.map(({ value }) => theoretical.cdf(value)), 1]),
+      rowsBetween(cuts, current),
+    );
   }
-  const cuts = Array.from({ length: rule - 1 }, (_, k) => ({ value: law.quantile((k + 1) / rule), including: true }));
+  const cuts = Array.from({ length: rule - 1 }, (_, k) => ({
+    value: theoretical.quantile((k + 1) / rule),
+    including: true,
+  }));
   return occupied(cuts, new Float64Array(rule).fill(1 / rule), rowsBetween(cuts, current));
 }
 

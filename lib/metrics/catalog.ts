@@ -1,8 +1,14 @@
 import type { Cells, ColumnType, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
 import type { BinRule } from './bins.js';
-import { categoricalComparison, lawComparison, type Metric, numericComparison, type Score } from './comparison.js';
+import {
+  categoricalComparison,
+  distributionComparison,
+  type Metric,
+  numericComparison,
+  type Score,
+} from './comparison.js';
 import type { Distribution } from './distributions/schema.js';
-import { lawOf } from './distributions/families.js';
+import { theoreticalOf } from './distributions/families.js';
 import { cramersV } from './definitions/cramers-v.js';
 import { hellinger } from './definitions/hellinger.js';
 import { jensenShannon } from './definitions/js.js';
@@ -95,7 +101,7 @@ export function compareWithDistribution(
   { bins }: CompareOptions = {},
 ): Outcomes {
   if (current.count === 0) return scoreAll((metric) => metric.distribution && 'too_few_rows');
-  const comparison = lawComparison(lawOf(distribution), current, bins);
+  const comparison = distributionComparison(theoreticalOf(distribution), current, bins);
   return scoreAll((metric) => metric.distribution?.(comparison));
 }
 

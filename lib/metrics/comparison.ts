@@ -1,8 +1,8 @@
 import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
 import { type Aligned, alignNumbers, type Gaps, gapsOf } from './alignment.js';
-import { type BinCounts, type BinRule, lawBins, numericBins, sharesOf } from './bins.js';
+import { type BinCounts, type BinRule, distributionBins, numericBins, sharesOf } from './bins.js';
 import { type CategoryBins, categoryBins } from './category-bins.js';
-import type { Law } from './distributions/families.js';
+import type { Theoretical } from './distributions/families.js';
 
 export interface Score {
   value: number;
@@ -42,8 +42,8 @@ export interface CategoricalComparison extends Comparison {
   bins: CategoryBins;
 }
 
-export interface LawComparison extends Comparison {
-  law: Law;
+export interface DistributionComparison extends Comparison {
+  theoretical: Theoretical;
   current: NumericProfile;
 }
 
@@ -51,7 +51,7 @@ export interface LawComparison extends Comparison {
 export interface Metric {
   numeric?: (comparison: NumericComparison) => Score | 'too_many_values';
   categorical?: (comparison: CategoricalComparison) => Score | 'too_many_values';
-  distribution?: (comparison: LawComparison) => Score;
+  distribution?: (comparison: DistributionComparison) => Score;
 }
 
 /** A score that is as certain as its comparison, unless `own` says otherwise. */
@@ -66,7 +66,7 @@ export function overBins(measure: (comparison: Comparison) => number): Required<
 }
 
 const SMOOTHING = 0.5;
-/** Stands in for a bin that a law rules out, which would make a logarithm infinite. */
+/** Stands in for a bin that a distribution rules out, which would make a logarithm infinite. */
 const LEAST_PROBABILITY = 1e-12;
 
 const POOLED_WARNING =
@@ -110,10 +110,14 @@ export function categoricalComparison(
   return { baseline, current, exact, errorBound, warnings: exact ? [] : [POOLED_WARNING], bins, shares, smoothed };
 }
 
-export function lawComparison(law: Law, current: NumericProfile, rule: BinRule | undefined): LawComparison {
-  const bins = lawBins(law, current, rule);
+export function distributionComparison(
+  theoretical: Theoretical,
+  current: NumericProfile,
+  rule: BinRule | undefined,
+): DistributionComparison {
+  const bins = distributionBins(theoretical, current, rule);
   return {
-    law,
+    theoretical,
     current,
     exact: current.exact,
     errorBound: current.rankError / current.count,

@@ -5,14 +5,14 @@ import gammaln from '@stdlib/math-base-special-gammaln';
 /** Two samples up to this size each get their exact p-value. */
 const EXACT_SAMPLE = 1000;
 
-/** The chance of a gap of at least `d` between samples of `n` and `m` values from one continuous law. */
+/** The chance of a gap of at least `d` between samples of `n` and `m` values from one continuous distribution. */
 export function twoSampleP(d: number, n: number, m: number): number {
   if (d <= 0) return 1;
   if (n <= EXACT_SAMPLE && m <= EXACT_SAMPLE) return latticeTail(Math.round(d * n * m), n, m);
   return oneSampleP(d, roundHalfToEven((n * m) / (n + m)));
 }
 
-/** The chance of a gap of at least `d` between `n` values and the law they came from. */
+/** The chance of a gap of at least `d` between `n` values and the distribution they came from. */
 export function oneSampleP(d: number, n: number): number {
   if (d >= 1) return 0;
   if (n * d <= 0.5) return 1;

@@ -3,13 +3,13 @@ import { tracker } from '../alerts/episodes.js';
 import { type Revision, episodesBefore, isReplayed, replayStart, reviseAlerts } from '../alerts/reconcile.js';
 import { loadAlerts } from '../alerts/store.js';
 import { type StoredWindow, checkedWithOther, fingerprinter, isDue, settingsPrint } from '../checks/due.js';
-import { historyLength } from '../checks/judge.js';
+import { historyLength } from '../detectors/judge.js';
 import { resultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
 import { loadVerdicts, loadWindows, referencePrint } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
 import { hull, overlaps } from '../windows/timeline.js';
-import { type JudgedWindow, walker } from '../checks/walk.js';
+import { type JudgedWindow, windowChecker } from '../checks/checker.js';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
@@ -84,7 +84,7 @@ export async function checkDataset(
 
   const start = Math.max(scope.frozenBefore, await earliestReplay(tx, id, first.start));
   const alerts = await loadAlerts(tx, id, echoHorizon(dataset, filled, start));
-  const walk = walker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
+  const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
   const earlier = filled
     .filter((window) => window.check && window.start < start)
     .slice(-historyLength(definition.window));

@@ -1,4 +1,4 @@
-import { historyLength } from '../checks/judge.js';
+import { historyLength } from '../detectors/judge.js';
 import { loadWindows } from '../checks/store.js';
 import { baselineRules, fixedSpan, lookback } from '../datasets/baseline-span.js';
 import { type Dataset, asDataset } from '../datasets/dataset.js';

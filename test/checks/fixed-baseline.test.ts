@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { walker } from '../../lib/checks/walk.js';
+import { windowChecker } from '../../lib/checks/checker.js';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
 import { encodeBundle } from '../../lib/aggregates/encoding.js';
@@ -28,7 +28,7 @@ test('a 30-window backfill builds its fixed baseline once', async () => {
     slicesRead.push(slices.length);
     return slices;
   };
-  const walk = walker(definition, windows, read, DEFAULT_LIMITS);
+  const walk = windowChecker(definition, windows, read, DEFAULT_LIMITS);
   for (const window of windows) expect((await walk.score(window)).series[1].verdicts[0].baselineRows).toBe(400);
   expect(slicesRead.sort()).toEqual([...Array(30).fill(1), 4]);
 });

@@ -1,5 +1,5 @@
 import { categoricalFromCells, numericFromCells } from '../../lib/comparisons/cells.js';
-import { walker } from '../../lib/checks/walk.js';
+import { windowChecker } from '../../lib/checks/checker.js';
 import { calendarOf } from '../../lib/datasets/definition.js';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
@@ -46,7 +46,7 @@ export async function check(cellsByWindow: unknown[][], { thresholds, ...setting
     bytes: encodeBundle(new Map([['x', profile]])),
   }));
   const read = async (span) => windows.filter(({ start }) => start >= span.start && start < span.end);
-  const walk = walker(definition, windows, read, DEFAULT_LIMITS);
+  const walk = windowChecker(definition, windows, read, DEFAULT_LIMITS);
   const checked = [];
   for (const window of windows) {
     const [volume, column] = (await walk.score(window)).series.map(({ verdicts }) => verdicts);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain, explanationSchema } from '../../lib/explain/explain.js';
 import { numbersText, percentText } from '../../lib/explain/wording.js';
-import { judgeOnce } from '../../lib/checks/judge.js';
+import { judgeOnce } from '../../lib/detectors/judge.js';
 import { scoreColumn, scoreVolume } from '../../lib/checks/score.js';
 import { summariseVolume } from '../../lib/explain/summary.js';
 import { SEEDED, anyCategories, anyNumbers } from '../aggregates/samples.js';

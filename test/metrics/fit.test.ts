@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fitPoints, fitProfile } from '../../lib/metrics/distributions/fit.js';
-import { lawOf } from '../../lib/metrics/distributions/families.js';
+import { theoreticalOf } from '../../lib/metrics/distributions/families.js';
 import { anyLimit, anyNumber, anyNumbers, draw, expectClose, normal, numbers, SEEDED } from '../aggregates/samples.js';
 
 const exponential = (random) => -Math.log(random());
@@ -24,7 +24,7 @@ const NAMED = GIVEN.map(({ name }) => ({ name }));
 
 function curve(distribution, from, to, steps) {
   const xs = Array.from({ length: steps + 1 }, (_, i) => from + ((to - from) * i) / steps);
-  return [xs, xs.map((x) => Math.exp(lawOf(distribution).logDensity(x)))];
+  return [xs, xs.map((x) => Math.exp(theoreticalOf(distribution).logDensity(x)))];
 }
 
 describe.each(LAWS)('%j', (own, next) => {
@@ -49,7 +49,7 @@ describe.each(LAWS)('%j', (own, next) => {
   });
 
   it('ranks first for points on its own density', () => {
-    const [xs, ys] = curve(own, lawOf(own).quantile(1e-6), lawOf(own).quantile(1 - 1e-6), 2000);
+    const [xs, ys] = curve(own, theoreticalOf(own).quantile(1e-6), theoreticalOf(own).quantile(1 - 1e-6), 2000);
     const [first] = fitPoints(xs, ys, GIVEN);
     expect(first.distribution).toEqual(own);
     expect(first.metrics.kl.value).toBeLessThan(1e-9);

@@ -2,14 +2,14 @@ import { describe, expect, it } from 'vitest';
 import { fitProfile } from '../../lib/metrics/distributions/fit.js';
 import { incompleteGamma } from '../../lib/metrics/distributions/incomplete-gamma.js';
 import { oneSampleP } from '../../lib/metrics/kolmogorov.js';
-import { lawOf } from '../../lib/metrics/distributions/families.js';
+import { theoreticalOf } from '../../lib/metrics/distributions/families.js';
 import { compareProfiles, compareWithDistribution } from '../../lib/metrics/catalog.js';
 import { expectClose, numbers } from '../aggregates/samples.js';
 import table from './scipy-table.json' with { type: 'json' };
 
 describe(`agreement with SciPy ${table.scipy}`, () => {
   it.each(table.laws)('density, CDF, quantile and one-sample test of $distribution', (row) => {
-    const law = lawOf(row.distribution);
+    const law = theoreticalOf(row.distribution);
     for (const [share, x, density, cdf] of row.points) {
       expectClose(Math.exp(law.logDensity(x)), density, 1e-9, `density at ${x}`);
       expectClose(law.cdf(x), cdf, 1e-9, `CDF at ${x}`);

@@ -1,7 +1,7 @@
-import { judgeOnce } from '../../../lib/checks/judge.js';
+import { judgeOnce } from '../../../lib/detectors/judge.js';
 import { presentResult } from '../../../lib/checks/present.js';
 import type { Result } from '../../../lib/checks/result.js';
-import { walker } from '../../../lib/checks/walk.js';
+import { windowChecker } from '../../../lib/checks/checker.js';
 import type { Definition } from '../../../lib/datasets/definition.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
@@ -23,11 +23,11 @@ async function scoreFiles(
   limits: Limits,
 ): Promise<Result[]> {
   const window = { ...current.slices[0].window!, rows: current.report.rows };
-  const walk = walker(definition, [window], async (span) => (span ? current : baseline).slices, limits);
-  const { series } = await walk.score(window);
+  const checker = windowChecker(definition, [window], async (span) => (span ? current : baseline).slices, limits);
+  const { series } = await checker.score(window);
   return series
     .filter(({ column }) => column !== null)
-    .flatMap((one) => judgeOnce(one.verdicts, one.rule).map((verdict) => presentResult(window, one, verdict)));
+    .flatMap((one) => judgeOnce(one.verdicts, one.policy).map((verdict) => presentResult(window, one, verdict)));
 }
 
 export async function compare(baselinePath: string, currentPath: string, options: OfflineOptions): Promise<void> {

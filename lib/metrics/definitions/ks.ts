@@ -1,14 +1,20 @@
 import type { NumericProfile } from '../../aggregates/profiles/profile.js';
-import { type LawComparison, type Metric, type NumericComparison, type Score, scoreOf } from '../comparison.js';
+import {
+  type DistributionComparison,
+  type Metric,
+  type NumericComparison,
+  type Score,
+  scoreOf,
+} from '../comparison.js';
 import { oneSampleP, twoSampleP } from '../kolmogorov.js';
-import type { Law } from '../distributions/families.js';
+import type { Theoretical } from '../distributions/families.js';
 import { ranksIn } from '../summary.js';
 
 /**
  * Largest gap between the two CDFs. The p-value is that of the smallest gap that the error bound allows: with enough
  * rows, a summary's own error would otherwise look significant.
  */
-export const kolmogorovSmirnov: Metric = { numeric: betweenSamples, distribution: againstLaw };
+export const kolmogorovSmirnov: Metric = { numeric: betweenSamples, distribution: againstDistribution };
 
 function betweenSamples(comparison: NumericComparison): Score {
   const [n, m] = [comparison.baseline.count, comparison.current.count];
@@ -16,21 +22,21 @@ function betweenSamples(comparison: NumericComparison): Score {
   return scoreOf(comparison, value, { pValue: twoSampleP(value - comparison.errorBound, n, m) });
 }
 
-function againstLaw(comparison: LawComparison): Score {
-  const value = widestGap(comparison.law, comparison.current);
+function againstDistribution(comparison: DistributionComparison): Score {
+  const value = widestGap(comparison.theoretical, comparison.current);
   return scoreOf(comparison, value, { pValue: oneSampleP(value - comparison.errorBound, comparison.current.count) });
 }
 
 /**
  * Both CDFs only rise, so their heights at the ends of a stretch bound the gap within it. Stretches that cannot hold
- * a wider gap are passed over, and the law's costly CDF is needed at only a few of millions of values.
+ * a wider gap are passed over, and the distribution's costly CDF is needed at only a few of millions of values.
  */
-function widestGap(law: Law, profile: NumericProfile): number {
+function widestGap(theoretical: Theoretical, profile: NumericProfile): number {
   const { values, count } = profile;
   const ranks = ranksIn(profile);
   let widest = 0;
   const visit = (i: number): number => {
-    const height = law.cdf(values[i]);
+    const height = theoretical.cdf(values[i]);
     widest = Math.max(widest, height - ranks[i] / count, ranks[i + 1] / count - height);
     return height;
   };

@@ -1,14 +1,14 @@
 import { saturate, weightedMoments } from '../../aggregates/profiles/moments.js';
 import { sum, tally } from '../../aggregates/profiles/tally.js';
 import type { Sample } from './estimate.js';
-import type { Law } from './families.js';
+import type { Theoretical } from './families.js';
 
 /** Points at or below this height are left out. */
 const LEAST_HEIGHT = 1e-10;
 
 /** Points on a density curve, each with the width that the trapezoid rule gives it. `weights` is width times height. */
 export interface Curve extends Sample {
-  /** Logarithms of those widths and heights, which every law needs. */
+  /** Logarithms of those widths and heights, which every distribution needs. */
   logWidths: Float64Array;
   logHeights: Float64Array;
 }
@@ -50,30 +50,35 @@ export function curveOf(xs: ArrayLike<number>, ys: ArrayLike<number>): Curve | u
 }
 
 /**
- * ∫ p·ln(p/y) dx by the trapezoid rule, with both curves scaled to unit area. A point where the law's density is
- * infinite is left out. Undefined when the law has no density at any point.
+ * ∫ p·ln(p/y) dx by the trapezoid rule, with both curves scaled to unit area. A point where the distribution's density is
+ * infinite is left out. Undefined when the distribution has no density at any point.
  */
-export function divergenceFromCurve(law: Law, { values, weights, logWidths, logHeights }: Curve): number | undefined {
-  // The law's areas are kept relative to the largest so far, because far from its centre they would all underflow.
+export function divergenceFromCurve(
+  theoretical: Theoretical,
+  { values, weights, logWidths, logHeights }: Curve,
+): number | undefined {
+  // The distribution's areas are kept relative to the largest so far, because far from its centre they would all underflow.
   let peak = -Infinity;
-  let lawArea = 0;
+  let densityArea = 0;
   let logRatios = 0;
   let curveArea = 0;
   for (let i = 0; i < values.length; i++) {
-    const logDensity = law.logDensity(values[i]);
+    const logDensity = theoretical.logDensity(values[i]);
     if (logDensity === Infinity) continue;
     curveArea += weights[i];
     const logArea = logDensity + logWidths[i];
     if (!(logArea > -Infinity)) continue;
     if (logArea > peak) {
       const shrink = Math.exp(peak - logArea);
-      logRatios = shrink === 0 ? 0 : (logRatios + lawArea * (peak - logArea)) * shrink;
-      lawArea *= shrink;
+      logRatios = shrink === 0 ? 0 : (logRatios + densityArea * (peak - logArea)) * shrink;
+      densityArea *= shrink;
       peak = logArea;
     }
     const area = Math.exp(logArea - peak);
-    lawArea += area;
+    densityArea += area;
     if (area > 0) logRatios += area * (logDensity - peak - logHeights[i]);
   }
-  return lawArea === 0 ? undefined : Math.max(0, logRatios / lawArea + Math.log(curveArea) - Math.log(lawArea));
+  return densityArea === 0
+    ? undefined
+    : Math.max(0, logRatios / densityArea + Math.log(curveArea) - Math.log(densityArea));
 }

@@ -46,7 +46,7 @@ function outsideSupport(name: Distribution['name'], { min, max }: Sample): strin
 }
 
 interface LogSample extends Sample {
-  /** Moments of ln x, worked out once for all the laws that need them. */
+  /** Moments of ln x, worked out once for all the distributions that need them. */
   logarithms(): Moments;
 }
 

@@ -8,7 +8,7 @@ import type { Distribution } from './schema.js';
 import { incompleteGamma, logGammaKernel } from './incomplete-gamma.js';
 
 /** The functions of a continuous distribution. They take any finite x, inside its support or not. */
-export interface Law {
+export interface Theoretical {
   support: [lowest: number, highest: number];
   /** A logarithm, because far tails underflow. */
   logDensity(x: number): number;
@@ -17,7 +17,7 @@ export interface Law {
   quantile(share: number): number;
 }
 
-export function lawOf(distribution: Distribution): Law {
+export function theoreticalOf(distribution: Distribution): Theoretical {
   switch (distribution.name) {
     case 'normal':
       return normal(distribution.mean, distribution.sd);
@@ -41,7 +41,7 @@ export function lawOf(distribution: Distribution): Law {
 /** Below this, eˣ underflows. */
 const LEAST_EXPONENT = -700;
 
-function normal(mean: number, sd: number): Law {
+function normal(mean: number, sd: number): Theoretical {
   const standardised = (x: number) => ((x / 2 - mean / 2) / sd) * 2;
   const front = -Math.log(sd) - Math.log(2 * Math.PI) / 2;
   return {
@@ -52,7 +52,7 @@ function normal(mean: number, sd: number): Law {
   };
 }
 
-function uniform(min: number, max: number): Law {
+function uniform(min: number, max: number): Theoretical {
   const unit = Number.isFinite(max - min) ? 1 : 0.5;
   const width = max * unit - min * unit;
   const height = Math.log(unit) - Math.log(width);
@@ -64,7 +64,7 @@ function uniform(min: number, max: number): Law {
   };
 }
 
-function lognormal(mu: number, sigma: number): Law {
+function lognormal(mu: number, sigma: number): Theoretical {
   const ofLogarithm = normal(mu, sigma);
   return {
     support: [0, Infinity],
@@ -74,7 +74,7 @@ function lognormal(mu: number, sigma: number): Law {
   };
 }
 
-function exponential(rate: number): Law {
+function exponential(rate: number): Theoretical {
   return {
     support: [0, Infinity],
     logDensity: (x) => (x < 0 ? -Infinity : Math.log(rate) - rate * x),
@@ -83,7 +83,7 @@ function exponential(rate: number): Law {
   };
 }
 
-function gamma(shape: number, scale: number): Law {
+function gamma(shape: number, scale: number): Theoretical {
   const kernel = logGammaKernel(shape);
   const atZero = shape === 1 ? -Math.log(scale) : (1 - shape) * Infinity;
   return {
@@ -94,7 +94,7 @@ function gamma(shape: number, scale: number): Law {
   };
 }
 
-function loggamma(shape: number, scale: number): Law {
+function loggamma(shape: number, scale: number): Theoretical {
   const kernel = logGammaKernel(shape);
   const shift = Math.log(scale);
   const standardCdf = (t: number) =>
@@ -109,7 +109,7 @@ function loggamma(shape: number, scale: number): Law {
   };
 }
 
-function beta(alpha: number, beta: number): Law {
+function beta(alpha: number, beta: number): Theoretical {
   const front = -betaln(alpha, beta);
   const power = (exponent: number, logarithm: number) => (exponent === 0 ? 0 : exponent * logarithm);
   const cdf = (x: number) => (x <= 0 ? 0 : x >= 1 ? 1 : betainc(x, alpha, beta));

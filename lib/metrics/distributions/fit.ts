@@ -3,7 +3,7 @@ import type { NumericProfile } from '../../aggregates/profiles/profile.js';
 import { type Curve, curveOf, divergenceFromCurve } from './curve.js';
 import { type Distribution, distributionSchema, type PartialDistribution } from './schema.js';
 import { estimatorFor, type Sample } from './estimate.js';
-import { lawOf } from './families.js';
+import { theoreticalOf } from './families.js';
 import { type CompareOptions, compareWithDistribution } from '../catalog.js';
 
 export interface Fit {
@@ -60,9 +60,9 @@ export function fitPoints(
 }
 
 function fitCurve(distribution: Distribution, curve: Curve): Fit {
-  const law = lawOf(distribution);
-  const coverage = Math.max(0, law.cdf(curve.max) - law.cdf(curve.min));
-  const value = coverage > 0 ? (divergenceFromCurve(law, curve) ?? null) : null;
+  const theoretical = theoreticalOf(distribution);
+  const coverage = Math.max(0, theoretical.cdf(curve.max) - theoretical.cdf(curve.min));
+  const value = coverage > 0 ? (divergenceFromCurve(theoretical, curve) ?? null) : null;
   const warnings = supportWarnings(distribution, curve);
   const range = `The points, from ${curve.min} to ${curve.max},`;
   if (value === null) warnings.push(`${range} miss this distribution, so kl has no value.`);
@@ -96,7 +96,7 @@ function unfitted(distribution: PartialDistribution, rankedBy: string, problem: 
 }
 
 function supportWarnings(distribution: Distribution, { min, max }: Sample): string[] {
-  const [lowest, highest] = lawOf(distribution).support;
+  const [lowest, highest] = theoreticalOf(distribution).support;
   if (min < lowest) return [`The data goes down to ${min}, but this distribution has nothing below ${lowest}.`];
   if (max > highest) return [`The data goes up to ${max}, but this distribution has nothing above ${highest}.`];
   return [];

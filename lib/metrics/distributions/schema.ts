@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 const real = z.number();
 const positive = z.number().positive();
-/** Past these ranges a law is a spike or a normal curve in all but name, and its CDF loses its digits. */
+/** Past these ranges a distribution is a spike or a normal curve in all but name, and its CDF loses its digits. */
 const gammaShape = z.number().min(1e-6).max(1e12);
 const betaShape = z.number().min(1e-6).max(1e7);
 

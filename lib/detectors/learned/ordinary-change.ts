@@ -1,8 +1,8 @@
 import type { WindowUnit } from '../../windows/calendar.js';
-import type { Reading } from '../result.js';
-import { type Rule, standsStill } from '../thresholds.js';
-import { type Precedent, isFallInRows, reachOf } from './past.js';
-import { withoutVisits } from './visitors.js';
+import type { Measurement } from '../../metrics/measurement.js';
+import { type ThresholdPolicy, hasStaticBaseline } from '../policy.js';
+import { type HistoryPoint, isFallInRows, noiseScaleOf } from '../history.js';
+import { withoutVisits } from './recurring-categories.js';
 
 interface Memory {
   /** Earlier windows that are looked at. */
@@ -54,10 +54,10 @@ function quantileOf(values: number[], share: number, omitted = 0): number {
 }
 
 /** Over 1 when the window is smaller, or its baseline wider, than nine in ten of those learned from. */
-function allowanceFor(reading: Reading, track: Precedent[]): number {
+function allowanceFor(measurement: Measurement, track: HistoryPoint[]): number {
   // A fall in rows is what `volume` is there to see.
-  if (reading.metric === 'volume') return 1;
-  const reach = reachOf(reading);
+  if (measurement.metric === 'volume') return 1;
+  const reach = noiseScaleOf(measurement);
   for (let i = track.length - 1, asLarge = 0; i >= 0; i--) {
     if (track[i].reach >= reach && ++asLarge > track.length / 10) return 1;
   }
@@ -88,14 +88,14 @@ function setAside(count: number, inIncident: (index: number) => boolean, { rhyth
 }
 
 /** A fall reads 1 at most, so mornings that triple would put every fall out of reach. A rise counts as its way back. */
-const asFall = ({ fell, value }: Precedent): number => (fell ? value : value / (1 + value));
+const asFall = ({ fell, value }: HistoryPoint): number => (fell ? value : value / (1 + value));
 
-/** Past values on the scale of this reading. */
-function comparableValues(reading: Reading, track: Precedent[], rule: Rule): number[] {
-  if (isFallInRows(reading)) return track.map(asFall);
-  if (!standsStill(rule) && track.some(({ visitor }) => visitor !== undefined)) return withoutVisits(track);
+/** Past values on the scale of this measurement. */
+function comparableValues(measurement: Measurement, track: HistoryPoint[], policy: ThresholdPolicy): number[] {
+  if (isFallInRows(measurement)) return track.map(asFall);
+  if (!hasStaticBaseline(policy) && track.some(({ visitor }) => visitor !== undefined)) return withoutVisits(track);
   // Weeks in cents raise no alert among themselves, but their changes would drown every change in dollars.
-  const own = reading.basis?.spread ?? 0;
+  const own = measurement.basis?.spread ?? 0;
   if (!track.some(({ spread }) => spread > OTHER_UNIT * own)) return track.map(({ value }) => value);
   const spreads = track.map(({ spread }) => spread);
   const usual = Math.max(own, quantileOf(spreads, 0.5));
@@ -108,12 +108,16 @@ function comparableValues(reading: Reading, track: Precedent[], rule: Rule): num
  * Against a moving baseline each past value is such a change. Against one that stands still, a lasting drift would
  * soon look ordinary, so there only the movement of the value from window to window is learned.
  */
-export function ordinaryChange(reading: Reading, track: Precedent[], rule: Rule): number | undefined {
-  const memory = MEMORY[rule.unit];
+export function ordinaryChange(
+  measurement: Measurement,
+  track: HistoryPoint[],
+  policy: ThresholdPolicy,
+): number | undefined {
+  const memory = MEMORY[policy.unit];
   if (track.length < memory.least) return undefined;
 
-  const lag = standsStill(rule) ? memory.lag : 0;
-  const values = comparableValues(reading, track, rule);
+  const lag = hasStaticBaseline(policy) ? memory.lag : 0;
+  const values = comparableValues(measurement, track, policy);
   const changes = lag ? values.slice(lag).map((value, i) => Math.abs(value - values[i])) : values;
   let median: number | undefined;
   const inIncident = (i: number): boolean =>
@@ -121,7 +125,7 @@ export function ordinaryChange(reading: Reading, track: Precedent[], rule: Rule)
       ? changes[i] > STANDS_OUT * (median ??= quantileOf(changes, 0.5))
       : track[i].status === 'drift';
   // `shift` is 0 in most windows, which say nothing of how large it gets.
-  const share = reading.metric === 'shift' ? Math.max(memory.quantile, 0.95) : memory.quantile;
+  const share = measurement.metric === 'shift' ? Math.max(memory.quantile, 0.95) : memory.quantile;
   const ordinary = quantileOf(changes, share, setAside(changes.length, inIncident, memory));
-  return ordinary && ordinary * allowanceFor(reading, track);
+  return ordinary && ordinary * allowanceFor(measurement, track);
 }

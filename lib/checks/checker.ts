@@ -4,19 +4,20 @@ import { giveWay } from '../platform/deadline.js';
 import { LIMITS, type Limits } from '../platform/limits.js';
 import type { Span } from '../windows/calendar.js';
 import { pairer } from './baselines.js';
-import { historyLength, judge } from './judge.js';
-import { recollection } from './limits/past.js';
+import { historyLength, judge } from '../detectors/judge.js';
+import { historyBuffer } from '../detectors/history.js';
 import { type SliceReader, profileStore } from './profile-store.js';
-import type { Reading, Verdict } from './result.js';
+import type { Measurement } from '../metrics/measurement.js';
+import type { Verdict } from '../detectors/verdict.js';
 import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
 import { type Sides, scoreSides } from './sides.js';
-import type { Rule } from './thresholds.js';
+import type { ThresholdPolicy } from '../detectors/policy.js';
 import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
 export interface JudgedSeries extends SeriesVerdicts {
-  rule: Rule;
-  /** Judges other readings of this series by the same limits. */
-  judgeAlso(readings: Reading[]): Verdict[];
+  policy: ThresholdPolicy;
+  /** Judges other measurements of this series by the same limits. */
+  judgeAlso(measurements: Measurement[]): Verdict[];
 }
 
 export interface JudgedWindow {
@@ -27,7 +28,7 @@ export interface JudgedWindow {
 }
 
 /** Goes through a dataset's windows. Thresholds learn from the windows before, so it must be given them in time order. */
-export interface Walker {
+export interface WindowChecker {
   /** Takes a window's stored verdicts as history. */
   recall(series: SeriesVerdicts[]): void;
   score(window: FilledWindow): Promise<JudgedWindow>;
@@ -37,10 +38,10 @@ export interface Walker {
   sidesOf(series: Series, windowStart: number): Promise<Sides | undefined>;
 }
 
-function rulesOf(definition: Definition): Map<string | null, Rule> {
+function policiesOf(definition: Definition): Map<string | null, ThresholdPolicy> {
   const shared = { sensitivity: definition.sensitivity, unit: calendarOf(definition).unit };
   const { baseline } = definition;
-  return new Map<string | null, Rule>([
+  return new Map<string | null, ThresholdPolicy>([
     [
       null,
       {
@@ -58,28 +59,39 @@ function rulesOf(definition: Definition): Map<string | null, Rule> {
 }
 
 /** `windows` are all that have rows, in time order. */
-export function walker(definition: Definition, windows: FilledWindow[], read: SliceReader, limits: Limits): Walker {
+export function windowChecker(
+  definition: Definition,
+  windows: FilledWindow[],
+  read: SliceReader,
+  limits: Limits,
+): WindowChecker {
   const load = profileStore(read, definition);
   const pair = pairer(definition, windows, load);
-  const rules = rulesOf(definition);
-  const pasts = recollection(historyLength(definition.window));
+  const policies = policiesOf(definition);
+  const pasts = historyBuffer(historyLength(definition.window));
   const windowAt = (start: number): FilledWindow | undefined => windows[positionOf(windows, start)];
 
   function recall(series: SeriesVerdicts[]): void {
     pasts.add(
       series.flatMap((one) => {
-        const rule = rules.get(one.column);
-        return rule ? { key: seriesKey(one), verdicts: one.verdicts, rule } : [];
+        const policy = policies.get(one.column);
+        return policy ? { key: seriesKey(one), verdicts: one.verdicts, policy } : [];
       }),
     );
   }
 
-  function judged({ column, segment }: Series, readings: Reading[]): JudgedSeries[] {
-    const rule = rules.get(column);
-    if (!rule || (segment && !definition.segments.includes(segment.column))) return [];
+  function judged({ column, segment }: Series, measurements: Measurement[]): JudgedSeries[] {
+    const policy = policies.get(column);
+    if (!policy || (segment && !definition.segments.includes(segment.column))) return [];
     const past = pasts.of(seriesKey({ column, segment }));
     return [
-      { column, segment, rule, verdicts: judge(readings, past, rule), judgeAlso: (other) => judge(other, past, rule) },
+      {
+        column,
+        segment,
+        policy,
+        verdicts: judge(measurements, past, policy),
+        judgeAlso: (other) => judge(other, past, policy),
+      },
     ];
   }
 

@@ -1,13 +1,13 @@
-import { saturate } from '../../aggregates/profiles/moments.js';
-import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../../aggregates/profiles/profile.js';
-import { alignCategories } from '../../metrics/alignment.js';
-import { type BinRule, DEFAULT_BINS } from '../../metrics/bins.js';
-import { deviation, extremes, quantile, topCount } from '../../metrics/summary.js';
-import type { Reading } from '../result.js';
-import { visitorBasis } from './visitors.js';
+import { crc32 } from 'node:zlib';
+import { saturate } from '../aggregates/profiles/moments.js';
+import type { CategoricalProfile, Cells, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import { alignCategories } from './alignment.js';
+import { type BinRule, DEFAULT_BINS } from './bins.js';
+import { deviation, extremes, quantile, topCount } from './summary.js';
+import type { Measurement } from './measurement.js';
 
 /** By metric, the few facts about the two sides that its threshold needs once the profiles are out of reach. */
-export type Bases = Partial<Record<string, Reading['basis']>>;
+export type Bases = Partial<Record<string, Measurement['basis']>>;
 
 const BINNED = ['kl_binned', 'psi', 'js', 'hellinger', 'cramers_v'];
 
@@ -19,7 +19,7 @@ export function emptyShare({ count, missing, invalid }: Cells): number {
 }
 
 /** The share of cells without a value on each side. */
-export function cellsBasis(baseline: Cells, current: Cells): Reading['basis'] {
+export function cellsBasis(baseline: Cells, current: Cells): Measurement['basis'] {
   return { before: brief(emptyShare(baseline)), after: brief(emptyShare(current)) };
 }
 
@@ -110,6 +110,13 @@ function numericBases(baseline: NumericProfile, current: NumericProfile, bins: B
     shift: { spread: brief(before.spread) },
     spike: { outside: brief(outsideShare(baseline, current)) },
   };
+}
+
+/** The largest category that `side` has and `other` lacks: a checksum of its name, and its share of `side`'s rows. */
+function visitorBasis(names: string[], side: Float64Array, other: Float64Array, rows: number): Measurement['basis'] {
+  let largest = -1;
+  for (let i = 0; i < names.length; i++) if (other[i] === 0 && (largest < 0 || side[i] > side[largest])) largest = i;
+  return largest < 0 ? {} : { visitor: crc32(names[largest]), visit: side[largest] / rows };
 }
 
 function categoricalBases(baseline: CategoricalProfile, current: CategoricalProfile): Bases {

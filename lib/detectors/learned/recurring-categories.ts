@@ -1,24 +1,16 @@
 // A visitor is a category that comes and goes, as a holiday does. It is new, and then lost, each time.
-import { crc32 } from 'node:zlib';
-import type { Reading } from '../result.js';
-import type { Precedent } from './past.js';
+import type { Measurement } from '../../metrics/measurement.js';
+import type { HistoryPoint } from '../history.js';
 
 /** Once may have been an incident, and its return is worth a message too. */
 const TELLING_VISITS = 2;
 /** A visit this many times larger than all before it is news again. */
 const LARGER = 3;
 
-/** The largest category that `side` has and `other` lacks: a checksum of its name, and its share of `side`'s rows. */
-export function visitorBasis(names: string[], side: Float64Array, other: Float64Array, rows: number): Reading['basis'] {
-  let largest = -1;
-  for (let i = 0; i < names.length; i++) if (other[i] === 0 && (largest < 0 || side[i] > side[largest])) largest = i;
-  return largest < 0 ? {} : { visitor: crc32(names[largest]), visit: side[largest] / rows };
-}
-
 /** By visitor: how many of its visits have ended, and the largest. */
 type Guestbook = Map<number, { visits: number; largest: number }>;
 
-function guestbookOf(track: Precedent[]): Guestbook {
+function guestbookOf(track: HistoryPoint[]): Guestbook {
   const book: Guestbook = new Map();
   track.forEach(({ visitor, visit }, i) => {
     if (visitor === undefined) return;
@@ -34,13 +26,13 @@ function shareKnownTo(book: Guestbook, visitor: number | undefined, visit: numbe
   return known && known.visits >= TELLING_VISITS && visit <= LARGER * known.largest ? visit : 0;
 }
 
-/** The part of a reading's value that is due to a category which had come and gone before, at about that size. */
-export function familiarShare({ basis }: Reading, track: Precedent[]): number {
+/** The part of a measurement's value that is due to a category which had come and gone before, at about that size. */
+export function familiarShare({ basis }: Measurement, track: HistoryPoint[]): number {
   return basis?.visitor === undefined ? 0 : shareKnownTo(guestbookOf(track), basis.visitor, basis.visit);
 }
 
 /** Past values without the visits of categories that are familiar by now, which would otherwise hide a stranger. */
-export function withoutVisits(track: Precedent[]): number[] {
+export function withoutVisits(track: HistoryPoint[]): number[] {
   const book = guestbookOf(track);
   return track.map(({ value, visitor, visit }) => Math.max(0, value - shareKnownTo(book, visitor, visit)));
 }

@@ -1,18 +1,24 @@
-import type { BaselineRule, Sensitivity, Thresholds } from '../datasets/definition.js';
 import type { ColumnType } from '../aggregates/profiles/profile.js';
 import type { WindowUnit } from '../windows/calendar.js';
-import type { Reading } from './result.js';
+import type { Measurement } from '../metrics/measurement.js';
+
+export const SENSITIVITIES = ['low', 'normal', 'high'] as const;
+export type Sensitivity = (typeof SENSITIVITIES)[number];
+
+/** By metric: a number, or "auto" for a learned threshold. */
+export type Thresholds = Partial<Record<string, number | 'auto'>>;
 
 /** The settings that decide one column's thresholds. */
-export interface Rule {
+export interface ThresholdPolicy {
   type: ColumnType | 'volume';
   thresholds: Thresholds | undefined;
   sensitivity: Sensitivity;
   unit: WindowUnit;
-  baseline: BaselineRule;
+  baseline: { type: 'previous' | 'rolling' | 'seasonal' | 'fixed' | 'reference' | 'distribution' };
 }
 
-export function standsStill({ baseline }: Rule): boolean {
+/** Whether every window is compared with the same data or distribution. */
+export function hasStaticBaseline({ baseline }: ThresholdPolicy): boolean {
   return baseline.type === 'fixed' || baseline.type === 'reference' || baseline.type === 'distribution';
 }
 
@@ -26,9 +32,9 @@ const DEFAULT_SETS = {
 };
 
 /** The metrics that have a limit. */
-export function thresholdsOf(rule: Pick<Rule, 'type' | 'thresholds' | 'baseline'>): Thresholds {
-  const againstLaw = rule.type === 'numeric' && rule.baseline.type === 'distribution';
-  return rule.thresholds ?? DEFAULT_SETS[againstLaw ? 'distribution' : rule.type];
+export function thresholdsOf(policy: Pick<ThresholdPolicy, 'type' | 'thresholds' | 'baseline'>): Thresholds {
+  const againstDistribution = policy.type === 'numeric' && policy.baseline.type === 'distribution';
+  return policy.thresholds ?? DEFAULT_SETS[againstDistribution ? 'distribution' : policy.type];
 }
 
 /** What is known of a metric's threshold before any history, in the metric's own unit. */
@@ -44,13 +50,13 @@ export interface Bounds {
 }
 
 /** The variance of a difference between the two sides, for a cell of variance 1. A known distribution adds none. */
-export function samplingVariance({ rows, baselineRows }: Reading): number {
+export function samplingVariance({ rows, baselineRows }: Measurement): number {
   return 1 / Math.max(rows, 1) + (baselineRows ? 1 / baselineRows : 0);
 }
 
 type Basis = Partial<Record<string, number>>;
 type Track = { before: number }[];
-type BoundsOf = (basis: Basis, variance: number, reading: Reading, track: Track) => Bounds;
+type BoundsOf = (basis: Basis, variance: number, measurement: Measurement, track: Track) => Bounds;
 
 /** χ² passes this less than once in 500 times (Laurent and Massart's bound, with x = 5). */
 const chiSquare = ({ bins = 10 }: Basis): number => bins + 2 * Math.sqrt(5 * bins) + 10;
@@ -121,9 +127,14 @@ const BOUNDS: Partial<Record<string, BoundsOf>> = {
   },
 };
 
-/** `track` holds the metric's earlier readings. */
-export function boundsOf(reading: Reading, track: Track): Bounds {
-  const bounds = BOUNDS[reading.metric]?.(reading.basis ?? {}, samplingVariance(reading), reading, track);
+/** `track` holds the metric's earlier measurements. */
+export function boundsOf(measurement: Measurement, track: Track): Bounds {
+  const bounds = BOUNDS[measurement.metric]?.(
+    measurement.basis ?? {},
+    samplingVariance(measurement),
+    measurement,
+    track,
+  );
   // A metric with no line above is learned from its history alone.
   return bounds ?? open(0, 0, Infinity);
 }

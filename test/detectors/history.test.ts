@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
-import { recollection } from '../../lib/checks/limits/past.js';
+import { historyBuffer } from '../../lib/detectors/history.js';
 
-const rule = { type: 'numeric', thresholds: { ks: 'auto', psi: 0.2 }, baseline: { type: 'previous' } };
+const policy = { type: 'numeric', thresholds: { ks: 'auto', psi: 0.2 }, baseline: { type: 'previous' } };
 const seriesOf = (key, value) => ({
   key,
-  rule,
+  policy,
   verdicts: ['ks', 'psi'].map((metric) => ({ metric, value, rows: 100, baselineRows: 100, status: 'ok' })),
 });
 const valuesIn = (past) => [...past].map(([metric, track]) => [metric, track.map(({ value }) => value)]);
 
 test('a series forgets by the windows that pass, also those that it was absent from or skipped in', () => {
-  const pasts = recollection(3);
+  const pasts = historyBuffer(3);
   const seen = [[seriesOf('a', 1)], [seriesOf('a', 2)], [seriesOf('b', 9)], [seriesOf('a', null)], []].map((window) => {
     pasts.add(window);
     return pasts.of('a');

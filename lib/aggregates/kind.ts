@@ -1,4 +1,4 @@
-import type { ColumnType } from './profiles/profile.js';
+import type { Bundle, ColumnType } from './profiles/profile.js';
 
 export interface ColumnCells {
   name: string;
@@ -17,6 +17,28 @@ export interface WindowRows {
   columns: ColumnCells[];
 }
 
+/** The SQL for a column's cell: a double, which is 0 for a category, and NULL where the cell is missing or invalid. */
+export type CellSql = (column: string) => string;
+
+/** The rows of a window that agree in some columns. */
+export interface RowGroup {
+  /** A number or a category for each of those columns, and null for a missing or invalid cell. */
+  values: (string | number | null)[];
+  rows: number;
+  /** The sum of one of the query's `terms`. Rows where it is NULL add nothing. */
+  sum(term: string): number;
+}
+
+/** What a kind asks a database about one window. Many windows share a statement, so their terms should be alike. */
+export interface SumsQuery<Aggregate> {
+  /** The sets of columns to group by. An empty set makes one group of all rows. Every group travels, so keep them few. */
+  groupings: string[][];
+  /** Expressions to add up in each group, in SQL that every engine reads: CASE, arithmetic, abs, floor, ln, sign. */
+  terms: string[];
+  /** Takes the groups of each of `groupings`, in no order. */
+  read(groups: RowGroup[][]): Aggregate | undefined;
+}
+
 /**
  * Something that is kept of a window's rows beside their profiles. It adds up: merging the aggregates of some parts,
  * in any order, gives the aggregate of all their rows. Undefined stands for nothing worth keeping, and a sum with
@@ -24,6 +46,8 @@ export interface WindowRows {
  */
 export interface AggregateKind<Aggregate> {
   count(rows: WindowRows, limit: number): Aggregate | undefined;
+  /** How a database counts the same, once the window's profiles are known. */
+  sql(profiles: Bundle, cell: CellSql, limit: number): SumsQuery<Aggregate> | undefined;
   merge(parts: Aggregate[], limit: number): Aggregate | undefined;
   /** The bytes start with a version of the kind's own. */
   encode(aggregate: Aggregate): Uint8Array;

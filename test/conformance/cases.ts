@@ -87,6 +87,28 @@ export const CASES = [
     cells: { price: [0, 0], code: [90, 0], flag: [90, 0] },
   },
   {
+    title: 'breakdowns by columns that have few values in some windows',
+    table: threeWeeks({
+      amount: ['text', ['1,234.5', '(30.00)', '−2', '0', '1 000', '12,34', '9,999', '7', null, '1,23,456', '0.25']],
+      price: ['text', (n) => (n % 7 ? `${n},5` : `1.${100 + n},25`)],
+      code: ['text', ['1', '1.0', '２', '2', '3-', 'NA', 'x']],
+      level: ['real', ['0.5', '-999.5', '1.25', '0', null]],
+      shop: ['text', (n) => (n < 240 ? ['a', 'A', 'a ', '\u00a0', 'n\u00a0a', 'e\u0301', 'é'][n % 7] : `shop ${n}`)],
+    }),
+    definition: {
+      columns: [...numeric('amount', 'price', 'code', 'level'), ...categorical('shop')],
+      format: { decimal: { AMOUNT: '.', Price: ',' } },
+      missingValues: ['9,999', -999.5, 'n a'],
+    },
+    windowRows: WEEKS,
+    cells: { amount: [65, 33], price: [0, 0], code: [51, 51], level: [144, 0], shop: [68, 0] },
+    groupings: [
+      ['code', 'level', 'shop'],
+      ['code', 'level', 'shop'],
+      ['code', 'level'],
+    ],
+  },
+  {
     title: 'odd column names',
     table: threeWeeks(Object.fromEntries(ODD_NAMES.map((name, at) => [name, ['integer', (n) => (n * n) % (at + 7)]]))),
     definition: { columns: numeric(...ODD_NAMES), missingValues: ["'); DROP TABLE x; --", '\\', ':p1', '$1'] },
@@ -167,5 +189,6 @@ const spread = (n: number) => (Math.sin(n) * 1e4) % 1;
 export const PAST_THE_LIMIT = tableOf(6000, {
   t: ['timestamptz', (n) => instant(MONDAY + n * 201_600)],
   x: ['float8', (n) => spread(n) + (n % 33 === 0 ? 0 : 1e9 + (n < 3000 ? 0 : 0.4))],
+  side: ['text', ['left', 'right', 'right']],
   word: ['text', (n) => (n % 2 ? `common-${n % (n < 3000 ? 10 : 14)}` : `rare-${n % 1400}`)],
 });

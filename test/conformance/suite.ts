@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { aggregatesIn, mergeEncoded } from '../../lib/aggregates/encoding.js';
+import { query } from '../support/database.js';
 import { CASES, PAST_THE_LIMIT } from './cases.js';
 import { type TestTable, asCsv } from './tables.js';
 
@@ -6,6 +8,18 @@ import { type TestTable, asCsv } from './tables.js';
 type Load = (name: string, table: TestTable) => Promise<object>;
 
 let datasets = 0;
+
+/** What is stored of each window beside its profiles, oldest first. */
+async function aggregatesOf(service, name: string) {
+  const { exactLimit } = await service.get(`/v1/datasets/${name}`);
+  const windows = await query(
+    service.config.databaseUrl,
+    `SELECT array_agg(slices.bytes) AS parts FROM slices JOIN datasets ON datasets.id = "datasetId"
+     WHERE name = $1 AND "segmentColumn" = '' GROUP BY "windowStart" ORDER BY "windowStart"`,
+    [name],
+  );
+  return windows.map(({ parts }) => aggregatesIn(mergeEncoded(parts, exactLimit)));
+}
 
 /** Registers the table, by upload unless `load` is given, checks it, and gives all that users can see of it. */
 async function outcome(service, { table, definition }, load?: Load) {
@@ -30,7 +44,8 @@ async function outcome(service, { table, definition }, load?: Load) {
     );
     explanations.push(explanation);
   }
-  return { columns, results, windowRows: windows.map(({ rows }) => rows), cells, explanations };
+  const aggregates = await aggregatesOf(service, name);
+  return { columns, results, aggregates, windowRows: windows.map(({ rows }) => rows), cells, explanations };
 }
 
 /** The metrics whose errorBound limits the value itself, rather than the shares that it is made from. */
@@ -72,9 +87,11 @@ export function describeConformance(service, loaders: Record<string, Load>) {
     const byUpload = () => (uploaded ??= outcome(service, example));
 
     test('by upload', async () => {
-      const { windowRows, cells, results } = await byUpload();
+      const { windowRows, cells, results, aggregates } = await byUpload();
       expect(windowRows).toEqual(example.windowRows);
       expect(cells).toMatchObject(example.cells ?? {});
+      const groupings = aggregates.map(({ breakdown }) => breakdown?.groupings.map(({ column }) => column));
+      if (example.groupings) expect(groupings).toEqual(example.groupings);
       expect(results.some(({ value }) => value > 0)).toBe(true);
     });
 
@@ -87,13 +104,17 @@ export function describeConformance(service, loaders: Record<string, Load>) {
     const columns = [
       { name: 'x', type: 'numeric' },
       { name: 'word', type: 'categorical' },
+      { name: 'side', type: 'categorical' },
     ];
     const limited = (exactLimit) => ({ table: PAST_THE_LIMIT, definition: { columns, exactLimit } });
     let exact;
 
     test.each([['upload', undefined], ...sources])('%s stays within errorBound', async (_, load) => {
       exact ??= await outcome(service, limited(10_000));
-      expectWithinBounds(await outcome(service, limited(256), load), exact);
+      const summarised = await outcome(service, limited(256), load);
+      expectWithinBounds(summarised, exact);
+      expect(summarised.aggregates).toEqual(exact.aggregates);
+      expect(summarised.aggregates[0].breakdown.groupings).toMatchObject([{ column: 'side' }]);
     });
   });
 }

@@ -76,7 +76,9 @@ export function tableSource(connect: Connect, cellsPerPiece: number): PullSource
         const { columns, warnings } = context.plan.columns
           ? { columns: context.plan.columns, warnings: [] }
           : await inferColumns(table, context);
-        return { batches: columns ? await countWindows(table, context.plan, columns, windows) : [], warnings };
+        if (!columns) return { batches: [], warnings };
+        const counted = await countWindows(table, context.plan, columns, windows);
+        return { batches: counted.batches, warnings: [...warnings, ...counted.warnings] };
       }),
   };
 }

@@ -8,7 +8,7 @@ import { columnSql } from './table.js';
  * A cell as the engine groups it: a finite `number`, or else a `text`, which is empty for a missing cell. The texts
  * that come back go through the file reader's rules, so SQL has to mirror only the common cases.
  */
-export interface CellSql {
+export interface CellExpressions {
   /** Expressions over the source's row, by the alias that `number` and `text` know them by. */
   inputs: Record<string, string>;
   number: string;
@@ -21,8 +21,15 @@ export interface CellRules {
   missing: MissingValues;
 }
 
-/** Numbers that need none of the reader's rules, by decimal mark. */
-const PLAIN_NUMBER = { '.': '^[+-]?([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]{1,3})?$', ',': '^[+-]?[0-9]+$' };
+const SEPARATORS = { '.': [',', ' ', "'"], ',': ['.', ' ', "'"] };
+
+/** The spellings that the engine reads by itself: digits with an exponent, or in groups of three. */
+function numberPattern(mark: DecimalMark): string {
+  const plain = `([0-9]+([${mark}][0-9]*)?|[${mark}][0-9]+)([eE][+-]?[0-9]{1,3})?`;
+  const groups = SEPARATORS[mark].map((separator) => `([${separator}][0-9]{3})+`);
+  return `^[+-]?(${plain}|[1-9][0-9]{0,2}(${groups.join('|')})([${mark}][0-9]*)?)$`;
+}
+
 const LONGEST_NUMBER = 400;
 
 export function trimmedText(dialect: Dialect, column: TableColumn, bind: Bind): string {
@@ -36,7 +43,7 @@ export function categorySql(text: string, { bind, missing }: CellRules): string 
   return `CASE WHEN ${text} NOT IN (${[...missing.texts].map((value) => bind(value)).join(', ')}) THEN ${text} ELSE '' END`;
 }
 
-function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rules: CellRules): CellSql {
+function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rules: CellRules): CellExpressions {
   const { dialect, bind, missing } = rules;
   const [number, text] = [`${alias}_number`, `${alias}_text`];
   const infinity = bind(Infinity, 'double');
@@ -53,10 +60,15 @@ function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rule
     };
   }
   const written = trimmedText(dialect, column, bind);
-  const plain = `length(${written}) < ${LONGEST_NUMBER} AND ${dialect.matches(written, bind(PLAIN_NUMBER[mark]))}`;
+  const plain = `length(${written}) < ${LONGEST_NUMBER} AND ${dialect.matches(written, bind(numberPattern(mark)))}`;
+  const digits = SEPARATORS[mark].reduce(
+    (rest, separator) => `replace(${rest}, ${bind(separator)}, '')`,
+    categorySql(written, rules),
+  );
+  const pointed = `nullif(${mark === ',' ? `replace(${digits}, ',', '.')` : digits}, '')`;
   const placeholders = NUMERIC_MISSING_TEXTS.map((word) => bind(word)).join(', ');
   return {
-    inputs: { [number]: `CASE WHEN ${plain} THEN ${dialect.double(written)} END`, [text]: written },
+    inputs: { [number]: `CASE WHEN ${plain} THEN ${dialect.double(pointed)} END`, [text]: written },
     number: value,
     text: `CASE WHEN ${finite} OR lower(${text}) IN (${placeholders}) THEN '' ELSE ${categorySql(text, rules)} END`,
   };
@@ -69,7 +81,7 @@ export interface CountedColumn {
   mark: DecimalMark;
 }
 
-export function cellSql({ column, type, mark }: CountedColumn, alias: string, rules: CellRules): CellSql {
+export function cellSql({ column, type, mark }: CountedColumn, alias: string, rules: CellRules): CellExpressions {
   if (type === 'numeric') return numericCell(column, alias, mark, rules);
   return {
     inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind) },

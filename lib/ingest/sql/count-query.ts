@@ -1,12 +1,18 @@
-import { calendarOf } from '../../datasets/definition.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { missingValuesOf } from '../../formats/cells.js';
-import { type CellRules, type CellSql, type CountedColumn, categorySql, cellSql, trimmedText } from './cells.js';
-import { NO_WINDOW, instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
-import { type Bind, type Dialect, type Statement, aliased, cast, statement } from './engine.js';
+import {
+  type CellRules,
+  type CellExpressions,
+  type CountedColumn,
+  categorySql,
+  cellSql,
+  trimmedText,
+} from './cells.js';
+import { NO_WINDOW } from './cuts.js';
+import { type Bind, type Dialect, type Statement, cast, statement } from './engine.js';
+import { placedRows } from './placed-rows.js';
 import { type Table, columnsNamed } from './table.js';
-import { between, during, timeSql, timedRows } from './time.js';
 
 /** The numbers, or else the texts, of one column in one window and segment. Lists are null or empty when unused. */
 export interface CountRow {
@@ -32,41 +38,12 @@ export const TAME = { least: 1e-100, most: 1e100 };
 
 const SLICE = 'window_no, segment_no, segment_text, column_no';
 
-interface Placement {
-  inputs: Record<string, string>;
-  from: string;
-  filter: string;
-  window: string;
-}
-
-function placement(table: Table, plan: CountPlan, windows: Span[], bind: Bind): Placement {
-  if (!plan.time?.columns) return { inputs: { one: '1' }, from: table.relation, filter: 'true', window: '0' };
-  const time = timeSql(table, plan, bind);
-  const instants = instantCuts(windows);
-  const walls = time.clocks.every(({ zoned }) => zoned) ? instants : wallCuts(windows, calendarOf(plan).zone);
-  const branches = time.clocks.map((clock, at) => {
-    const cuts = clock.zoned ? instants : walls;
-    const value = `time_${at}`;
-    const lookup = windowLookup(value, cuts, clock.bound);
-    return time.clocks.length === 1
-      ? lookup
-      : `CASE WHEN ${between({ ...clock, value }, spanOf(cuts))} THEN ${lookup} END`;
-  });
-  return {
-    inputs: Object.fromEntries(time.clocks.map(({ value }, at) => [`time_${at}`, value])),
-    from: timedRows(table, time),
-    filter: during(time, spanOf(instants), spanOf(walls)),
-    window: `coalesce(${branches.join(', ')})`,
-  };
-}
-
 /** One scan, which gives the count of every distinct cell in every window, segment and column. */
 function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[], bind: Bind): string {
   const { dialect } = table.engine;
   const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
-  const { inputs: times, from, filter, window } = placement(table, plan, windows, bind);
   // Without any column, rows are still counted.
-  const blank: CellSql = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
+  const blank: CellExpressions = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
   const cells = columns.length > 0 ? columns.map((column, at) => cellSql(column, `cell_${at}`, rules)) : [blank];
   const segments = columnsNamed(table, plan.segments).map((column) => trimmedText(dialect, column, bind));
   const inputs: Record<string, string> = Object.assign(
@@ -75,17 +52,13 @@ function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], 
     ...segments.map((text, at) => ({ [`segment_${at}`]: text })),
   );
 
-  const read = dialect.once(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${from} WHERE ${filter}`);
-  const placed = dialect.once(
-    `SELECT ${[`${window} AS window_no`, ...Object.keys(inputs)].join(', ')} FROM ${read} AS read_rows`,
-  );
   const slices = [
     [String(WHOLE_DATASET), "''"],
     ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)]),
   ];
   return `
     SELECT ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
-    FROM ${placed} AS placed_rows
+    FROM ${placedRows(table, plan, windows, inputs, bind)}
     ${dialect.unpivot(slices, 'slices', ['segment_no', 'segment_text'])}
     ${dialect.unpivot(
       cells.map(({ number, text }, at) => [String(at), number, text]),

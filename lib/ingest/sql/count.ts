@@ -1,14 +1,16 @@
 import { createHash } from 'node:crypto';
-import type { DecimalMark } from '../../datasets/format.js';
 import { iso } from '../../platform/clock.js';
 import { giveWay } from '../../platform/deadline.js';
 import { pastLimit } from '../../platform/limits.js';
+import type { Aggregates } from '../../aggregates/catalog.js';
 import { encodeBundle } from '../../aggregates/encoding.js';
 import { mergeProfiles } from '../../aggregates/profiles/merge.js';
 import type { Bundle, Profile } from '../../aggregates/profiles/profile.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
 import { categoryOf, missingValuesOf } from '../../formats/cells.js';
+import { likelyMark } from '../counting/decimals.js';
+import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, WHOLE_DATASET, countStatement } from './count-query.js';
 import { rowProfile } from './row-profile.js';
@@ -24,19 +26,19 @@ interface WindowParts {
   slices: Map<string, SliceParts>;
   /** An invalid cell, by column name. */
   examples: Map<string, string>;
+  oddTexts: CountedWindow['oddTexts'];
 }
 
 const WHOLE = '';
 
-function markOf({ format, remembered }: CountPlan, name: string): DecimalMark {
-  const given = typeof format?.decimal === 'object' ? format.decimal[name] : format?.decimal;
-  return given ?? remembered.decimal ?? '.';
-}
-
 async function fetchParts(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
   const missing = missingValuesOf(plan.missingValues);
   const segmentKinds = columnsNamed(table, plan.segments).map(({ kind }) => kind);
-  const parts = windows.map((): WindowParts => ({ slices: new Map(), examples: new Map() }));
+  const parts = windows.map((): WindowParts => ({
+    slices: new Map(),
+    examples: new Map(),
+    oddTexts: columns.map(() => []),
+  }));
 
   function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts | undefined {
     const value = at === WHOLE_DATASET ? undefined : categoryOf(cellOf(text, segmentKinds[at]), missing);
@@ -57,14 +59,21 @@ async function fetchParts(table: Table, plan: CountPlan, columns: CountedColumn[
     if (row.column_no === 0) slice.rows += row.cells;
     if (columns.length === 0) return;
     const column = columns[row.column_no];
-    const { profile, example } = rowProfile(row, column, missing, plan.exactLimit);
+    const { profile, example, oddTexts } = rowProfile(row, column, missing, plan.exactLimit);
     slice.profiles[row.column_no].push(profile);
-    if (example !== undefined && !slice.segment) window.examples.set(column.name, example);
+    if (slice.segment) return;
+    if (example !== undefined) window.examples.set(column.name, example);
+    if (oddTexts) window.oddTexts[row.column_no] = oddTexts;
   });
   return parts;
 }
 
-function batchOf(window: Span, parts: WindowParts, plan: CountPlan, columns: TypedColumn[]): PulledBatch {
+interface MergedWindow extends CountedWindow, Pick<WindowParts, 'examples'> {
+  /** The whole dataset comes first. */
+  merged: (Pick<CountedSlice, 'segment' | 'rows'> & { bundle: Bundle })[];
+}
+
+function mergeWindow(window: Span, parts: WindowParts, plan: CountPlan, columns: TypedColumn[]): MergedWindow {
   // Sorted, so that the stamp does not depend on the order in which the engine answered.
   const merged = [...parts.slices]
     .sort(([a], [b]) => (a < b ? -1 : 1))
@@ -74,16 +83,30 @@ function batchOf(window: Span, parts: WindowParts, plan: CountPlan, columns: Typ
       );
       return { segment, rows, bundle };
     });
-  const slices = merged.map(({ segment, rows, bundle }) => ({ window, segment, rows, bytes: encodeBundle(bundle) }));
+  return { window, merged, profiles: merged[0].bundle, examples: parts.examples, oddTexts: parts.oddTexts };
+}
+
+function batchOf(
+  { window, merged, examples }: MergedWindow,
+  aggregates: Aggregates,
+  plan: CountPlan,
+  columns: TypedColumn[],
+): PulledBatch {
+  const slices = merged.map(({ segment, rows, bundle }) => ({
+    window,
+    segment,
+    rows,
+    bytes: encodeBundle(bundle, segment ? {} : aggregates),
+  }));
   const hash = createHash('sha256');
   for (const { segment, rows, bytes } of slices) hash.update(JSON.stringify([segment, rows])).update(bytes);
 
   const cells = [...merged[0].bundle].map(([name, { missing, invalid }]) => ({ name, missing, invalid }));
   const warnings = cells
-    .filter(({ name }) => parts.examples.has(name))
+    .filter(({ name }) => examples.has(name))
     .map(
       ({ name, invalid }) =>
-        `Column "${name}" holds no finite number in ${invalid} of its cells, such as "${parts.examples.get(name)}".`,
+        `Column "${name}" holds no finite number in ${invalid} of its cells, such as "${examples.get(name)}".`,
     );
   const counted = {
     slices,
@@ -95,23 +118,32 @@ function batchOf(window: Span, parts: WindowParts, plan: CountPlan, columns: Typ
   return { origin: iso(window.start), stamp: hash.digest('hex'), counted };
 }
 
-/** Counts every column of `windows` in one query. Each window with rows becomes a batch, stamped by its counts. */
+/**
+ * Counts the profiles of `windows` in one query, and then each other kind of aggregate.
+ * Each window with rows becomes a batch, stamped by its counts.
+ */
 export async function countWindows(
   table: Table,
   plan: CountPlan,
   columns: TypedColumn[],
   windows: Span[],
-): Promise<PulledBatch[]> {
+): Promise<{ batches: PulledBatch[]; warnings: string[] }> {
   const found = columnsNamed(
     table,
     columns.map(({ name }) => name),
   );
-  const counted = columns.map((column, at) => ({ ...column, column: found[at], mark: markOf(plan, column.name) }));
+  const counted = columns.map((column, at) => ({ ...column, column: found[at], mark: likelyMark(plan, column.name) }));
   const parts = await fetchParts(table, plan, counted, windows);
-  const batches: PulledBatch[] = [];
+  const filled: MergedWindow[] = [];
   for (const [at, window] of windows.entries()) {
-    if (parts[at].slices.size > 0) batches.push(batchOf(window, parts[at], plan, columns));
+    if (parts[at].slices.size > 0) filled.push(mergeWindow(window, parts[at], plan, columns));
     await giveWay();
   }
-  return batches;
+  const { aggregates, warnings } = await countAggregates(table, plan, counted, filled);
+  const batches: PulledBatch[] = [];
+  for (const [at, window] of filled.entries()) {
+    batches.push(batchOf(window, aggregates[at], plan, columns));
+    await giveWay();
+  }
+  return { batches, warnings };
 }

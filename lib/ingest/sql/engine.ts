@@ -76,13 +76,16 @@ export interface Engine {
 export type Connect = (source: TableSource, signal?: AbortSignal) => Promise<Engine>;
 
 export function statement(dialect: Dialect, write: (bind: Bind) => string): Statement {
+  const bound: string[] = [];
+  const draft = write((value, type = 'text') => cast(dialect, `\0${bound.push(String(value)) - 1} ${type}\0`, type));
+  // Values are numbered only now, since PostgreSQL refuses one that the text does not use.
   const values: string[] = [];
   const positions = new Map<string, number>();
-  const sql = write((value, type = 'text') => {
-    const key = `${type} ${value}`;
-    const position = positions.get(key) ?? values.push(String(value));
-    positions.set(key, position);
-    return cast(dialect, dialect.placeholder(position), type);
+  const sql = draft.replace(/\0(\d+) (\w+)\0/g, (_, at: string, type: string) => {
+    const value = bound[Number(at)];
+    const position = positions.get(`${type} ${value}`) ?? values.push(value);
+    positions.set(`${type} ${value}`, position);
+    return dialect.placeholder(position);
   });
   return { sql, values };
 }

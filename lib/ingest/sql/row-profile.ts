@@ -2,7 +2,7 @@ import { UserError } from '../../platform/errors.js';
 import { categoricalFromTop } from '../../aggregates/profiles/categorical.js';
 import { numericFromCounts, numericFromRanks } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
-import { INVALID, type MissingValues, categoryOf, excerpt, numberOf } from '../../formats/cells.js';
+import { INVALID, MISSING, type MissingValues, categoryOf, excerpt, numberOf } from '../../formats/cells.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, TAME } from './count-query.js';
 
@@ -10,6 +10,8 @@ export interface RowProfile {
   profile: Profile;
   /** The most frequent invalid cell. */
   example?: string;
+  /** The texts that the engine cannot read by itself: a number's value, or `MISSING` for a category that is none. */
+  oddTexts?: [text: string, value: number][];
 }
 
 const NO_EMPTY_CELLS = { missing: 0, invalid: 0 };
@@ -26,7 +28,7 @@ function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): P
   return numericFromRanks({ values, counts, cumulative, ...moments }, NO_EMPTY_CELLS, limit);
 }
 
-/** The cells of a numeric column that were no plain number: missing, invalid, or written as 1,234.5 is. */
+/** The cells of a numeric column that were no plain number: missing, invalid, or written as (30.00) is. */
 function fromNumberTexts(
   row: CountRow,
   { name, mark }: CountedColumn,
@@ -36,6 +38,7 @@ function fromNumberTexts(
   const values: number[] = [];
   const counts: number[] = [];
   const empty = { missing: 0, invalid: 0 };
+  const oddTexts: [string, number][] = [];
   let unsent = row.cells;
   let example: string | undefined;
   row.texts?.forEach((text, at) => {
@@ -48,19 +51,21 @@ function fromNumberTexts(
     } else {
       values.push(value);
       counts.push(count);
+      oddTexts.push([text, value]);
     }
   });
   if (unsent > 0 && values.length > 0) {
     throw new UserError(
-      `The column "${name}" holds more than exactLimit (${limit}) numbers written with separators, which the database cannot rank. Convert it to a number in source.query.`,
+      `The column "${name}" holds more than exactLimit (${limit}) numbers in a spelling that the database cannot read. Convert it to a number in source.query.`,
       422,
     );
   }
   empty.invalid += unsent;
-  return { profile: numericFromCounts(values, counts, empty, limit), example };
+  return { profile: numericFromCounts(values, counts, empty, limit), example, oddTexts };
 }
 
-function fromCategories(row: CountRow, { column }: CountedColumn, missing: MissingValues, limit: number): Profile {
+function fromCategories(row: CountRow, { column }: CountedColumn, missing: MissingValues, limit: number): RowProfile {
+  const oddTexts: [string, number][] = [];
   const top = new Map<string, number>();
   const empty = { missing: 0, invalid: 0 };
   let pooled = row.cells;
@@ -68,13 +73,16 @@ function fromCategories(row: CountRow, { column }: CountedColumn, missing: Missi
     const [category, count] = [categoryOf(cellOf(text, column.kind), missing), row.counts[at]];
     pooled -= count;
     if (typeof category === 'string') top.set(category, (top.get(category) ?? 0) + count);
-    else empty.missing += count;
+    else {
+      empty.missing += count;
+      if (text !== '') oddTexts.push([text, MISSING]);
+    }
   });
-  return categoricalFromTop(top, pooled, empty, limit);
+  return { profile: categoricalFromTop(top, pooled, empty, limit), oddTexts };
 }
 
 export function rowProfile(row: CountRow, column: CountedColumn, missing: MissingValues, limit: number): RowProfile {
-  if (column.type === 'categorical') return { profile: fromCategories(row, column, missing, limit) };
+  if (column.type === 'categorical') return fromCategories(row, column, missing, limit);
   if (row.numbers?.length) return { profile: fromNumbers(row.numbers, row, limit) };
   return fromNumberTexts(row, column, missing, limit);
 }

@@ -1,7 +1,8 @@
-import pg from 'pg';
+import type pg from 'pg';
 import type { Logger } from 'pino';
 import { BulkAdapter } from './bulk-adapter.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
+import { ServicePool } from './pool.js';
 
 export type Transaction = Prisma.TransactionClient;
 
@@ -13,28 +14,17 @@ export interface Database {
    * For pages that an index gives in order. Until PostgreSQL has analysed a backfill, it takes the dataset for small,
    * and would read and sort all of it for every page.
    */
-  pages: pg.Pool;
+  pages: { query<Row extends pg.QueryResultRow>(sql: string, values: unknown[]): Promise<pg.QueryResult<Row>> };
   close(): Promise<void>;
 }
 
-function openPool(url: string, log: Logger, max: number, settings = ''): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString: url,
-    max,
-    connectionTimeoutMillis: 30_000,
-    keepAlive: true,
-    // Prisma's adapter writes instants without an offset and so relies on the session being in UTC.
-    onConnect: (client) => client.query(`SET TIME ZONE 'UTC'; ${settings}`),
-  });
-  // A dropped connection fails the query that uses it; unheard, the event would end the process.
-  pool.on('connect', (client) => client.on('error', () => {}));
-  pool.on('error', (err) => log.warn({ err }, 'lost an idle database connection'));
-  return pool;
+function openPool(url: string, log: Logger, max: number): pg.Pool {
+  return new ServicePool(url, max).on('error', (err) => log.warn({ err }, 'lost an idle database connection'));
 }
 
 export function openDatabase(url: string, log: Logger): Database {
   const pool = openPool(url, log, 20);
-  const pages = openPool(url, log, 4, 'SET enable_sort = off');
+  const pages = openPool(url, log, 4);
   const prisma = new PrismaClient({
     adapter: new BulkAdapter(pool),
     transactionOptions: { maxWait: 30_000, timeout: 120_000 },
@@ -42,7 +32,7 @@ export function openDatabase(url: string, log: Logger): Database {
   return {
     prisma,
     pool,
-    pages,
+    pages: { query: (sql, values) => queryWith(pages, ['enable_sort = off'], sql, values) },
     async close() {
       await prisma.$disconnect();
       await Promise.all([pool.end(), pages.end()]);
@@ -50,12 +40,16 @@ export function openDatabase(url: string, log: Logger): Database {
   };
 }
 
-/** Runs `work` in one transaction on a plain connection. */
-export async function transact<T>(pool: pg.Pool, work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
+/** Runs `work` in one transaction on a plain connection. `settings`, such as `jit = off`, end with it. */
+export async function transact<T>(
+  pool: pg.Pool,
+  work: (client: pg.PoolClient) => Promise<T>,
+  settings: string[] = [],
+): Promise<T> {
   const client = await pool.connect();
   let broken = false;
   try {
-    await client.query('BEGIN');
+    await client.query(['BEGIN', ...settings.map((setting) => `SET LOCAL ${setting}`)].join('; '));
     const value = await work(client);
     await client.query('COMMIT');
     return value;
@@ -65,6 +59,16 @@ export async function transact<T>(pool: pg.Pool, work: (client: pg.PoolClient) =
   } finally {
     client.release(broken);
   }
+}
+
+/** Runs one statement under settings that no other statement sees. */
+export function queryWith<Row extends pg.QueryResultRow>(
+  pool: pg.Pool,
+  settings: string[],
+  sql: string,
+  values?: unknown[],
+): Promise<pg.QueryResult<Row>> {
+  return transact(pool, (client) => client.query<Row>(sql, values), settings);
 }
 
 /** Plain data as Prisma's JSON input, whose type does not admit interfaces or optional fields. */

@@ -4,6 +4,8 @@ import { claimTempFolder, prepareDataFolder } from './data-folder.js';
 import { openEmbedded } from './embedded/database.js';
 import { ensureKeys } from './folder-keys.js';
 import { migrate } from './migrate.js';
+import { withConnection } from './pool.js';
+import { warnIfUnverified } from './server-checks.js';
 
 /** What a service process stands on: keys, a temporary folder and a migrated database. */
 export interface Instance {
@@ -18,6 +20,7 @@ export async function openInstance(settings: Settings, log: Logger): Promise<Ins
   try {
     const keys = ensureKeys(settings);
     const databaseUrl = settings.databaseUrl ?? embedded!.url;
+    if (!embedded) await withConnection(databaseUrl, async (client) => warnIfUnverified(client, log));
     const migrations = await migrate(databaseUrl);
     if (migrations.length > 0) log.info({ migrations }, 'migrated the database');
     prepareDataFolder(settings.dataDir);

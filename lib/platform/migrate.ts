@@ -2,8 +2,11 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import { UserError, messageOf } from './errors.js';
+import { UserError } from './errors.js';
+import { isPassing } from './outage.js';
 import { packageRoot } from './paths.js';
+import { withConnection } from './pool.js';
+import { checkPostgres } from './server-checks.js';
 
 export interface Migration {
   name: string;
@@ -39,22 +42,6 @@ export function readMigrations(folder = join(packageRoot, 'prisma', 'migrations'
     });
 }
 
-/** Runs `work` on a connection of its own. A transaction that it leaves open is rolled back. */
-export async function withConnection<T>(databaseUrl: string, work: (client: pg.Client) => Promise<T>): Promise<T> {
-  const client = new pg.Client({ connectionString: databaseUrl, connectionTimeoutMillis: 15_000 });
-  // A dropped connection also fails the query that uses it.
-  client.on('error', () => {});
-  try {
-    await client.connect().catch((error: unknown) => {
-      const place = `${client.host}:${client.port}`;
-      throw new UserError(`Cannot connect to PostgreSQL at ${place}: ${messageOf(error)}. Check DATABASE_URL.`, 503);
-    });
-    return await work(client);
-  } finally {
-    await client.end();
-  }
-}
-
 export async function appliedMigrations(client: pg.Client): Promise<Omit<Migration, 'sql'>[]> {
   const { rows } = await client.query<Omit<Migration, 'sql'>>(
     `SELECT migration_name AS name, checksum FROM _prisma_migrations
@@ -82,6 +69,7 @@ export function checkHistory(applied: Omit<Migration, 'sql'>[], known: Migration
 
 /** Applies what is missing, inside the caller's transaction, and returns the names. */
 export async function applyMigrations(client: pg.Client, migrations: Migration[]): Promise<string[]> {
+  await checkPostgres(client);
   await client.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
   await client.query(CREATE_HISTORY);
   const applied = await appliedMigrations(client);
@@ -108,9 +96,10 @@ export function migrate(databaseUrl: string, migrations = readMigrations()): Pro
       return names;
     } catch (error) {
       if (!(error instanceof pg.DatabaseError)) throw error;
-      throw new UserError(
-        `Cannot set up the database, which was left as it was: ${error.message}. Driftline needs a database of its own, owned by its user.`,
-      );
+      const remedy = isPassing(error)
+        ? 'DATABASE_URL must name a server that takes writes; during a failover, start again shortly.'
+        : 'Driftline needs a database of its own, owned by its user.';
+      throw new UserError(`Cannot set up the database, which was left as it was: ${error.message}. ${remedy}`);
     }
   });
 }

@@ -1,19 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import {
-  type BackendFactory,
-  Queue as BullQueue,
-  type ConnectionOptions,
-  Worker,
-  createPostgresBackend,
-  runMigrations,
-} from 'bullmq';
-import { Redis } from 'ioredis';
-import pg from 'pg';
+import { Queue as BullQueue, Worker } from 'bullmq';
 import type { Logger } from 'pino';
 import type { Config } from './config.js';
 import type { Database } from './database.js';
 import { within } from './deadline.js';
-import { UserError, messageOf } from './errors.js';
+import { postgresBackend, redisBackend } from './queue-backends.js';
 
 export interface Jobs {
   /** Starts scheduled runs and puts unfinished work back on the queue. */
@@ -56,52 +47,6 @@ const LOCK_MS = 6000;
 const WATCH_MS = 3000;
 const DISPOSABLE = { removeOnComplete: true, removeOnFail: true };
 
-interface Backend {
-  options: { connection: ConnectionOptions; prefix?: string };
-  factory?: BackendFactory;
-  close(): Promise<void>;
-}
-
-async function postgresBackend(url: string, onError: (error: Error) => void): Promise<Backend> {
-  // One pool for all queues, as servers allow few connections. Each worker keeps one of them to listen on.
-  const pool = new pg.Pool({
-    connectionString: url,
-    max: KINDS.length + 4,
-    keepAlive: true,
-    onConnect: (client) =>
-      // A job that a crash loses is put back anyway, so the queue need not wait for the disk.
-      client.query('SET search_path = bullmq; SET synchronous_commit = off'),
-  });
-  pool.setMaxListeners(0).on('error', onError);
-  pool.on('connect', (client) => client.on('error', onError));
-  const client = await pool.connect();
-  await runMigrations(client, 'bullmq').finally(() => client.release());
-  return {
-    options: { connection: pool as unknown as ConnectionOptions },
-    factory: createPostgresBackend as unknown as BackendFactory,
-    close: () => pool.end(),
-  };
-}
-
-async function redisBackend(url: string, db: Database, onError: (error: Error) => void): Promise<Backend> {
-  const redis = new Redis(url, { maxRetriesPerRequest: null, lazyConnect: true });
-  let cause: Error | undefined;
-  redis.setMaxListeners(0).on('error', (error: Error) => onError((cause = error)));
-  await redis.connect().catch((error: unknown) => {
-    redis.disconnect();
-    throw new UserError(`Cannot reach the Redis server in REDIS_URL: ${messageOf(cause ?? error)}.`);
-  });
-  // Installations that share a Redis must not take each other's jobs.
-  const { rows } = await db.pool.query<{ identity: string }>(
-    `SELECT left(md5(d.oid || m.id), 12) AS identity FROM pg_database d, _prisma_migrations m
-     WHERE d.datname = current_database() ORDER BY m.migration_name LIMIT 1`,
-  );
-  return {
-    options: { connection: redis, prefix: `driftline-${rows[0].identity}` },
-    close: async () => redis.disconnect(),
-  };
-}
-
 export async function openQueue(
   config: Pick<Config, 'databaseUrl' | 'redisUrl'>,
   db: Database,
@@ -114,9 +59,9 @@ export async function openQueue(
     lastComplaint = performance.now();
     log.warn({ err }, 'the queue does not answer');
   };
-  const { options, factory, close } = config.redisUrl
+  const { options, factory, announce, close } = config.redisUrl
     ? await redisBackend(config.redisUrl, db, onError)
-    : await postgresBackend(config.databaseUrl, onError);
+    : await postgresBackend(config.databaseUrl, KINDS.length, onError);
 
   const queues = Object.fromEntries(
     KINDS.map((kind) => [kind, new BullQueue(kind, options, factory as undefined).on('error', onError)]),
@@ -135,6 +80,7 @@ export async function openQueue(
     async add(kind, id, data, priority) {
       const jobId = `j-${encodeURIComponent(id)}`;
       await answered(queues[kind].add(kind, data, { ...DISPOSABLE, jobId, priority })).catch(onError);
+      announce?.(kind);
     },
 
     async repeat(kind, every, data) {

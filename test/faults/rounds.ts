@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { randomFrom } from '../../bench/detection/random.js';
-import { withConnection } from '../../lib/platform/migrate.js';
+import { withConnection } from '../../lib/platform/pool.js';
 import { WORKERS } from './fleet.js';
 import { DATASETS, check, supply } from './workload.js';
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { inject } from 'vitest';
-import { withConnection } from '../../lib/platform/migrate.js';
+import { withConnection } from '../../lib/platform/pool.js';
 
 async function copyOf(template) {
   const url = new URL(inject('templateUrl'));

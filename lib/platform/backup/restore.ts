@@ -2,7 +2,8 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { UserError } from '../errors.js';
-import { type Migration, applyMigrations, checkHistory, readMigrations, withConnection } from '../migrate.js';
+import { type Migration, applyMigrations, checkHistory, readMigrations } from '../migrate.js';
+import { withConnection } from '../pool.js';
 import { type Archive, copyTarget } from './archive.js';
 import { ownTables } from './tables.js';
 

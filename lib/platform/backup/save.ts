@@ -6,7 +6,8 @@ import copyStreams from 'pg-copy-streams';
 import { iso } from '../clock.js';
 import { UserError } from '../errors.js';
 import type { Keys } from '../folder-keys.js';
-import { appliedMigrations, checkHistory, readMigrations, withConnection } from '../migrate.js';
+import { appliedMigrations, checkHistory, readMigrations } from '../migrate.js';
+import { withConnection } from '../pool.js';
 import { END_OF_TABLE, FORMAT, type Header, copyTarget } from './archive.js';
 import { ownTables, sequencesOf } from './tables.js';
 

@@ -20,6 +20,7 @@ const layers = [
   'datasets',
   'platform',
   'detectors',
+  'columns',
   'metrics',
   'aggregates',
   'windows',

@@ -17,6 +17,12 @@ function licences() {
   return { path: join(outdir, 'assets/licences.txt'), contents: Buffer.from(texts.join('\n\n')) };
 }
 
+/** Taken from the compiled service, so that the bundle holds the words without the metrics' code. */
+async function metricDescriptions() {
+  const { METRICS } = await import('../dist/lib/metrics/catalog.js');
+  return Object.fromEntries(Object.entries(METRICS).map(([name, { description }]) => [name, description]));
+}
+
 export async function buildWeb() {
   const { outputFiles } = await build({
     absWorkingDir: join(root, 'apps/web'),
@@ -28,6 +34,7 @@ export async function buildWeb() {
     },
     loader: { '.html': 'copy', '.svg': 'copy', '.woff2': 'file' },
     assetNames: 'assets/[name]',
+    define: { METRIC_DESCRIPTIONS: JSON.stringify(await metricDescriptions()) },
     outdir,
     bundle: true,
     minify: true,

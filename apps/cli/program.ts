@@ -114,6 +114,10 @@ function addOfflineCommands(program: Command): void {
   command('compare <baseline> <current>')
     .description("compare two files' columns; exit with 1 if any drifts")
     .action(lazy(async () => (await import('./offline/compare.js')).compare));
+  program
+    .command('metrics')
+    .description('list the metrics that a threshold can name')
+    .action(lazy(async () => (await import('./offline/metrics.js')).metrics));
 }
 
 export function createProgram(): Command {

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseDefinition } from '../../dist/lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
-import { decodeBundle, mergeEncoded } from '../../dist/lib/aggregates/encoding.js';
+import { decodeBundle, mergeEncoded } from '../../dist/lib/columns/encoding.js';
 import { countPlan } from '../../dist/lib/ingest/plan.js';
 import { countFile } from '../../dist/lib/ingest/count-file.js';
 import { normalFrom, randomFrom } from './random.js';

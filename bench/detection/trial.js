@@ -7,7 +7,7 @@ import { windowChecker } from '../../dist/lib/checks/checker.js';
 import { calendarOf } from '../../dist/lib/datasets/definition.js';
 import { parseDefinition } from '../../dist/lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../dist/lib/platform/limits.js';
-import { encodeBundle } from '../../dist/lib/aggregates/encoding.js';
+import { encodeBundle } from '../../dist/lib/columns/encoding.js';
 import { windowAt } from '../../dist/lib/windows/calendar.js';
 import { UNTOUCHED, casesFor } from './faults.js';
 import { WARM_UP } from './suites.js';
@@ -30,7 +30,7 @@ function walkOf({ type, unit, windows: given }, settings) {
 }
 
 /**
- * For each window after the warm-up that is large enough to score, the verdicts of each case: `learned` by the limits
+ * For each window after the warm-up that is large enough to score, the verdicts of each case: `learned` by the thresholds
  * that the untouched windows before it taught, `unlearned` as if there had been none. `column: null` follows `volume`.
  */
 export async function tryCases(series, { settings = {}, cases = casesFor(series), column = 'x' } = {}) {
@@ -45,7 +45,10 @@ export async function tryCases(series, { settings = {}, cases = casesFor(series)
       const cells = change(series.windows[index].cells);
       const changed = column ? { current: profileOf(series.type, cells) } : { rows: cells.length };
       const readings = name === UNTOUCHED ? judged.verdicts : scoreSides({ ...sides, ...changed }, minRows);
-      return [name, { learned: judged.judgeAlso(readings), unlearned: judge(readings, NO_HISTORY, judged.policy) }];
+      return [
+        name,
+        { learned: judged.judgeAlso(readings), unlearned: judge(readings, NO_HISTORY, judged.policy, window.start) },
+      ];
     };
     trials.push(Object.fromEntries(Object.entries(cases).map(verdictsOf)));
   }

@@ -1,7 +1,7 @@
 import { fixedSpan } from '../datasets/baseline-span.js';
 import { type BaselineRule, type Column, type Definition, type Segment, calendarOf } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
-import { mergeProfiles } from '../aggregates/profiles/merge.js';
+import { mergeProfiles } from '../columns/profiles.js';
 import type { Profile } from '../aggregates/profiles/profile.js';
 import { type Span, shiftWindow } from '../windows/calendar.js';
 import type { ProfileStore, Profiles } from './profile-store.js';

@@ -16,7 +16,7 @@ import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
 export interface JudgedSeries extends SeriesVerdicts {
   policy: ThresholdPolicy;
-  /** Judges other measurements of this series by the same limits. */
+  /** Judges other measurements of this series by the same thresholds. */
   judgeAlso(measurements: Measurement[]): Verdict[];
 }
 
@@ -30,7 +30,7 @@ export interface JudgedWindow {
 /** Goes through a dataset's windows. Thresholds learn from the windows before, so it must be given them in time order. */
 export interface WindowChecker {
   /** Takes a window's stored verdicts as history. */
-  recall(series: SeriesVerdicts[]): void;
+  recall(series: SeriesVerdicts[], windowStart: number): void;
   score(window: FilledWindow): Promise<JudgedWindow>;
   /** Applies thresholds to stored scores again, since the history they learned from may have changed. */
   rejudge(window: FilledWindow, stored: SeriesVerdicts[]): JudgedWindow;
@@ -68,29 +68,30 @@ export function windowChecker(
   const load = profileStore(read, definition);
   const pair = pairer(definition, windows, load);
   const policies = policiesOf(definition);
-  const pasts = historyBuffer(historyLength(definition.window));
+  const histories = historyBuffer(historyLength(definition.window));
   const windowAt = (start: number): FilledWindow | undefined => windows[positionOf(windows, start)];
 
-  function recall(series: SeriesVerdicts[]): void {
-    pasts.add(
+  function recall(series: SeriesVerdicts[], windowStart: number): void {
+    histories.add(
       series.flatMap((one) => {
         const policy = policies.get(one.column);
         return policy ? { key: seriesKey(one), verdicts: one.verdicts, policy } : [];
       }),
+      windowStart,
     );
   }
 
-  function judged({ column, segment }: Series, measurements: Measurement[]): JudgedSeries[] {
+  function judged({ column, segment }: Series, measurements: Measurement[], { start }: Span): JudgedSeries[] {
     const policy = policies.get(column);
     if (!policy || (segment && !definition.segments.includes(segment.column))) return [];
-    const past = pasts.of(seriesKey({ column, segment }));
+    const history = histories.of(seriesKey({ column, segment }));
     return [
       {
         column,
         segment,
         policy,
-        verdicts: judge(measurements, past, policy),
-        judgeAlso: (other) => judge(other, past, policy),
+        verdicts: judge(measurements, history, policy, start),
+        judgeAlso: (other) => judge(other, history, policy, start),
       },
     ];
   }
@@ -124,15 +125,15 @@ export function windowChecker(
       const scored: JudgedSeries[] = [];
       for (const [index, one] of series.entries()) {
         await giveWay();
-        scored.push(...judged(one, scoreSides(sides[index], definition.minRows)));
+        scored.push(...judged(one, scoreSides(sides[index], definition.minRows), window));
       }
-      recall(scored);
+      recall(scored, window.start);
       return { window, series: scored, reads, warnings };
     },
 
     rejudge(window, stored) {
-      const series = stored.flatMap((one) => judged(one, one.verdicts));
-      recall(series);
+      const series = stored.flatMap((one) => judged(one, one.verdicts, window));
+      recall(series, window.start);
       return { window, series, reads: [], warnings: [] };
     },
 

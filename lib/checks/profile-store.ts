@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
-import { decodeBundle } from '../aggregates/encoding.js';
+import { columnType } from '../columns/catalog.js';
+import { decodeBundle } from '../columns/encoding.js';
 import type { Bundle } from '../aggregates/profiles/profile.js';
 import { mergeOnThread } from '../ingest/batches/merge.js';
 import type { CountedSlice } from '../ingest/counts.js';
@@ -28,11 +29,14 @@ export type ProfileStore = (span: Span | null) => Promise<Profiles>;
 
 /** A baseline that reaches past the previous window needs its windows again and again. */
 const CACHE_BYTES = { near: 24 * 2 ** 20, far: 96 * 2 ** 20 };
+/** The objects around a profile's table. */
+const PROFILE_OVERHEAD_BYTES = 500;
 
 function sizeOf(profiles: Profiles): number {
   let size = 1;
   for (const { bundle } of profiles.values()) {
-    for (const { type, values } of bundle.values()) size += 500 + values.length * (type === 'numeric' ? 16 : 64);
+    for (const profile of bundle.values())
+      size += PROFILE_OVERHEAD_BYTES + columnType(profile.type).bytesInMemory(profile);
   }
   return size;
 }

@@ -1,17 +1,13 @@
 import type { Column } from '../datasets/definition.js';
 import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
-import {
-  type Outcomes,
-  type Score,
-  compareProfiles,
-  compareWithDistribution,
-  metricsAgainstDistribution,
-  metricsFor,
-  nullRate,
-  volume,
-} from '../metrics/catalog.js';
+import { columnType } from '../columns/catalog.js';
+import type { Basis } from '../metrics/basis.js';
+import { basisOf, metricsOf, scoreMetrics } from '../metrics/catalog.js';
+import { type Score, distributionComparison } from '../metrics/comparison.js';
+import { nullRate, nullRateBasis } from '../metrics/definitions/null-rate.js';
+import { volume } from '../metrics/definitions/volume.js';
+import { theoreticalOf } from '../metrics/distributions/families.js';
 import type { Span } from '../windows/calendar.js';
-import { type Bases, basesOf, binnedBases, cellsBasis } from '../metrics/basis.js';
 import type { Baseline, Measurement, SkipReason } from '../metrics/measurement.js';
 
 export interface ColumnToScore {
@@ -26,12 +22,7 @@ export interface ColumnToScore {
 
 type Sizes = Pick<Measurement, 'rows' | 'baselineRows' | 'baseline'>;
 
-function measurement(
-  metric: string,
-  outcome: Score | SkipReason,
-  sizes: Sizes,
-  basis?: Measurement['basis'],
-): Measurement {
+function measurement(metric: string, outcome: Score | SkipReason, sizes: Sizes, basis?: Basis): Measurement {
   const { rows, baselineRows, baseline } = sizes;
   const [score, reason] = typeof outcome === 'string' ? [undefined, outcome] : [outcome, null];
   return {
@@ -62,24 +53,23 @@ function tooFew({ rows, baselineRows }: Sizes, minRows: number): boolean {
   return Math.min(rows, baselineRows ?? Infinity) < Math.max(1, minRows);
 }
 
-function compare(baseline: Baseline, current: Profile, { bins }: Column): [Outcomes, Bases] {
-  return 'profile' in baseline
-    ? [compareProfiles(baseline.profile, current, { bins }), basesOf(baseline.profile, current, bins)]
-    : [compareWithDistribution(baseline.distribution, current as NumericProfile, { bins }), binnedBases(bins)];
-}
-
 function scoreValues({ column, minRows, current, baseline }: ColumnToScore): Measurement[] {
   const againstDistribution = baseline ? 'distribution' in baseline : column.baseline?.type === 'distribution';
-  const metrics = againstDistribution
-    ? metricsAgainstDistribution
-    : metricsFor(column.type).filter((m) => m !== 'null_rate');
+  const type = columnType(column.type);
+  const kind = againstDistribution ? 'distribution' : type.comparedAs;
   const sizes = sizesOf(current, baseline, ({ count }) => count);
-  const skipped = (reason: SkipReason): Measurement[] => metrics.map((metric) => measurement(metric, reason, sizes));
+  const skipped = (reason: SkipReason): Measurement[] =>
+    metricsOf(kind).map((metric) => measurement(metric, reason, sizes));
   if (!current) return skipped('not_collected');
   if (!baseline) return skipped('no_baseline');
   if (tooFew(sizes, minRows)) return skipped('too_few_rows');
-  const [outcomes, bases] = compare(baseline, current, column);
-  return metrics.map((metric) => measurement(metric, outcomes[metric as keyof Outcomes]!, sizes, bases[metric]));
+  const comparison =
+    'profile' in baseline
+      ? type.compare(baseline.profile, current, column.bins)
+      : distributionComparison(theoreticalOf(baseline.distribution), current as NumericProfile, column.bins);
+  return Object.entries(scoreMetrics(kind, comparison)).map(([metric, outcome]) =>
+    measurement(metric, outcome, sizes, basisOf(metric, kind, comparison)),
+  );
 }
 
 const NO_EMPTY_CELLS = { count: 1, missing: 0, invalid: 0 };
@@ -90,7 +80,7 @@ function scoreCells({ minRows, current, cellsBaseline }: ColumnToScore): Measure
   if (!cellsBaseline) return measurement('null_rate', 'no_baseline', sizes);
   if (tooFew(sizes, minRows)) return measurement('null_rate', 'too_few_rows', sizes);
   const before = 'profile' in cellsBaseline ? cellsBaseline.profile : NO_EMPTY_CELLS;
-  return measurement('null_rate', nullRate(before, current), sizes, cellsBasis(before, current));
+  return measurement('null_rate', nullRate(before, current), sizes, nullRateBasis(before, current));
 }
 
 /** One measurement for every metric that fits the column. */

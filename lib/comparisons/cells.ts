@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { categoricalFromCounts } from '../aggregates/profiles/categorical.js';
 import { numericFromValues } from '../aggregates/profiles/numeric.js';
-import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
+import type { CategoricalProfile, NumericProfile, ValueProfile } from '../aggregates/profiles/profile.js';
 import { categoryOf, excerpt, missingValuesOf, numberOf } from '../formats/cells.js';
 
 /** Items are not checked one by one: there may be millions, and each means what it would as a cell of an upload. */
@@ -31,15 +31,18 @@ export function categoricalFromCells(cells: unknown[]): CategoricalProfile {
   return categoricalFromCounts(counts, others, Infinity);
 }
 
-export function invalidCellWarnings(
-  field: string,
-  cells: unknown[],
-  { type, invalid }: NumericProfile | CategoricalProfile,
-): string[] {
+/** The column types that can be given as a list of JSON cells. */
+export const CELL_READERS = {
+  numeric: { profileOf: numericFromCells, isInvalid: (cell: unknown) => numberOf(cell, NO_EXTRAS) === Infinity },
+  categorical: {
+    profileOf: categoricalFromCells,
+    isInvalid: (cell: unknown) => categoryOf(cell, NO_EXTRAS) === undefined,
+  },
+};
+
+export function invalidCellWarnings(field: string, cells: unknown[], { type, invalid }: ValueProfile): string[] {
   if (invalid === 0) return [];
-  const index = cells.findIndex((cell) =>
-    type === 'numeric' ? numberOf(cell, NO_EXTRAS) === Infinity : categoryOf(cell, NO_EXTRAS) === undefined,
-  );
+  const index = cells.findIndex(CELL_READERS[type].isInvalid);
   return [
     `${field}: ${invalid} of ${cells.length} cells are invalid and were left out, such as ${excerpt(JSON.stringify(cells[index]))} at [${index}].`,
   ];

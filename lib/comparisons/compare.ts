@@ -4,12 +4,12 @@ import { checkBins, parseWith } from '../datasets/validate.js';
 import { parseJson } from '../platform/json.js';
 import type { Limits } from '../platform/limits.js';
 import { threadTask } from '../platform/threads.js';
-import { COLUMN_TYPES } from '../aggregates/profiles/profile.js';
-import { compareProfiles, nullRate } from '../metrics/catalog.js';
-import { categoricalFromCells, cellsSchema, invalidCellWarnings, numericFromCells } from './cells.js';
+import { compareProfiles } from '../columns/compare.js';
+import { nullRate } from '../metrics/definitions/null-rate.js';
+import { CELL_READERS, cellsSchema, invalidCellWarnings } from './cells.js';
 
 export const compareRequestSchema = z.strictObject({
-  type: z.enum(COLUMN_TYPES),
+  type: z.enum(Object.keys(CELL_READERS) as (keyof typeof CELL_READERS)[]),
   baseline: cellsSchema,
   current: cellsSchema,
   bins: binsSchema.optional(),
@@ -33,9 +33,7 @@ type Comparison = z.infer<typeof comparisonSchema>;
 function compareBody(body: Uint8Array, limits: Limits): Comparison {
   const { type, baseline, current, bins } = parseWith(compareRequestSchema, parseJson(body, limits) ?? {});
   checkBins(bins, type, 'bins');
-  const [before, now] = [baseline, current].map((cells) =>
-    type === 'numeric' ? numericFromCells(cells) : categoricalFromCells(cells),
-  );
+  const [before, now] = [baseline, current].map((cells) => CELL_READERS[type].profileOf(cells));
   const outcomes = Object.entries({ ...compareProfiles(before, now, { bins }), null_rate: nullRate(before, now) });
   const scores = outcomes.map(([name, outcome]) => [
     name,

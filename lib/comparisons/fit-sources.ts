@@ -20,7 +20,7 @@ export async function fitJson(context: Context, body: Uint8Array, permit: (datas
   const instant = answer.window === undefined ? undefined : instantIn(answer.window, calendarOf(dataset.definition));
   const { current } = (await columnInWindow(context, dataset, getColumn(dataset, answer.column), null, instant)).sides;
   if (current.type !== 'numeric')
-    throw new UserError(`column: "${answer.column}" is categorical, and only numbers can follow a distribution.`);
+    throw new UserError(`column: "${answer.column}" is ${current.type}, and only numbers can follow a distribution.`);
   return fitValuesOnThread(current, answer);
 }
 

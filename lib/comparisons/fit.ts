@@ -15,8 +15,8 @@ import { threadTask } from '../platform/threads.js';
 
 // Everything here runs on a worker thread.
 
-const EVERY_LAW = distributionSchema.options.map((law) =>
-  partialDistributionSchema.parse({ name: law.shape.name.value }),
+const EVERY_DISTRIBUTION = distributionSchema.options.map((family) =>
+  partialDistributionSchema.parse({ name: family.shape.name.value }),
 );
 
 export const fitOptionsSchema = z.strictObject({
@@ -24,7 +24,7 @@ export const fitOptionsSchema = z.strictObject({
     .array(partialDistributionSchema)
     .min(1)
     .max(100)
-    .default(EVERY_LAW)
+    .default(EVERY_DISTRIBUTION)
     .describe('Parameters left out are estimated.'),
   bins: binsSchema.optional(),
 });

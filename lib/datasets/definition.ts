@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { COLUMN_TYPES, DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
+import { COLUMN_TYPES } from '../columns/catalog.js';
+import { DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
 import { SENSITIVITIES } from '../detectors/policy.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
 import { type Calendar, WINDOW_UNITS } from '../windows/calendar.js';

@@ -2,7 +2,8 @@ import type { z } from 'zod';
 import { UserError, messageOf } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { describeIssues } from '../platform/issues.js';
-import { metricsAgainstDistribution, metricsFor } from '../metrics/catalog.js';
+import { metricsOf } from '../metrics/catalog.js';
+import { metricsFor } from '../columns/compare.js';
 import { isZone } from '../windows/zones.js';
 import { instantIn } from './baseline-span.js';
 import { type BaselineRule, type Column, type Definition, calendarOf, definitionSchema } from './definition.js';
@@ -32,18 +33,16 @@ function checkBaseline(rule: BaselineRule | undefined, definition: Definition, f
 function checkColumn(column: Column, definition: Definition, field: string): void {
   checkBins(column.bins, column.type, `${field}.bins`);
   checkBaseline(column.baseline, definition, `${field}.baseline`);
-  const againstLaw = column.baseline?.type === 'distribution';
-  if (againstLaw && column.type !== 'numeric') {
+  const againstDistribution = column.baseline?.type === 'distribution';
+  if (againstDistribution && column.type !== 'numeric') {
     throw new UserError(
-      `${field}.baseline: "${column.name}" is categorical, and only a numeric column can follow a distribution.`,
+      `${field}.baseline: "${column.name}" is ${column.type}, and only a numeric column can follow a distribution.`,
     );
   }
-  const fitting: string[] = againstLaw
-    ? [...new Set([...metricsAgainstDistribution, 'null_rate'])]
-    : metricsFor(column.type);
+  const fitting: string[] = againstDistribution ? [...metricsOf('distribution'), 'null_rate'] : metricsFor(column.type);
   const misfit = Object.keys(column.thresholds ?? {}).find((metric) => !fitting.includes(metric));
   if (misfit !== undefined) {
-    const kind = againstLaw ? 'a column compared with a distribution' : `a ${column.type} column`;
+    const kind = againstDistribution ? 'a column compared with a distribution' : `a ${column.type} column`;
     throw new UserError(
       `${field}.thresholds.${misfit}: "${misfit}" is not a metric of ${kind}. Use ${fitting.join(', ')}.`,
     );

@@ -1,45 +1,22 @@
 import { z } from 'zod';
 import type { Column } from '../datasets/definition.js';
-import {
-  COLUMN_TYPES,
-  type CategoricalProfile,
-  type NumericProfile,
-  type Profile,
-} from '../aggregates/profiles/profile.js';
+import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import { COLUMN_TYPES, columnType } from '../columns/catalog.js';
+import { type Statistics, barSchema, cdfPointSchema, statisticsSchema } from '../columns/charts.js';
+import { type LabelledBins, contributorSchema, contributors } from '../columns/contributors.js';
+import { binsAgainstDistribution, chartsAgainstDistribution } from '../columns/numeric/distribution.js';
+import { countText, sentence } from '../columns/wording.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
-import { theoreticalOf } from '../metrics/distributions/families.js';
-import { deviation, extremes, mean, quantile, topCount } from '../metrics/summary.js';
-import {
-  type Charts,
-  barSchema,
-  categoryCharts,
-  cdfPointSchema,
-  curveOfDistribution,
-  curveOfProfile,
-  numericCharts,
-} from './charts.js';
-import { contributorSchema, contributors } from './contributors.js';
-import { countText, sentence } from './wording.js';
 import type { Baseline } from '../metrics/measurement.js';
 import type { Verdict } from '../detectors/verdict.js';
 import { summarise } from './summary.js';
-
-const statistic = z.number().nullable().describe('Null for categories, and when there are no values.');
 
 const sideSchema = z.object({
   rows: z.number().describe('Cells that hold a value.'),
   missing: z.number(),
   invalid: z.number(),
   exact: z.boolean(),
-  distinct: z.number().nullable().describe('Null past `exactLimit`.'),
-  topShare: z.number().nullable().describe('The share of the commonest value.'),
-  mean: statistic,
-  deviation: statistic,
-  min: statistic,
-  p10: statistic,
-  median: statistic,
-  p90: statistic,
-  max: statistic,
+  ...statisticsSchema.shape,
 });
 
 export const explanationSchema = z.object({
@@ -71,34 +48,17 @@ export interface ColumnToExplain {
 
 const MOST_CONTRIBUTORS = 10;
 
+const NO_STATISTICS = Object.fromEntries(Object.keys(statisticsSchema.shape).map((name) => [name, null])) as Statistics;
+
 function sideOf(profile: Profile): z.infer<typeof sideSchema> {
-  const { count, missing, invalid, exact } = profile;
-  const of = (measure: (numbers: NumericProfile) => number): number | null =>
-    profile.type === 'numeric' && count > 0 ? measure(profile) : null;
-  return {
-    rows: count,
-    missing,
-    invalid,
-    exact,
-    distinct: exact ? profile.values.length : null,
-    topShare: count > 0 ? topCount(profile) / count : null,
-    mean: of(mean),
-    deviation: of(deviation),
-    min: of((numbers) => extremes(numbers).min),
-    p10: of((numbers) => quantile(numbers, 0.1)),
-    median: of((numbers) => quantile(numbers, 0.5)),
-    p90: of((numbers) => quantile(numbers, 0.9)),
-    max: of((numbers) => extremes(numbers).max),
-  };
+  const { type, count, missing, invalid, exact } = profile;
+  return { rows: count, missing, invalid, exact, ...NO_STATISTICS, ...columnType(type).statistics(profile) };
 }
 
-function chartsOf(before: Profile | undefined, theoretical: Explanation['distribution'], current: Profile): Charts {
-  if (current.type === 'categorical') return categoryCharts(before as CategoricalProfile | undefined, current);
-  const curveOf = (side: Profile | undefined) => (side?.count ? curveOfProfile(side as NumericProfile) : undefined);
-  return numericCharts(
-    theoretical ? curveOfDistribution(theoreticalOf(theoretical)) : curveOf(before),
-    curveOf(current),
-  );
+function labelledBins(baseline: Baseline, current: Profile, { bins }: Column): LabelledBins {
+  return 'profile' in baseline
+    ? columnType(current.type).labelledBins(baseline.profile, current, bins)
+    : binsAgainstDistribution(baseline.distribution, current as NumericProfile, bins);
 }
 
 /** One column in one window beside its baseline, ready to draw. */
@@ -115,7 +75,9 @@ export function explain({ column, baseline, cellsBaseline, current, verdicts }: 
     baseline: before ? sideOf(before) : null,
     distribution,
     current: sideOf(current),
-    ...chartsOf(before, distribution, current),
-    contributors: bothHaveValues ? contributors(baseline, current, MOST_CONTRIBUTORS, column.bins) : [],
+    ...(distribution
+      ? chartsAgainstDistribution(distribution, current as NumericProfile)
+      : columnType(current.type).charts(before, current)),
+    contributors: bothHaveValues ? contributors(labelledBins(baseline, current, column), MOST_CONTRIBUTORS) : [],
   };
 }

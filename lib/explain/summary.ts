@@ -1,13 +1,9 @@
-import type { CategoricalProfile, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
-import {
-  type Crossed,
-  type Description,
-  describeCategories,
-  emptyCellsClause,
-  describeAgainstDistribution,
-  describeNumbers,
-} from './clauses.js';
-import { countText, percentText, sentence } from './wording.js';
+import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import { columnType } from '../columns/catalog.js';
+import { type Crossed, type Description, NOTABLE_SHARE } from '../columns/description.js';
+import { describeAgainstDistribution } from '../columns/numeric/distribution.js';
+import { countText, percentText, sentence, shareMoveText } from '../columns/wording.js';
+import { emptyShare } from '../metrics/summary.js';
 import type { Baseline } from '../metrics/measurement.js';
 import type { Verdict } from '../detectors/verdict.js';
 import type { Sides } from '../checks/sides.js';
@@ -22,13 +18,21 @@ export interface ColumnChange {
 
 /** More would not be read. */
 const MOST_VALUE_CLAUSES = 3;
+/** Empty cells are worth a mention sooner than a change among the values. */
+const NOTABLE_EMPTY_SHARE = NOTABLE_SHARE / 5;
+
+function emptyCellsClause(baseline: Baseline, current: Profile, crossed: boolean): string | undefined {
+  const [before, now] = ['profile' in baseline ? emptyShare(baseline.profile) : 0, emptyShare(current)];
+  if (before === now || (!crossed && Math.abs(now - before) < NOTABLE_EMPTY_SHARE)) return undefined;
+  const { missing, invalid } = now < before && 'profile' in baseline ? baseline.profile : current;
+  const kind = invalid > missing / 10 ? 'missing or invalid' : 'missing';
+  return `the share of ${kind} cells ${shareMoveText(before, now)}`;
+}
 
 function descriptionOf(baseline: Baseline, current: Profile, crossed: Crossed): Description {
   if ('distribution' in baseline)
     return describeAgainstDistribution(baseline.distribution, current as NumericProfile, crossed);
-  return current.type === 'numeric'
-    ? describeNumbers(baseline.profile as NumericProfile, current, crossed)
-    : describeCategories(baseline.profile as CategoricalProfile, current, crossed);
+  return columnType(current.type).describe(baseline.profile, current, crossed);
 }
 
 /** Why the values were not compared, if they were not. */

@@ -3,7 +3,7 @@ import { NOTHING_LEARNED, getDataset } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
-import { COLUMN_TYPES } from '../aggregates/profiles/profile.js';
+import { COLUMN_TYPES } from '../columns/catalog.js';
 import { batchReportSchema } from './counts.js';
 import { type InferredSettings, klWarnings } from './plan.js';
 import { previewFile, previewSchema } from '../formats/preview.js';

@@ -8,6 +8,10 @@ export const DEFAULT_BINS = 10;
 /** A number of bins, or their edges. */
 export type BinRule = number | readonly number[];
 
+export function binCountOf(rule: BinRule = DEFAULT_BINS): number {
+  return typeof rule === 'number' ? rule : rule.length + 1;
+}
+
 /** The rows of both sides in the same bins. */
 export interface BinCounts {
   baseline: Float64Array;

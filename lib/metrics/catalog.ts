@@ -1,12 +1,7 @@
-import type { Cells, ColumnType, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import type { NumericProfile } from '../aggregates/profiles/profile.js';
+import type { Basis } from './basis.js';
 import type { BinRule } from './bins.js';
-import {
-  categoricalComparison,
-  distributionComparison,
-  type Metric,
-  numericComparison,
-  type Score,
-} from './comparison.js';
+import { type ComparisonKind, type Comparisons, type Score, distributionComparison } from './comparison.js';
 import type { Distribution } from './distributions/schema.js';
 import { theoreticalOf } from './distributions/families.js';
 import { cramersV } from './definitions/cramers-v.js';
@@ -18,17 +13,18 @@ import { kolmogorovSmirnov } from './definitions/ks.js';
 import { largestShareChange } from './definitions/linf.js';
 import { lostValues } from './definitions/lost-values.js';
 import { newValues } from './definitions/new-values.js';
+import { nullRateMetric } from './definitions/null-rate.js';
 import { populationStability } from './definitions/psi.js';
 import { shift } from './definitions/shift.js';
 import { spike } from './definitions/spike.js';
 import { topShareChange } from './definitions/top-share.js';
 import { totalVariation } from './definitions/tv.js';
+import { volumeMetric } from './definitions/volume.js';
 import { normalisedWasserstein, wasserstein } from './definitions/wasserstein.js';
+import type { Metric } from './metric.js';
 
-export type { Score };
-
-/** The metrics that compare values. To add one, write a file in metrics/ and a line here. */
-const VALUE_METRICS = {
+/** In the order that results are given. */
+export const METRICS = {
   kl: kullbackLeibler,
   ks: kolmogorovSmirnov,
   kl_binned: binnedKullbackLeibler,
@@ -45,80 +41,63 @@ const VALUE_METRICS = {
   top_share: topShareChange,
   shift,
   spike,
+  null_rate: nullRateMetric,
+  volume: volumeMetric,
 } satisfies Record<string, Metric>;
 
-export type ValueMetricName = keyof typeof VALUE_METRICS;
-export type MetricName = ValueMetricName | 'null_rate' | 'volume';
+export type MetricName = keyof typeof METRICS;
+
+export const METRIC_NAMES = Object.keys(METRICS) as MetricName[];
+
+const BY_NAME = new Map<string, Metric>(Object.entries(METRICS));
+
+/** Undefined for a stored result whose metric this release does not have. */
+export const metricNamed = (name: string): Metric | undefined => BY_NAME.get(name);
 
 /** A score, or the reason that there is none. `too_few_rows` means that a side has no value at all. */
 export type Outcome = Score | 'too_many_values' | 'too_few_rows';
-export type Outcomes = Partial<Record<ValueMetricName, Outcome>>;
+export type Outcomes = Partial<Record<MetricName, Outcome>>;
 
 export interface CompareOptions {
   bins?: BinRule;
 }
 
-const TABLE = Object.entries(VALUE_METRICS) as [ValueMetricName, Metric][];
-
-function namesFor(kind: keyof Metric): ValueMetricName[] {
-  return TABLE.filter(([, metric]) => metric[kind]).map(([name]) => name);
+export function metricsOf(kind: ComparisonKind): MetricName[] {
+  return METRIC_NAMES.filter((name) => METRICS[name].score[kind]);
 }
 
-/** Every metric of a column of this type, in the order that results are given. */
-export function metricsFor(type: ColumnType): MetricName[] {
-  return [...namesFor(type), 'null_rate'];
+/** The metrics that get a learned threshold when a column names none. */
+export function defaultMetricsOf(kind: ComparisonKind): MetricName[] {
+  return [...METRIC_NAMES.filter((name) => METRICS[name].defaultFor?.includes(kind)), 'null_rate'];
 }
 
-export const metricsAgainstDistribution: readonly ValueMetricName[] = namesFor('distribution');
-
-function scoreAll<Result>(score: (metric: Metric) => Result | undefined): Partial<Record<ValueMetricName, Result>> {
-  const results: Partial<Record<ValueMetricName, Result>> = {};
-  for (const [name, metric] of TABLE) {
-    const result = score(metric);
-    if (result) results[name] = result;
+/** Scores every metric that fits. There is no comparison when a side has no value. */
+export function scoreMetrics<Kind extends ComparisonKind>(
+  kind: Kind,
+  comparison: Comparisons[Kind] | undefined,
+): Outcomes {
+  const outcomes: Outcomes = {};
+  for (const [name, metric] of BY_NAME) {
+    const score = metric.score[kind];
+    if (score) outcomes[name as MetricName] = comparison ? score(comparison) : 'too_few_rows';
   }
-  return results;
+  return outcomes;
 }
 
-/** Scores every value metric that fits the profiles' type. */
-export function compareProfiles(baseline: Profile, current: Profile, { bins }: CompareOptions = {}): Outcomes {
-  if (baseline.count === 0 || current.count === 0) return scoreAll((metric) => metric[current.type] && 'too_few_rows');
-  if (baseline.type === 'numeric' && current.type === 'numeric') {
-    const comparison = numericComparison(baseline, current, bins);
-    return scoreAll((metric) => metric.numeric?.(comparison));
-  }
-  if (baseline.type === 'categorical' && current.type === 'categorical') {
-    const comparison = categoricalComparison(baseline, current);
-    return scoreAll((metric) => metric.categorical?.(comparison));
-  }
-  throw new TypeError('A numeric and a categorical profile cannot be compared.');
+export function basisOf<Kind extends ComparisonKind>(
+  name: string,
+  kind: Kind,
+  comparison: Comparisons[Kind],
+): Basis | undefined {
+  return metricNamed(name)?.basis?.[kind]?.(comparison);
 }
 
-/** Scores `metricsAgainstDistribution`, with the distribution as the baseline. */
+/** Scores the metrics of `distribution`, with the distribution as the baseline. */
 export function compareWithDistribution(
   distribution: Distribution,
   current: NumericProfile,
   { bins }: CompareOptions = {},
 ): Outcomes {
-  if (current.count === 0) return scoreAll((metric) => metric.distribution && 'too_few_rows');
-  const comparison = distributionComparison(theoreticalOf(distribution), current, bins);
-  return scoreAll((metric) => metric.distribution?.(comparison));
-}
-
-function exactly(value: number): Score {
-  return { value, exact: true, errorBound: 0, warnings: [] };
-}
-
-/** Absolute change in the share of missing and invalid cells. */
-export function nullRate(baseline: Cells, current: Cells): Score {
-  const [emptyBefore, emptyNow] = [baseline, current].map(({ missing, invalid }) => missing + invalid);
-  const before = Math.max(1, baseline.count + emptyBefore);
-  const now = Math.max(1, current.count + emptyNow);
-  // One division, so that 10% to 40% is 0.3 and does not pass a threshold of 0.3.
-  return exactly(Math.abs(emptyBefore * now - emptyNow * before) / (before * now));
-}
-
-/** Relative change in the number of rows. A baseline without rows counts as one row. */
-export function volume(rowsPerBaselineWindow: number, rows: number): Score {
-  return exactly(Math.abs(rows - rowsPerBaselineWindow) / (rowsPerBaselineWindow || 1));
+  const comparison = current.count > 0 ? distributionComparison(theoreticalOf(distribution), current, bins) : undefined;
+  return scoreMetrics('distribution', comparison);
 }

@@ -12,8 +12,11 @@ export interface CategoryBins extends BinCounts {
  * A category is a bin. Past the limit, one that a side kept may lie in the other's pool, or have a count that is far
  * short. Comparing those would show drift where there is none, so they share one bin on both sides.
  */
-export function categoryBins(baseline: CategoricalProfile, current: CategoricalProfile): CategoryBins {
-  const aligned = alignCategories(baseline, current);
+export function categoryBins(
+  baseline: CategoricalProfile,
+  current: CategoricalProfile,
+  aligned = alignCategories(baseline, current),
+): CategoryBins {
   if (baseline.exact && current.exact) return aligned;
 
   const shortfall = Math.max(baseline.keptError / baseline.count, current.keptError / current.count);

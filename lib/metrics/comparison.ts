@@ -1,6 +1,6 @@
 import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
-import { type Aligned, alignNumbers, type Gaps, gapsOf } from './alignment.js';
-import { type BinCounts, type BinRule, distributionBins, numericBins, sharesOf } from './bins.js';
+import { type Aligned, alignCategories, alignNumbers, type Gaps, gapsOf } from './alignment.js';
+import { type BinCounts, type BinRule, binCountOf, distributionBins, numericBins, sharesOf } from './bins.js';
 import { type CategoryBins, categoryBins } from './category-bins.js';
 import type { Theoretical } from './distributions/families.js';
 
@@ -24,6 +24,8 @@ export interface Comparison {
   exact: boolean;
   errorBound: number;
   warnings: string[];
+  /** Before those that are empty on both sides are dropped. */
+  binCount: number;
   shares: Shares;
   /** Never zero. */
   smoothed: Shares;
@@ -39,6 +41,7 @@ export interface NumericComparison extends Comparison {
 export interface CategoricalComparison extends Comparison {
   baseline: CategoricalProfile;
   current: CategoricalProfile;
+  aligned: Aligned<string[]>;
   bins: CategoryBins;
 }
 
@@ -47,11 +50,17 @@ export interface DistributionComparison extends Comparison {
   current: NumericProfile;
 }
 
-/** A metric fits whatever it has a function for. Both sides have at least one value. */
-export interface Metric {
-  numeric?: (comparison: NumericComparison) => Score | 'too_many_values';
-  categorical?: (comparison: CategoricalComparison) => Score | 'too_many_values';
-  distribution?: (comparison: DistributionComparison) => Score;
+/** A folder of lib/columns that compares in a way of its own adds it here with `declare module`. */
+export interface Comparisons {
+  numeric: NumericComparison;
+  categorical: CategoricalComparison;
+  distribution: DistributionComparison;
+}
+
+export type ComparisonKind = keyof Comparisons;
+
+export function exactScore(value: number): Score {
+  return { value, exact: true, errorBound: 0, warnings: [] };
 }
 
 /** A score that is as certain as its comparison, unless `own` says otherwise. */
@@ -59,12 +68,7 @@ export function scoreOf({ exact, errorBound, warnings }: Comparison, value: numb
   return { value, exact, errorBound, warnings: [...warnings], ...own };
 }
 
-/** A metric that needs only the bins' shares, and so fits every comparison. */
-export function overBins(measure: (comparison: Comparison) => number): Required<Metric> {
-  const score = (comparison: Comparison) => scoreOf(comparison, measure(comparison));
-  return { numeric: score, categorical: score, distribution: score };
-}
-
+/** Added to every bin's count, so that an empty bin has a finite logarithm (Jeffreys' prior). */
 const SMOOTHING = 0.5;
 /** Stands in for a bin that a distribution rules out, which would make a logarithm infinite. */
 const LEAST_PROBABILITY = 1e-12;
@@ -92,6 +96,7 @@ export function numericComparison(
     exact: baseline.exact && current.exact,
     errorBound: Math.min(1, baseline.rankError / baseline.count + current.rankError / current.count),
     warnings: [],
+    binCount: binCountOf(rule),
     aligned,
     gaps: gapsOf(aligned, baseline.count, current.count),
     ...binShares(numericBins(baseline, current, rule)),
@@ -102,12 +107,14 @@ export function categoricalComparison(
   baseline: CategoricalProfile,
   current: CategoricalProfile,
 ): CategoricalComparison {
-  const bins = categoryBins(baseline, current);
+  const aligned = alignCategories(baseline, current);
+  const bins = categoryBins(baseline, current, aligned);
   const { shares, smoothed } = binShares(bins);
   const exact = baseline.exact && current.exact;
   const pool = bins.values.length - 1;
   const errorBound = exact ? 0 : Math.max(shares.p[pool], shares.q[pool]);
-  return { baseline, current, exact, errorBound, warnings: exact ? [] : [POOLED_WARNING], bins, shares, smoothed };
+  const [warnings, binCount] = [exact ? [] : [POOLED_WARNING], aligned.values.length];
+  return { baseline, current, exact, errorBound, warnings, binCount, aligned, bins, shares, smoothed };
 }
 
 export function distributionComparison(
@@ -122,6 +129,7 @@ export function distributionComparison(
     exact: current.exact,
     errorBound: current.rankError / current.count,
     warnings: [],
+    binCount: binCountOf(rule),
     shares: { p: bins.baseline, q: sharesOf(bins.current) },
     smoothed: { p: bins.baseline.map((p) => Math.max(p, LEAST_PROBABILITY)), q: sharesOf(bins.current, SMOOTHING) },
   };

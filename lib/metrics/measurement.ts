@@ -1,5 +1,6 @@
 import type { Profile } from '../aggregates/profiles/profile.js';
 import type { Span } from '../windows/calendar.js';
+import type { Basis } from './basis.js';
 import type { Distribution } from './distributions/schema.js';
 
 export const SKIP_REASONS = ['no_baseline', 'too_few_rows', 'too_many_values', 'not_collected'] as const;
@@ -20,6 +21,5 @@ export interface Measurement {
   baselineRows: number | null;
   baseline: Span | null;
   warnings: string[];
-  /** What learning a threshold needs from the profiles, so that it can be done again without them. */
-  basis?: Record<string, number>;
+  basis?: Basis;
 }

@@ -1,5 +1,5 @@
-import { extremesOf, rankedMoments } from '../aggregates/profiles/moments.js';
-import type { Moments, NumericProfile, Profile } from '../aggregates/profiles/profile.js';
+import { extremesOf, rankedMoments, saturate } from '../aggregates/profiles/moments.js';
+import type { Cells, Moments, NumericProfile, ValueProfile } from '../aggregates/profiles/profile.js';
 import { firstAbove, ranksOf } from '../aggregates/profiles/tally.js';
 
 export { extremesOf as extremes };
@@ -40,7 +40,7 @@ export function cdfAt(profile: NumericProfile, x: number): number {
 }
 
 /** The rows of the most frequent value. Past the limit it can fall short, never over. */
-export function topCount(profile: Profile): number {
+export function topCount(profile: ValueProfile): number {
   const counts = (profile.type === 'numeric' && profile.summary?.ties) || profile.counts;
   let top = 0;
   for (let i = 0; i < counts.length; i++) if (counts[i] > top) top = counts[i];
@@ -83,4 +83,34 @@ export function rowCounter(profile: NumericProfile): (x: number, including: bool
     const along = (x / 2 - left / 2) / (right / 2 - left / 2) || 0;
     return ranks[next] - (1 - along) * spreadToEachSide(next - 1) + along * spreadToEachSide(next);
   };
+}
+
+/** The share of cells that are missing or invalid. */
+export function emptyShare({ count, missing, invalid }: Cells): number {
+  return (missing + invalid) / Math.max(1, count + missing + invalid);
+}
+
+interface Shape {
+  /** The width of the middle 80%, which outliers do not reach. */
+  spread: number;
+  /** The mean distance from the median. Multiplying a column by ten moves it by at least nine times this. */
+  scatter: number;
+  deviation: number;
+}
+
+/** Cached, because a window's profile is the next one's baseline, and a fixed baseline is every window's. */
+const shapes = new WeakMap<NumericProfile, Shape>();
+
+export function shapeOf(profile: NumericProfile): Shape {
+  const known = shapes.get(profile);
+  if (known) return known;
+  const { values, counts, count } = profile;
+  const median = quantile(profile, 0.5);
+  const weight = 1 / count;
+  let half = 0;
+  for (let i = 0; i < values.length; i++) half += counts[i] * weight * Math.abs(values[i] / 2 - median / 2);
+  const spread = saturate(quantile(profile, 0.9) - quantile(profile, 0.1));
+  const shape = { spread, scatter: saturate(2 * half), deviation: deviation(profile) };
+  shapes.set(profile, shape);
+  return shape;
 }

@@ -89,7 +89,7 @@ export async function checkDataset(
     .filter((window) => window.check && window.start < start)
     .slice(-historyLength(definition.window));
   if (earlier.length > 0)
-    for (const series of (await loadVerdicts(db, dataset, hull(earlier))).values()) walk.recall(series);
+    for (const [time, series] of await loadVerdicts(db, dataset, hull(earlier))) walk.recall(series, time);
   const track = tracker(walk, definition.minRows, episodesBefore(start, alerts));
 
   const writer = resultWriter(tx, id, scope.now);

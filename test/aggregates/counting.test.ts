@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { categoricalFromTop } from '../../lib/aggregates/profiles/categorical.js';
-import { mergeProfiles } from '../../lib/aggregates/profiles/merge.js';
+import { mergeProfiles } from '../../lib/columns/profiles.js';
 import { numericFromCounts, numericFromRanks, numericFromValues } from '../../lib/aggregates/profiles/numeric.js';
 import { ROUGH_CAPACITY } from '../../lib/aggregates/profiles/rough-order.js';
 import { sortDoubles } from '../../lib/aggregates/profiles/sort.js';

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { CorruptProfileError, decodeBundle, encodeBundle, mergeEncoded } from '../../lib/aggregates/encoding.js';
-import { mergeProfiles } from '../../lib/aggregates/profiles/merge.js';
-import { compareProfiles } from '../../lib/metrics/catalog.js';
+import { CorruptProfileError, decodeBundle, encodeBundle, mergeEncoded } from '../../lib/columns/encoding.js';
+import { mergeProfiles } from '../../lib/columns/profiles.js';
+import { compareProfiles } from '../../lib/columns/compare.js';
 import { anyCategories, anyLimit, anyNumbers, categories, numbers, SEEDED, uniformFrom } from './samples.js';
 
 /** Bytes that users have stored. A new format gets a new fixture; this one must always open. */

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { windowChecker } from '../../lib/checks/checker.js';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { encodeBundle } from '../../lib/aggregates/encoding.js';
+import { encodeBundle } from '../../lib/columns/encoding.js';
 import { numericFromValues } from '../../lib/aggregates/profiles/numeric.js';
 import { ramp, week } from '../support/weeks.js';
 

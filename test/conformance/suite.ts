@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { aggregatesIn, mergeEncoded } from '../../lib/aggregates/encoding.js';
+import { aggregatesIn, mergeEncoded } from '../../lib/columns/encoding.js';
 import { query } from '../support/database.js';
 import { CASES, PAST_THE_LIMIT } from './cases.js';
 import { type TestTable, asCsv } from './tables.js';

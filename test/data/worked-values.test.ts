@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { numericFromValues } from '../../lib/aggregates/profiles/numeric.js';
-import { compareProfiles, nullRate } from '../../lib/metrics/catalog.js';
+import { compareProfiles } from '../../lib/columns/compare.js';
+import { nullRate } from '../../lib/metrics/definitions/null-rate.js';
 import { categories, expectClose, FULL, numbers } from '../aggregates/samples.js';
 
 const shared = (path) => readFileSync(new URL(`../../../shared/${path}`, import.meta.url), 'utf8');

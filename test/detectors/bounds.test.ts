@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { metricsFor } from '../../lib/metrics/catalog.js';
+import { metricsFor } from '../../lib/columns/compare.js';
 import { draw, normal } from '../aggregates/samples.js';
 import { bell, check, checkLast, filled, flaggedIn, plus, repeated, wandering } from './windows.js';
 

@@ -3,7 +3,7 @@ import { windowChecker } from '../../lib/checks/checker.js';
 import { calendarOf } from '../../lib/datasets/definition.js';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { encodeBundle } from '../../lib/aggregates/encoding.js';
+import { encodeBundle } from '../../lib/columns/encoding.js';
 import { shiftWindow } from '../../lib/windows/calendar.js';
 import { draw, normal, uniformFrom } from '../aggregates/samples.js';
 import { week } from '../support/weeks.js';

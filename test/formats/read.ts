@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { inject } from 'vitest';
 import { definitionSchema } from '../../lib/datasets/definition.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { decodeBundle } from '../../lib/aggregates/encoding.js';
+import { decodeBundle } from '../../lib/columns/encoding.js';
 import { countPlan } from '../../lib/ingest/plan.js';
 import { countBytes } from '../../lib/ingest/count-file.js';
 

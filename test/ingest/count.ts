@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { definitionSchema } from '../../lib/datasets/definition.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { decodeBundle } from '../../lib/aggregates/encoding.js';
+import { decodeBundle } from '../../lib/columns/encoding.js';
 import { countPlan } from '../../lib/ingest/plan.js';
 import { countBytes, countFile } from '../../lib/ingest/count-file.js';
 import { tempDir } from '../formats/read.js';

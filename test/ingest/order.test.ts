@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { mergeEncoded } from '../../lib/aggregates/encoding.js';
+import { mergeEncoded } from '../../lib/columns/encoding.js';
 import { withFolder } from '../../lib/platform/temp-folder.js';
 import { countTable } from '../../lib/ingest/counting/count-table.js';
 import { ON_THREADS } from '../../lib/ingest/counting/workers.js';

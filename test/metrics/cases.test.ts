@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { DEFAULT_EXACT_LIMIT } from '../../lib/aggregates/profiles/profile.js';
-import { compareProfiles } from '../../lib/metrics/catalog.js';
+import { compareProfiles } from '../../lib/columns/compare.js';
 import { categories, draw, expectClose, numbers, TYPES } from '../aggregates/samples.js';
 
 describe('cases that drift monitors get wrong', () => {

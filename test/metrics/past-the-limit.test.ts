@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { mergeProfiles } from '../../lib/aggregates/profiles/merge.js';
+import { mergeProfiles } from '../../lib/columns/profiles.js';
 import { DEFAULT_EXACT_LIMIT } from '../../lib/aggregates/profiles/profile.js';
-import { compareProfiles } from '../../lib/metrics/catalog.js';
+import { compareProfiles } from '../../lib/columns/compare.js';
 import { categories, chunks, draw, expectClose, numbers, SHAPES } from '../aggregates/samples.js';
 
 function inBatches(profile, rows, batches, limit = DEFAULT_EXACT_LIMIT) {

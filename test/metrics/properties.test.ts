@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { compareProfiles, metricsFor, nullRate, volume } from '../../lib/metrics/catalog.js';
+import { compareProfiles, metricsFor } from '../../lib/columns/compare.js';
+import { nullRate } from '../../lib/metrics/definitions/null-rate.js';
+import { volume } from '../../lib/metrics/definitions/volume.js';
 import { anyLimit, draw, expectClose, normal, numbers, SEEDED, TYPES } from '../aggregates/samples.js';
 
 const UNBOUNDED = ['kl', 'kl_binned', 'psi', 'wasserstein', 'wasserstein_norm', 'shift'];

@@ -3,7 +3,8 @@ import { fitProfile } from '../../lib/metrics/distributions/fit.js';
 import { incompleteGamma } from '../../lib/metrics/distributions/incomplete-gamma.js';
 import { oneSampleP } from '../../lib/metrics/kolmogorov.js';
 import { theoreticalOf } from '../../lib/metrics/distributions/families.js';
-import { compareProfiles, compareWithDistribution } from '../../lib/metrics/catalog.js';
+import { compareProfiles } from '../../lib/columns/compare.js';
+import { compareWithDistribution } from '../../lib/metrics/catalog.js';
 import { expectClose, numbers } from '../aggregates/samples.js';
 import table from './scipy-table.json' with { type: 'json' };
 

@@ -11,8 +11,8 @@ import { type Dataset, getColumn, getDataset } from '../../../lib/datasets/datas
 import { calendarOf } from '../../../lib/datasets/definition.js';
 import { columnNameSchema, instantSchema, text } from '../../../lib/datasets/fields.js';
 import type { Context } from '../../../lib/platform/context.js';
-import { COLUMN_TYPES } from '../../../lib/aggregates/profiles/profile.js';
-import { metricsFor } from '../../../lib/metrics/catalog.js';
+import { COLUMN_TYPES } from '../../../lib/columns/catalog.js';
+import { metricsFor } from '../../../lib/columns/compare.js';
 import { type Api, columnParams, nameParams, pageQuery, pageSchema } from '../schemas.js';
 
 const tags = ['history'];

@@ -3,7 +3,8 @@ import type { Column, Definition, Thresholds } from '../../../lib/datasets/defin
 import { parseDefinition } from '../../../lib/datasets/validate.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
-import { metricsFor } from '../../../lib/metrics/catalog.js';
+import { COLUMN_TYPES } from '../../../lib/columns/catalog.js';
+import { metricsFor } from '../../../lib/columns/compare.js';
 import { findColumn, listNames } from '../../../lib/formats/names.js';
 import { readYaml } from '../files.js';
 
@@ -76,7 +77,7 @@ interface GivenThreshold {
 
 /** `--threshold`. Read before the file is, so that a slip costs no wait. */
 export function givenThresholds({ threshold = [] }: OfflineOptions): GivenThreshold[] {
-  const metrics = [...new Set<string>([...metricsFor('numeric'), ...metricsFor('categorical'), 'volume'])];
+  const metrics = [...new Set<string>([...COLUMN_TYPES.flatMap(metricsFor), 'volume'])];
   return threshold.map((text) => {
     const [, column, metric, value] = /^(?:(.+):)?(\w+)=(.+)$/s.exec(text) ?? [];
     if (value !== 'auto' && !(value?.trim() && Number(value) >= 0)) {

@@ -1,28 +1,10 @@
 import type { Alert, Column, Dataset, Result, Segment } from '../api/shapes.js';
 import { counted } from './numbers.js';
 
-const METRIC_MEANINGS: Partial<Record<string, string>> = {
-  ks: 'Largest gap between the two cumulative curves',
-  kl: 'Kullback–Leibler divergence over distinct values',
-  kl_binned: 'Kullback–Leibler divergence over bins',
-  psi: 'Population stability index',
-  js: 'Jensen–Shannon distance',
-  hellinger: 'Hellinger distance',
-  wasserstein: 'Area between the cumulative curves, in the column’s unit',
-  wasserstein_norm: 'Area between the cumulative curves, in deviations of the baseline',
-  cramers_v: 'Cramér’s V: how well the category tells the two sides apart',
-  tv: 'Share of values that would have to change category',
-  linf: 'Largest change in one category’s share',
-  new_values: 'Share of values that the baseline never had',
-  lost_values: 'Share of the baseline whose values are gone',
-  top_share: 'Change in the share of the commonest value',
-  shift: 'How far the distribution moved as a whole',
-  spike: 'Largest share of one value that was rare or absent before',
-  null_rate: 'Change in the share of missing and invalid cells',
-  volume: 'Relative change in the number of rows',
-};
+/** Each metric's `description` from lib/metrics, which scripts/build-web.js writes into the bundle. */
+declare const METRIC_DESCRIPTIONS: Partial<Record<string, string>>;
 
-export const metricMeaning = (metric: string): string => METRIC_MEANINGS[metric] ?? '';
+export const metricMeaning = (metric: string): string => METRIC_DESCRIPTIONS[metric] ?? '';
 
 export const SKIP_REASONS: Record<NonNullable<Result['reason']>, string> = {
   no_baseline: 'no baseline to compare with',

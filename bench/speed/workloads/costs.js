@@ -1,7 +1,7 @@
 // What each thing that the service does costs in CPU time and on disk, for the sizing in docs/scaling.md.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeBundle, encodeBundle } from '../../../dist/lib/aggregates/encoding.js';
+import { decodeBundle, encodeBundle } from '../../../dist/lib/columns/encoding.js';
 import { batchesIn, inParallel } from '../client.js';
 import { DAY_MS, columnsOf, definitionFor, generated } from '../data.js';
 import { during } from '../program.js';

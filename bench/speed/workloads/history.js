@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { metricsFor } from '../../../dist/lib/metrics/catalog.js';
+import { metricsFor } from '../../../dist/lib/columns/compare.js';
 import { HOUR_MS, ORIGIN, columnsOf, definitionFor, generated } from '../data.js';
 import { during } from '../program.js';
 import { startService } from '../service.js';

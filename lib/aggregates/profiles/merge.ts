@@ -3,32 +3,19 @@ import { categoricalWithPool } from './categorical.js';
 import { compress } from './compress.js';
 import { extremesOf, momentsOf, pooledMoments, saturate } from './moments.js';
 import { exactNumeric } from './numeric.js';
-import type { CategoricalProfile, EmptyCells, NumericProfile, Profile } from './profile.js';
+import type { CategoricalProfile, EmptyCells, NumericProfile } from './profile.js';
 import { sum } from './tally.js';
 
-/**
- * Adds up one or more profiles of the same type, then compresses once. Their order does not matter.
- * With a `limit` of Infinity nothing is lost.
- */
-export function mergeProfiles<P extends Profile>(profiles: readonly P[], limit: number): P;
-export function mergeProfiles(profiles: readonly Profile[], limit: number): Profile {
-  if (profiles.length === 0) throw new RangeError('There are no profiles to merge.');
-  const cells = { missing: total(profiles, 'missing'), invalid: total(profiles, 'invalid') };
-  const filled = profiles.filter(({ count }) => count > 0);
-  if (profiles.every((profile) => profile.type === 'numeric')) {
-    return compress(mergeNumeric(filled as NumericProfile[], cells), limit);
-  }
-  if (profiles.every((profile) => profile.type === 'categorical')) {
-    return mergeCategorical(filled as CategoricalProfile[], cells, limit);
-  }
-  throw new TypeError('Numeric and categorical profiles cannot be merged.');
+/** `profiles` all have values, and `cells` counts the empty cells of the sum. */
+export function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells, limit: number): NumericProfile {
+  return compress(addNumeric(profiles, cells), limit);
 }
 
 function total<Field extends string>(items: readonly Record<Field, number>[], field: Field): number {
   return items.reduce((soFar, item) => soFar + item[field], 0);
 }
 
-function mergeNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericProfile {
+function addNumeric(profiles: NumericProfile[], cells: EmptyCells): NumericProfile {
   if (profiles.length === 1) return { ...profiles[0], ...cells };
   const exact = profiles.filter((profile) => profile.exact);
   const { values, counts } = addTables(exact);
@@ -60,7 +47,7 @@ function mergeSummaries(parts: NumericProfile[], cells: EmptyCells): NumericProf
   };
 }
 
-function mergeCategorical(profiles: CategoricalProfile[], cells: EmptyCells, limit: number): CategoricalProfile {
+export function mergeCategorical(profiles: CategoricalProfile[], cells: EmptyCells, limit: number): CategoricalProfile {
   if (profiles.length === 1 && profiles[0].values.length <= limit) return { ...profiles[0], ...cells };
   const merged = new Map<string, number>();
   for (const { values, counts } of profiles) {

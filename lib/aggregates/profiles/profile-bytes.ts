@@ -1,9 +1,7 @@
-import { ByteReader, ByteWriter, CorruptProfileError } from '../bytes.js';
+import { type ByteReader, type ByteWriter, CorruptProfileError } from '../bytes.js';
 import { exactNumeric } from './numeric.js';
-import type { CategoricalProfile, EmptyCells, NumericProfile, Profile } from './profile.js';
+import type { CategoricalProfile, EmptyCells, NumericProfile } from './profile.js';
 import { isAscending, sum } from './tally.js';
-
-const KINDS = { exactNumeric: 0, rankSummary: 1, categorical: 2 };
 
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 /** In place of a number of decimals: the values follow as doubles. */
@@ -11,28 +9,26 @@ const RAW_DOUBLES = 127;
 /** Below this, scaling a decimal by a power of ten and rounding finds its digits. */
 const MAX_SCALED = 2 ** 50;
 
-/** One profile: its kind, its missing and invalid cells, its table, and what it knows of its own error. */
-export function encodeProfile(profile: Profile): Uint8Array {
-  const writer = new ByteWriter();
-  if (profile.type === 'categorical') writer.integer(KINDS.categorical);
-  else writer.integer(profile.summary ? KINDS.rankSummary : KINDS.exactNumeric);
-  writer.integer(profile.missing);
-  writer.integer(profile.invalid);
-  writer.integer(profile.counts.length);
-  writer.integers(profile.counts);
-  if (profile.type === 'categorical') {
-    writer.json(profile.values);
-    writer.integers(Float64Array.of(profile.pooled, profile.countError, profile.keptError));
-    return writer.written();
-  }
+function writeCounts(writer: ByteWriter, counts: Float64Array): void {
+  writer.integer(counts.length);
+  writer.integers(counts);
+}
+
+export function writeCategorical(writer: ByteWriter, profile: CategoricalProfile): void {
+  writeCounts(writer, profile.counts);
+  writer.json(profile.values);
+  writer.integers(Float64Array.of(profile.pooled, profile.countError, profile.keptError));
+}
+
+/** The table, then the rank summary if there is one. */
+export function writeNumeric(writer: ByteWriter, profile: NumericProfile): void {
+  writeCounts(writer, profile.counts);
   writeValues(writer, profile.values);
-  if (profile.summary) {
-    const { mean, deviation, min, max, moved, ties } = profile.summary;
-    writer.integer(profile.rankError);
-    writer.doubles(Float64Array.of(mean, deviation, min, max, moved));
-    writer.integers(ties);
-  }
-  return writer.written();
+  if (!profile.summary) return;
+  const { mean, deviation, min, max, moved, ties } = profile.summary;
+  writer.integer(profile.rankError);
+  writer.doubles(Float64Array.of(mean, deviation, min, max, moved));
+  writer.integers(ties);
 }
 
 /** Measurements mostly have a few decimals, and then the steps between them take a byte each instead of eight. */
@@ -78,28 +74,21 @@ function check(holds: boolean, fault: string): asserts holds {
   if (!holds) throw new CorruptProfileError(fault);
 }
 
-export function decodeProfile(bytes: Uint8Array): Profile {
-  const reader = new ByteReader(bytes);
-  const kind = reader.integer();
-  check(kind <= KINDS.categorical, 'a profile is of an unknown kind');
-  const cells = { missing: reader.integer(), invalid: reader.integer() };
+function readCounts(reader: ByteReader): Float64Array {
   const counts = reader.integers(reader.integer());
   check(!counts.includes(0), 'a value has no rows');
-  let profile =
-    kind === KINDS.categorical ? readCategorical(reader, counts, cells) : readNumeric(reader, counts, cells);
-  if (kind === KINDS.rankSummary) profile = readSummary(reader, profile as NumericProfile);
-  reader.end();
-  return profile;
+  return counts;
 }
 
-function readNumeric(reader: ByteReader, counts: Float64Array, cells: EmptyCells): NumericProfile {
+export function readNumeric(reader: ByteReader, cells: EmptyCells): NumericProfile {
+  const counts = readCounts(reader);
   const values = readValues(reader, counts.length);
   const finite = values.length === 0 || (Number.isFinite(values[0]) && Number.isFinite(values.at(-1)));
   check(finite && isAscending(values), 'the values are not finite and ascending');
   return exactNumeric(values, counts, cells);
 }
 
-function readSummary(reader: ByteReader, profile: NumericProfile): NumericProfile {
+export function readSummary(reader: ByteReader, profile: NumericProfile): NumericProfile {
   const { values, counts } = profile;
   const rankError = reader.integer();
   const figures = reader.doubles(5);
@@ -111,7 +100,8 @@ function readSummary(reader: ByteReader, profile: NumericProfile): NumericProfil
   return { ...profile, exact: false, rankError, summary: { mean, deviation, min, max, ties, moved } };
 }
 
-function readCategorical(reader: ByteReader, counts: Float64Array, cells: EmptyCells): CategoricalProfile {
+export function readCategorical(reader: ByteReader, cells: EmptyCells): CategoricalProfile {
+  const counts = readCounts(reader);
   const values = reader.json();
   check(Array.isArray(values) && values.length === counts.length, 'the categories do not match their counts');
   check(

@@ -1,6 +1,3 @@
-export const COLUMN_TYPES = ['numeric', 'categorical'] as const;
-export type ColumnType = (typeof COLUMN_TYPES)[number];
-
 export const DEFAULT_EXACT_LIMIT = 16_384;
 
 export interface Cells {
@@ -55,7 +52,20 @@ export interface CategoricalProfile extends Cells {
   keptError: number;
 }
 
-export type Profile = NumericProfile | CategoricalProfile;
+/**
+ * The profile of each column type. A folder of lib/columns that has a profile of its own adds it here with
+ * `declare module`. Every profile has `type`, `exact` and the fields of `Cells`.
+ */
+export interface ProfileTypes {
+  numeric: NumericProfile;
+  categorical: CategoricalProfile;
+}
+
+export type ColumnType = keyof ProfileTypes;
+export type Profile = ProfileTypes[ColumnType];
+
+/** The profiles that are a table of value and count. */
+export type ValueProfile = NumericProfile | CategoricalProfile;
 
 /** The profiles of the same rows, by column name. */
 export type Bundle = Map<string, Profile>;

@@ -1,38 +1,43 @@
-// A visitor is a category that comes and goes, as a holiday does. It is new, and then lost, each time.
+// A recurring category comes and goes, as a holiday does. `new_values` and `lost_values` would report it each time.
 import type { Measurement } from '../../metrics/measurement.js';
-import type { HistoryPoint } from '../history.js';
+import type { MetricHistory } from '../history.js';
+import { type ThresholdPolicy, hasStaticBaseline } from '../policy.js';
 
-/** Once may have been an incident, and its return is worth a message too. */
-const TELLING_VISITS = 2;
-/** A visit this many times larger than all before it is news again. */
-const LARGER = 3;
+/** Appearances after which a category counts as recurring. One may have been an incident, whose return is news. */
+const LEAST_APPEARANCES = 2;
+/** An appearance this many times larger than all before it is reported again. */
+const MOST_GROWTH = 3;
 
-/** By visitor: how many of its visits have ended, and the largest. */
-type Guestbook = Map<number, { visits: number; largest: number }>;
+/** By the category's checksum: how many of its appearances have ended, and its largest share. */
+type CategoryHistory = Map<number, { appearances: number; largest: number }>;
 
-function guestbookOf(track: HistoryPoint[]): Guestbook {
-  const book: Guestbook = new Map();
-  track.forEach(({ visitor, visit }, i) => {
-    if (visitor === undefined) return;
-    const { visits, largest } = book.get(visitor) ?? { visits: 0, largest: 0 };
-    const ended = i + 1 < track.length && track[i + 1].visitor !== visitor;
-    book.set(visitor, { visits: visits + Number(ended), largest: Math.max(largest, visit) });
+function categoryHistoryOf(history: MetricHistory): CategoryHistory {
+  const categories: CategoryHistory = new Map();
+  history.forEach(({ category, categoryShare }, i) => {
+    if (category === undefined) return;
+    const { appearances, largest } = categories.get(category) ?? { appearances: 0, largest: 0 };
+    const ended = i + 1 < history.length && history[i + 1].category !== category;
+    categories.set(category, { appearances: appearances + Number(ended), largest: Math.max(largest, categoryShare) });
   });
-  return book;
+  return categories;
 }
 
-function shareKnownTo(book: Guestbook, visitor: number | undefined, visit: number): number {
-  const known = visitor === undefined ? undefined : book.get(visitor);
-  return known && known.visits >= TELLING_VISITS && visit <= LARGER * known.largest ? visit : 0;
+function shareIfRecurring(categories: CategoryHistory, category: number | undefined, share: number): number {
+  const known = category === undefined ? undefined : categories.get(category);
+  return known && known.appearances >= LEAST_APPEARANCES && share <= MOST_GROWTH * known.largest ? share : 0;
 }
 
 /** The part of a measurement's value that is due to a category which had come and gone before, at about that size. */
-export function familiarShare({ basis }: Measurement, track: HistoryPoint[]): number {
-  return basis?.visitor === undefined ? 0 : shareKnownTo(guestbookOf(track), basis.visitor, basis.visit);
+export function recurringShare({ basis }: Measurement, history: MetricHistory, policy: ThresholdPolicy): number {
+  // A category that the training data lacks is unknown to the model however often it comes.
+  if (basis?.visitor === undefined || hasStaticBaseline(policy)) return 0;
+  return shareIfRecurring(categoryHistoryOf(history), basis.visitor, basis.visit ?? 0);
 }
 
-/** Past values without the visits of categories that are familiar by now, which would otherwise hide a stranger. */
-export function withoutVisits(track: HistoryPoint[]): number[] {
-  const book = guestbookOf(track);
-  return track.map(({ value, visitor, visit }) => Math.max(0, value - shareKnownTo(book, visitor, visit)));
+/** Past values without the shares of recurring categories, which would raise the threshold and hide a new one. */
+export function withoutRecurring(history: MetricHistory): number[] {
+  const categories = categoryHistoryOf(history);
+  return history.map(({ value, category, categoryShare }) =>
+    Math.max(0, value - shareIfRecurring(categories, category, categoryShare)),
+  );
 }

@@ -1,5 +1,5 @@
 import { threadTask } from '../../platform/threads.js';
-import { mergeEncoded } from '../../aggregates/encoding.js';
+import { mergeEncoded } from '../../columns/encoding.js';
 
 function mergePacked(packed: Uint8Array, sizes: number[], limit: number, only?: string[]): Uint8Array {
   let end = 0;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 
 import { encodeAggregates } from '../../aggregates/catalog.js';
-import { encodeProfile } from '../../aggregates/profiles/profile-bytes.js';
+import { encodeProfile } from '../../columns/profiles.js';
 import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import { excerpt } from '../../formats/cells.js';
 import { readBlocks } from '../../formats/blocks.js';

@@ -1,10 +1,10 @@
 // A large file is counted a buffer at a time. Each buffer leaves a piece for every slice it touched; the pieces wait
 // on disk and are merged once at the end. So neither memory nor the rank error grows with the file, in any row order.
 import { appendFileSync, closeSync, openSync } from 'node:fs';
-import { decodeProfile, encodeProfile } from '../../aggregates/profiles/profile-bytes.js';
+import { decodeProfile, encodeProfile } from '../../columns/profiles.js';
 import { mergeEncodedAggregates } from '../../aggregates/catalog.js';
-import { joinColumns } from '../../aggregates/encoding.js';
-import { mergeProfiles } from '../../aggregates/profiles/merge.js';
+import { joinColumns } from '../../columns/encoding.js';
+import { mergeProfiles } from '../../columns/profiles.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import type { CountedSlice } from '../counts.js';
 import { readFully } from '../../formats/input.js';

@@ -1,10 +1,22 @@
-import { overBins } from '../comparison.js';
+import type { BinsBasis } from '../basis.js';
+import { type Metric, overBins } from '../metric.js';
+import { chiSquareBound } from '../noise.js';
 
 /** Jensen–Shannon distance in base 2, from 0 to 1. */
-export const jensenShannon = overBins(({ shares: { p, q } }) => {
-  const divergence = p.reduce((total, share, i) => total + towardsMean(share, q[i]) + towardsMean(q[i], share), 0);
-  return Math.sqrt(Math.min(1, Math.max(0, divergence / (2 * Math.LN2))));
-});
+export const jensenShannon: Metric<BinsBasis> = {
+  description: 'Jensen–Shannon distance',
+  ...overBins(({ shares: { p, q } }) => {
+    const divergence = p.reduce((total, share, i) => total + towardsMean(share, q[i]) + towardsMean(q[i], share), 0);
+    return Math.sqrt(Math.min(1, Math.max(0, divergence / (2 * Math.LN2))));
+  }),
+  bounds: ({ bins }, { variance }) => ({
+    // In theory the divisor is 8·ln 2, but an unsmoothed distance runs above χ² where bins are nearly empty.
+    samplingNoise: Math.sqrt((chiSquareBound(bins) * variance) / 4),
+    floor: 0.1,
+    coldStartThreshold: 0.65,
+    ceiling: 1,
+  }),
+};
 
 function towardsMean(own: number, other: number): number {
   if (own === 0) return 0;

@@ -1,18 +1,27 @@
-import { alignCategories } from '../alignment.js';
-import { type Metric, scoreOf } from '../comparison.js';
+import { scoreOf } from '../comparison.js';
+import type { Metric } from '../metric.js';
 
 /** max |p−q|: the largest change in one category's share. */
 export const largestShareChange: Metric = {
-  categorical(comparison) {
-    const { baseline, current, exact, bins } = comparison;
-    // The bin of pooled categories is no category, so it takes no part.
-    const counts = exact ? bins : alignCategories(baseline, current);
-    const [n, m] = [baseline.count, current.count];
-    const widest = counts.baseline.reduce(
-      (most, before, i) => Math.max(most, Math.abs(before * m - counts.current[i] * n)),
-      0,
-    );
-    const errorBound = Math.max(baseline.countError / n, current.countError / m);
-    return scoreOf(comparison, widest / (n * m), { errorBound, warnings: [] });
+  description: 'Largest change in one category’s share',
+  score: {
+    categorical(comparison) {
+      const { baseline, current, aligned } = comparison;
+      // The bin of pooled categories is no category, so it takes no part.
+      const [n, m] = [baseline.count, current.count];
+      const widest = aligned.baseline.reduce(
+        (most, before, i) => Math.max(most, Math.abs(before * m - aligned.current[i] * n)),
+        0,
+      );
+      const errorBound = Math.max(baseline.countError / n, current.countError / m);
+      return scoreOf(comparison, widest / (n * m), { errorBound, warnings: [] });
+    },
   },
+  bounds: (_, { variance }) => ({
+    // A share has a deviation of ½ at most, so this is 3.5 deviations.
+    samplingNoise: 1.75 * Math.sqrt(variance),
+    floor: 0.1,
+    coldStartThreshold: 0.5,
+    ceiling: 1,
+  }),
 };

@@ -24,14 +24,14 @@ function cellsOf(kind: 'missing' | 'invalid'): (side: Side) => string {
   return (side) => (side[kind] ? `${number(side[kind])} (${percent(shareOf(kind, side))})` : '0');
 }
 
-export function Statistics({ of: { type, baseline, current } }: { of: Explanation }): JSX.Element {
+export function Statistics({ of: { baseline, current } }: { of: Explanation }): JSX.Element {
   const lines: [string, (side: Side) => string][] = [
     ['Values', ({ rows }) => number(rows)],
     ['Missing', cellsOf('missing')],
     ['Invalid', cellsOf('invalid')],
     ['Distinct values', ({ distinct }) => (distinct === null ? 'Too many to count' : number(distinct))],
   ];
-  for (const [field, name] of type === 'numeric' ? STATISTICS : [])
+  for (const [field, name] of STATISTICS.filter(([field]) => (current[field] ?? baseline?.[field] ?? null) !== null))
     lines.push([name, (side) => number(side[field], 5)]);
   return (
     <Card title="Statistics">
@@ -48,13 +48,13 @@ export function Statistics({ of: { type, baseline, current } }: { of: Explanatio
   );
 }
 
-export function Contributors({ of: { type, contributors } }: { of: Explanation }): JSX.Element | null {
+export function Contributors({ of: { range, contributors } }: { of: Explanation }): JSX.Element | null {
   if (contributors.length === 0) return null;
   return (
     <Card title="Largest changes">
       <Table
         label="Largest changes"
-        headings={[type === 'numeric' ? 'Values' : 'Category', '#Baseline', '#This window', '#Change, points']}
+        headings={[range ? 'Values' : 'Category', '#Baseline', '#This window', '#Change, points']}
         dense
       >
         {contributors.slice(0, MOST_CONTRIBUTORS).map(({ label, baseline, current }) => (

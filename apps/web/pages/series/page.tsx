@@ -149,7 +149,7 @@ function SeriesView({ series, dataset }: Omit<ViewProps, 'column'>): JSX.Element
   const { window } = route.use().query;
   const column = dataset.columns?.find(({ name }) => name === series.column);
   const known = column !== undefined || series.column === null;
-  const kind = column && `${column.type === 'numeric' ? 'Numeric' : 'Categorical'} · `;
+  const kind = column && `${column.type[0].toUpperCase()}${column.type.slice(1)} · `;
   return (
     <Page
       title={columnName(series.column)}

@@ -45,13 +45,13 @@ export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }
           <CategoryBars bars={absent} full={1} />
         </figure>
       )}
-      {histogram.length > 0 && of.type === 'categorical' && (
+      {histogram.length > 0 && !of.range && (
         <figure>
           <figcaption>Share of each category{baseline && ', largest change first'}</figcaption>
           <CategoryBars bars={histogram} />
         </figure>
       )}
-      {histogram.length > 0 && of.type === 'numeric' && (
+      {histogram.length > 0 && of.range && (
         <div class="pair">
           <figure>
             <figcaption>Share of values{hasOutliers && '; outliers are gathered in the end bars'}</figcaption>

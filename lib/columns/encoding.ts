@@ -1,15 +1,14 @@
 import { crc32 } from 'node:zlib';
-import { ByteReader, ByteWriter, CorruptProfileError } from './bytes.js';
+import { ByteReader, ByteWriter, CorruptProfileError } from '../aggregates/bytes.js';
 import {
   type Aggregates,
   NO_AGGREGATES,
   decodeAggregates,
   encodeAggregates,
   mergeEncodedAggregates,
-} from './catalog.js';
-import { mergeProfiles } from './profiles/merge.js';
-import { decodeProfile, encodeProfile } from './profiles/profile-bytes.js';
-import type { Bundle } from './profiles/profile.js';
+} from '../aggregates/catalog.js';
+import { decodeProfile, encodeProfile, mergeProfiles } from './profiles.js';
+import type { Bundle } from '../aggregates/profiles/profile.js';
 
 export { CorruptProfileError };
 

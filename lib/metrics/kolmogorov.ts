@@ -1,14 +1,12 @@
 // The distribution of the Kolmogorov–Smirnov statistic. Which method serves where follows Simard and L'Ecuyer (2011),
 // as in SciPy, so that the p-values agree with it.
 import gammaln from '@stdlib/math-base-special-gammaln';
-
-/** Two samples up to this size each get their exact p-value. */
-const EXACT_SAMPLE = 1000;
+import { EXACT_SAMPLE, exactTwoSampleP } from './lattice-paths.js';
 
 /** The chance of a gap of at least `d` between samples of `n` and `m` values from one continuous distribution. */
 export function twoSampleP(d: number, n: number, m: number): number {
   if (d <= 0) return 1;
-  if (n <= EXACT_SAMPLE && m <= EXACT_SAMPLE) return latticeTail(Math.round(d * n * m), n, m);
+  if (n <= EXACT_SAMPLE && m <= EXACT_SAMPLE) return exactTwoSampleP(Math.round(d * n * m), n, m);
   return oneSampleP(d, roundHalfToEven((n * m) / (n + m)));
 }
 
@@ -27,23 +25,6 @@ export function oneSampleP(d: number, n: number): number {
 
 function roundHalfToEven(x: number): number {
   return x % 2 === 0.5 ? Math.floor(x) : Math.round(x);
-}
-
-/**
- * Every order of the pooled values is a path from (0, 0) to (n, m), and the gap at (i, j) is |i·m − j·n| / (n·m).
- * This carries the share of paths that have reached `gap`, not its complement, so a tiny p keeps its digits.
- */
-function latticeTail(gap: number, n: number, m: number): number {
-  const reached = new Float64Array(m + 1).fill(1);
-  for (let i = 0, cleared = 0; i <= n; i++) {
-    const first = Math.max(0, Math.floor((i * m - gap) / n) + 1);
-    const last = Math.min(m, Math.ceil((i * m + gap) / n) - 1);
-    while (cleared < first) reached[cleared++] = 1;
-    for (let j = first, left = 1; j <= last; j++) {
-      reached[j] = left = i + j === 0 ? 0 : (i * reached[j] + j * left) / (i + j);
-    }
-  }
-  return reached[m];
 }
 
 /** Birnbaum and Tingey's sum for a gap on one given side. */

@@ -15,6 +15,8 @@ x-driftline: &driftline
     DRIFTLINE_SECRET_KEY: ${DRIFTLINE_SECRET_KEY:?set it in .env, for example to the output of openssl rand -hex 32}
     DRIFTLINE_PUBLIC_URL: ${DRIFTLINE_PUBLIC_URL:-http://127.0.0.1:3000}
     DRIFTLINE_ALLOW_HOSTS: ${DRIFTLINE_ALLOW_HOSTS:-}
+    HTTPS_PROXY: ${HTTPS_PROXY:-}
+    NO_PROXY: ${NO_PROXY:-}
     DRIFTLINE_LOG_LEVEL: ${DRIFTLINE_LOG_LEVEL:-}
   depends_on:
     postgres:

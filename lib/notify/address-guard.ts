@@ -1,7 +1,7 @@
 import ipaddr from 'ipaddr.js';
-import { lookup } from 'node:dns';
+import { lookup, type LookupAddress } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
-import { UserError } from '../platform/errors.js';
+import { messageOf, UserError } from '../platform/errors.js';
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 
@@ -34,13 +34,14 @@ function kindOf(address: Address): string {
   return address.range() === 'unicast' ? 'public' : (KINDS[address.range()] ?? 'reserved');
 }
 
-function bare(host: string): string {
+/** In lower case, without the brackets of an IPv6 address or the closing dot of a name. */
+export function bareHost(host: string): string {
   return host.toLowerCase().replace(/^\[|\]$|\.$/g, '');
 }
 
 /** A listed name is trusted wherever it leads, and a listed address under any name. */
 function admits(entry: string, host: string, address: Address): boolean {
-  return isIP(entry) ? ipaddr.process(entry).toString() === address.toString() : bare(entry) === host;
+  return isIP(entry) ? ipaddr.process(entry).toString() === address.toString() : bareHost(entry) === host;
 }
 
 /** Why a call to `hostname` may not connect to `address`, or undefined when it may. */
@@ -48,7 +49,7 @@ export function refusalOf(hostname: string, address: string, allowHosts: readonl
   // `process` turns an IPv4-mapped address into the IPv4 one that the socket would reach.
   const parsed = ipaddr.process(address);
   const kind = kindOf(parsed);
-  const host = bare(hostname);
+  const host = bareHost(hostname);
   if (kind === 'public' || allowHosts.some((entry) => admits(entry, host, parsed))) return undefined;
   const finding = host === address ? `${host} is a ${kind} address` : `${host} is at the ${kind} address ${address}`;
   return `${finding}, which channels may not call. To allow it, add ${host} to DRIFTLINE_ALLOW_HOSTS and restart.`;
@@ -56,7 +57,7 @@ export function refusalOf(hostname: string, address: string, allowHosts: readonl
 
 /** Refuses a URL whose host shows, without a look-up, that it may not be called. */
 export function requireCallable(url: URL, allowHosts: readonly string[]): void {
-  const host = bare(url.hostname);
+  const host = bareHost(url.hostname);
   const addresses = isIP(host) ? [host] : host === 'localhost' ? ['127.0.0.1', '::1'] : [];
   const refusals = addresses.map((address) => refusalOf(host, address, allowHosts));
   if (refusals.length > 0 && refusals.every(Boolean)) throw new UserError(`url: ${refusals[0]}`);
@@ -76,4 +77,22 @@ export function guardedLookup(allowHosts: readonly string[]): LookupFunction {
       else done(null, allowed[0].address, allowed[0].family);
     });
   };
+}
+
+/**
+ * What a proxy is asked to connect to. Given a name, it would look that up again, out of the guard's sight. So it is
+ * given an address that the guard has allowed, unless the name is listed and so trusted wherever it leads.
+ */
+export async function proxyTarget(host: string, allowHosts: readonly string[], signal: AbortSignal): Promise<string> {
+  if (isIP(host) || allowHosts.some((entry) => bareHost(entry) === host)) return host;
+  const allowed = await new Promise<LookupAddress[]>((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason), { once: true });
+    guardedLookup(allowHosts)(host, { all: true }, (error, found) => {
+      if (!error) return resolve(found as LookupAddress[]);
+      const advice = `If only the proxy can look it up, add ${host} to DRIFTLINE_ALLOW_HOSTS and restart.`;
+      reject(error instanceof UserError ? error : new Error(`${messageOf(error)}. ${advice}`));
+    });
+  });
+  // Many proxies have no route to IPv6.
+  return (allowed.find(({ family }) => family === 4) ?? allowed[0]).address;
 }

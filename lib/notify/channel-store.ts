@@ -9,7 +9,7 @@ import type { Channel as ChannelRow } from '../platform/generated/client.js';
 import { type Page, pageOf, type PageRequest, readCursor } from '../platform/paging.js';
 import { channelType, type Send, type Settings, settingsWith } from './channels/catalog.js';
 import type { Message } from './message.js';
-import { abandon } from './outbox.js';
+import { abandon, dueDelivery } from './outbox.js';
 import { openSettings, send } from './send.js';
 
 const ignored = z.string().optional().describe('Ignored, so that an answer can be sent back as it is.');
@@ -101,7 +101,7 @@ export async function putChannel(
     // The change may be the repair that waiting messages need.
     if (changed)
       await tx.delivery.updateMany({ where: { channel: name, status: 'pending' }, data: { nextAttemptAt: now } });
-    return { created: !before, channel: { ...present(row), ...type.made?.(given, stored, settled) } as Channel };
+    return { created: !before, channel: { ...present(row), ...type.made(given, stored, settled) } as Channel };
   });
 }
 
@@ -120,7 +120,7 @@ export async function deleteChannel({ db }: Pick<Context, 'db'>, name: string): 
   });
 }
 
-/** Sends a message at once, past the outbox, and does not retry it. */
+/** Sends a message at once, past the outbox, and retries it only if it would leave something open there. */
 export async function testChannel(context: Context, name: string): Promise<z.infer<typeof testReportSchema>> {
   const channel = await findChannel(context, name);
   const id = randomUUID();
@@ -130,9 +130,13 @@ export async function testChannel(context: Context, name: string): Promise<z.inf
     data: {
       channel: name,
       url: context.config.publicUrl,
-      summary: `This is a test. Alerts for datasets that name the channel "${name}" will arrive here.`,
+      summary: `This is a test. Messages about datasets that name the channel "${name}" will arrive here.`,
     },
   };
-  const { status, answer } = await send(context, channel, { id, message, reached: [] });
+  const { status, answer, reached, mustFinish } = await send(context, channel, { id, message, reached: [] });
+  if (mustFinish) {
+    const data = { ...dueDelivery(name, message, context.clock()), id, reached, attempts: 1, lastError: answer };
+    await context.db.prisma.delivery.create({ data });
+  }
   return { id, status: status === 'delivered' ? 'delivered' : 'failed', answer };
 }

@@ -32,7 +32,15 @@ export const deliveryFilterSchema = z.object({
   channel: nameSchema.optional(),
   dataset: nameSchema.optional(),
   type: z
-    .enum(['incident.opened', 'incident.resolved', 'drift.detected', 'drift.resolved', 'data.missing', 'run.failed'])
+    .enum([
+      'incident.opened',
+      'incident.resolved',
+      'drift.detected',
+      'drift.resolved',
+      'data.missing',
+      'run.failed',
+      'run.recovered',
+    ])
     .optional(),
   runId: z.guid().optional(),
 });

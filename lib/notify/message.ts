@@ -30,5 +30,6 @@ export type Message = { timestamp: string } & (
   | { type: 'drift.detected' | 'drift.resolved'; data: AboutAlerts }
   | { type: 'data.missing'; data: AboutAlerts & { windowStart: string; windowEnd: string } }
   | { type: 'run.failed'; data: AboutAlerts & { error: string } }
+  | { type: 'run.recovered'; data: { dataset: string; runId: string; url: string; summary: string } }
   | { type: 'channel.test'; data: { channel: string; url: string; summary: string } }
 );

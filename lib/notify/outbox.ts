@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../platform/context.js';
 import { asJson, type Transaction } from '../platform/database.js';
-import type { Delivery } from '../platform/generated/client.js';
+import type { Delivery, Prisma } from '../platform/generated/client.js';
+import { backgroundOf } from './background.js';
 import { asOnlySender } from './lease.js';
 import type { Message } from './message.js';
 import { nextDeliveryStep, RETRY_PERIOD_MS, type Step } from './retry.js';
@@ -20,22 +21,33 @@ export interface Posting {
   now: number;
 }
 
+/** The columns of a delivery that is due at `now`. */
+export function dueDelivery(
+  channel: string,
+  message: Message,
+  now: number,
+): Omit<Prisma.DeliveryCreateManyInput, 'id'> {
+  return {
+    channel,
+    type: message.type,
+    message: asJson(message),
+    status: 'pending',
+    reached: [],
+    createdAt: new Date(now),
+    nextAttemptAt: new Date(now),
+    giveUpAt: new Date(now + RETRY_PERIOD_MS),
+  };
+}
+
 /** Writes a delivery for each channel, in the transaction that stores what the message tells of. */
 export async function post(tx: Transaction, { channels, datasetId, runId, message, now }: Posting): Promise<void> {
   if (channels.length === 0) return;
   await tx.delivery.createMany({
     data: [...new Set(channels)].map((channel) => ({
       id: randomUUID(),
-      channel,
       datasetId,
       runId,
-      type: message.type,
-      message: asJson(message),
-      status: 'pending',
-      reached: [],
-      createdAt: new Date(now),
-      nextAttemptAt: new Date(now),
-      giveUpAt: new Date(now + RETRY_PERIOD_MS),
+      ...dueDelivery(channel, message, now),
     })),
   });
 }
@@ -59,22 +71,22 @@ export async function dueChannels({ db, clock }: Pick<Context, 'db' | 'clock'>):
 }
 
 /**
- * Sends what is due on a channel. It returns once the receiver has put a message off, so a sick one is called at
+ * Sends what is due on a channel. It returns once the receiver has deferred a message, so a failing one is called at
  * the pace of the ticks. `stop` cuts an attempt short, which leaves its message due.
  */
 export async function deliverDue(context: Sender, channel: string, stop?: AbortSignal): Promise<void> {
   const held = await asOnlySender(context, channel, async (lost) => {
     const signal = stop ? AbortSignal.any([stop, lost]) : lost;
     for (;;) {
-      const line = await nextLine(context, channel);
-      if (line.length === 0 || !(await sendLine(context, line, signal))) return;
+      const backlog = await nextBacklog(context, channel);
+      if (backlog.length === 0 || !(await sendBacklog(context, backlog, signal))) return;
     }
   });
   if (!held) await abandon(context.db.prisma, channel);
 }
 
-/** What waits for the dataset that has been due longest, oldest first. Order matters only within a dataset. */
-async function nextLine({ db, clock }: Sender, channel: string): Promise<Delivery[]> {
+/** The pending deliveries of the dataset that has been due longest, oldest first. Order matters only within a dataset. */
+async function nextBacklog({ db, clock }: Sender, channel: string): Promise<Delivery[]> {
   const waiting = { channel, status: 'pending' };
   const due = await db.prisma.delivery.findFirst({
     where: { ...waiting, nextAttemptAt: { lte: new Date(clock()) } },
@@ -87,23 +99,23 @@ async function nextLine({ db, clock }: Sender, channel: string): Promise<Deliver
 }
 
 /**
- * The line ends with a message that is due. Those before it are tried first, ahead of their time, so that a receiver
+ * The backlog ends with a message that is due. Those before it are tried first, ahead of their time, so that a receiver
  * that has come back hears of an alert before its resolution. Tells whether the receiver took or refused them all.
  */
-async function sendLine(context: Sender, line: Delivery[], signal: AbortSignal): Promise<boolean> {
-  const due = line[line.length - 1];
-  for (const delivery of line) {
+async function sendBacklog(context: Sender, backlog: Delivery[], signal: AbortSignal): Promise<boolean> {
+  const due = backlog[backlog.length - 1];
+  for (const delivery of backlog) {
     const step = await attempt(context, delivery, signal);
     if (!step) return false;
     if (step.status !== 'pending') continue;
-    if (delivery.attempts + 1 < ATTEMPTS_IN_ORDER) await holdBehind(context, delivery, step.retryAt);
+    if (delivery.attempts + 1 < ATTEMPTS_IN_ORDER) await postponeLater(context, delivery, step.retryAt);
     else if (delivery !== due) await attempt(context, due, signal);
     return false;
   }
   return true;
 }
 
-async function holdBehind({ db }: Sender, { channel, datasetId, seq }: Delivery, until: number): Promise<void> {
+async function postponeLater({ db }: Sender, { channel, datasetId, seq }: Delivery, until: number): Promise<void> {
   const nextAttemptAt = new Date(until);
   await db.prisma.delivery.updateMany({
     where: { channel, datasetId, status: 'pending', seq: { gt: seq }, nextAttemptAt: { lt: nextAttemptAt } },
@@ -121,7 +133,7 @@ async function attempt(context: Sender, delivery: Delivery, signal: AbortSignal)
   const outcome = await send(
     context,
     channel,
-    { id, message: delivery.message as unknown as Message, reached },
+    { id, message: delivery.message as unknown as Message, reached, ...(await backgroundOf(context, delivery)) },
     signal,
   );
   if (signal.aborted && outcome.status === 'deferred') return undefined;

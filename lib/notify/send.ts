@@ -2,7 +2,7 @@ import type { Context } from '../platform/context.js';
 import type { Channel } from '../platform/generated/client.js';
 import { channelType, type Settings } from './channels/catalog.js';
 import type { Attempt, Outcome } from './channels/channel-type.js';
-import { oneLine } from './notice.js';
+import { oneLine } from './wording/entry.js';
 
 export const ATTEMPT_TIMEOUT_MS = 15_000;
 

@@ -30,6 +30,9 @@ export interface Config {
   fileRoots: string[];
   /** In lower case. */
   allowHosts: string[];
+  /** As written, and checked only when a call would use it. */
+  httpsProxy?: string;
+  noProxy: string[];
   limits: Limits;
   logLevel: LogLevel;
   workerConcurrency: number;
@@ -158,6 +161,8 @@ export function readSettings(env: Environment): Settings {
     secretKey: read('DRIFTLINE_SECRET_KEY', String),
     fileRoots: read('DRIFTLINE_FILE_ROOTS', listOf(folder)) ?? [],
     allowHosts: read('DRIFTLINE_ALLOW_HOSTS', listOf(hostName)) ?? [],
+    httpsProxy: read('https_proxy', String) ?? read('HTTPS_PROXY', String),
+    noProxy: (read('no_proxy', String) ?? read('NO_PROXY', String))?.match(/[^\s,]+/g) ?? [],
     limits: Object.fromEntries(
       Object.entries(LIMITS).map(([name, { variable, value }]) => [name, read(variable, wholeNumber(1)) ?? value]),
     ) as Limits,

@@ -2,6 +2,7 @@ import { findOutages } from '../alerts/outages.js';
 import { type Silencer, loadSilencer } from '../alerts/silences.js';
 import { saveAlerts } from '../alerts/store.js';
 import { post } from '../notify/outbox.js';
+import { postRecovery } from '../notify/recovery.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import type { Context } from '../platform/context.js';
@@ -87,6 +88,7 @@ export async function finishRun(context: Context, tx: Transaction, ending: Endin
     consequences.push({ state: {}, notices });
   }
   if (error === undefined) {
+    if (state.failureAnnounced) await postRecovery(tx, occasion);
     const pulled = ending.pulledUntil === undefined ? {} : { pulledUntil: new Date(ending.pulledUntil) };
     consequences.push({
       state: { lastSuccessAt: new Date(now), failures: 0, failureAnnounced: false, ...pulled },

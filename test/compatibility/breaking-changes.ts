@@ -38,7 +38,8 @@ function* tighterRules(before, after, at) {
     ...UPPER_BOUNDS.filter((name) => after[name] < (before[name] ?? Infinity)),
     ...['pattern', 'format', 'multipleOf'].filter((name) => name in after && differ(before[name], after[name])),
   ];
-  for (const name of changed) yield `${at}: ${name} is stricter`;
+  // The format `password` only tells a form to hide the value.
+  for (const name of changed.filter((rule) => after[rule] !== 'password')) yield `${at}: ${name} is stricter`;
   if (valuesOf(after) && !valuesOf(before)) yield `${at}: only listed values are taken`;
   if (after.additionalProperties === false && before.additionalProperties !== false) yield `${at}: is now closed`;
   if ('default' in before && differ(before.default, after.default)) yield `${at}: the default changed`;

@@ -1,4 +1,6 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { SMTPServer } from 'smtp-server';
+import { expect, it, onTestFinished } from 'vitest';
 import { retryDelivery } from '../../lib/notify/deliveries.js';
 import { postOffice } from './post-office.js';
 import { sampleAlert, sampleMessage } from './samples.js';
@@ -86,4 +88,42 @@ it('gives each recipient one copy when some are refused, and names who is missin
   expect(recipients()).toEqual([['A@corp.test'], ['full@corp.test'], ['gone@corp.test']]);
   expect(new Set(messages.map((mail) => mail.messageId)).size).toBe(1);
   expect(await office.deliveries()).toMatchObject([{ status: 'delivered', lastError: null }]);
+});
+
+it('retries a 552 to a recipient, but not to the message itself, which is too large', async () => {
+  office.mailbox.refused.set('full@corp.test', 552);
+  expect(await sendTo(['full@corp.test'])).toMatchObject({ status: 'pending' });
+  office.mailbox.refused.clear();
+  office.mailbox.answerNext(552);
+  await office.tick(2000);
+  expect(await office.deliveries()).toMatchObject([{ status: 'failed', attempts: 2 }]);
+});
+
+it.each([
+  ['me:old@', '535'],
+  ['', '530'],
+])('keeps a message while the login %j is refused, and sends it once that is mended', async (login, code) => {
+  const server = new SMTPServer({
+    disabledCommands: ['STARTTLS'],
+    allowInsecureAuth: true,
+    disableReverseLookup: true,
+    closeTimeout: 1,
+    onAuth: ({ password }, _session, done) => done(password === 'new' ? null : new Error('Bad login'), { user: 'me' }),
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => new Promise((resolve) => server.close(resolve)));
+  const logIn = (as) => (office.context.config.smtpUrl = `smtp://${as}127.0.0.1:${server.server.address().port}`);
+  logIn(login);
+  expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'pending', lastError: expect.stringContaining(code) });
+  logIn('me:new@');
+  await office.tick(2000);
+  expect(await office.deliveries()).toMatchObject([{ status: 'delivered' }]);
+});
+
+it('has one name for the row count', async () => {
+  const alerts = [sampleAlert({ column: null })];
+  await sendTo(['a@corp.test'], sampleMessage({ alerts, summary: 'Drift in the row count of power.' }));
+  const [{ subject, text }] = office.mailbox.messages;
+  expect(subject).toBe('[Driftline] Drift detected in power: the row count');
+  expect(text).not.toContain('row volume');
 });

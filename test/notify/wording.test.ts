@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { htmlBody, textBody } from '../../lib/notify/channels/email-body.js';
-import { noticeOf } from '../../lib/notify/notice.js';
+import { noticeOf } from '../../lib/notify/wording/notice.js';
 import { slackBody } from '../../lib/notify/channels/slack.js';
 import { sampleAlert, sampleMessage } from './samples.js';
 

@@ -75,7 +75,48 @@ describe('credentials', () => {
   });
 });
 
+describe('a secret that a type declares', () => {
+  const pager = { type: 'pagerduty', routingKey: 'hidden-key', url: `${receiver.url}/v2/enqueue` };
+
+  it('is masked, and kept when the answer is sent back', async () => {
+    const teams = { type: 'teams', url: `${receiver.url}/workflows/hidden-path?sig=hidden-query` };
+    for (const [name, body] of Object.entries({ pager, teams })) {
+      const shown = await service.put(`/v1/channels/${name}`, body);
+      expect(shown.send).toBe('incidents');
+      expect(await service.put(`/v1/channels/${name}`, shown)).toEqual(shown);
+    }
+    expect(JSON.stringify(await query(service.config.databaseUrl, 'TABLE channels'))).not.toContain('hidden');
+    expect((await testCall('pager')).json.routing_key).toBe('hidden-key');
+    expect((await testCall('teams')).path).toBe('/workflows/hidden-path?sig=hidden-query');
+  });
+
+  it('is not passed to another host', async () => {
+    const shown = await service.put('/v1/channels/pager', pager);
+    expect(await refusal({ ...shown, url: 'https://other.test/' }, 'pager')).toMatch(/^routingKey: .*another host/);
+    expect(await refusal({ ...pager, routingKey: '***' })).toMatch(/^routingKey: .*none/);
+  });
+});
+
+it('describes every type well enough to build its form', async () => {
+  const { paths } = await service.get('/openapi.json');
+  const { oneOf, anyOf } = paths['/v1/channels/{name}'].put.requestBody.content['application/json'].schema;
+  const secrets = [];
+  for (const { title, properties } of oneOf ?? anyOf) {
+    const { type, name, createdAt, updatedAt, ...fields } = properties;
+    expect(title).toMatch(/^[A-Z]/);
+    for (const [key, field] of Object.entries(fields)) {
+      expect(field, `${title} ${key}`).toMatchObject({ title: expect.any(String), description: expect.any(String) });
+      if (field.format === 'password') secrets.push(`${title} ${key}`);
+    }
+  }
+  const known = ['Webhook secret', 'Slack url', 'Microsoft Teams url', 'PagerDuty routingKey'];
+  expect(secrets).toEqual(expect.arrayContaining(known));
+});
+
 it.each([
+  [{ type: 'teams', url: hook.url, send: 'alerts' }, /send.*incidents/],
+  [{ type: 'pagerduty', url: hook.url, routingKey: 'two words' }, /routingKey.*integration key/],
+  [{ type: 'pagerduty', url: hook.url.replace('127.0.0.1', '[::1]'), routingKey: 'key' }, /DRIFTLINE_ALLOW_HOSTS/],
   [{ type: 'pager' }, /type.*email.*webhook.*slack/],
   [{ ...hook, secrets: 'x' }, /secrets/],
   [{ ...hook, name: 'other' }, /^name/],

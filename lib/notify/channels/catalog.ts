@@ -1,26 +1,45 @@
 import { z } from 'zod';
+import { maskSecrets, settleSecrets } from '../secrets.js';
 import type { ChannelType } from './channel-type.js';
 import { email } from './email.js';
+import { pagerduty } from './pagerduty.js';
 import { slack } from './slack.js';
+import { teams } from './teams.js';
 import { webhook } from './webhook.js';
 
 const CHANNEL_TYPES = {
   email,
   webhook,
   slack,
+  teams,
+  pagerduty,
 };
 
 type SettingsSchema = (typeof CHANNEL_TYPES)[keyof typeof CHANNEL_TYPES]['schema'];
 
 export type Settings = z.infer<SettingsSchema>;
 
-export function channelType({ type }: Settings): ChannelType<Settings> {
-  return CHANNEL_TYPES[type] as ChannelType<Settings>;
+export const TYPES_WITH_RECOVERIES = Object.entries(CHANNEL_TYPES)
+  .filter(([, type]) => (type as ChannelType<Settings>).sendsRecoveries)
+  .map(([name]) => name);
+
+/** The type of these settings, with a default for all that it leaves out. */
+export function channelType({ type: name }: Settings): Required<ChannelType<Settings>> {
+  const type = CHANNEL_TYPES[name] as ChannelType<Settings>;
+  const schema = type.schema as unknown as z.ZodObject;
+  return {
+    sendsAlerts: false,
+    sendsRecoveries: false,
+    settle: (given, stored, { allowHosts }) => settleSecrets(schema, given, stored, allowHosts),
+    show: (settings) => maskSecrets(schema, settings),
+    made: () => ({}),
+    ...type,
+  };
 }
 
 export type Send = 'alerts' | 'incidents';
 
-function sendSchema({ sendsAlerts }: Pick<ChannelType<unknown>, 'sendsAlerts'>): z.ZodType<Send, Send | undefined> {
+function sendSchema({ sendsAlerts }: ChannelType<Settings>): z.ZodType<Send, Send | undefined> {
   const schema = sendsAlerts
     ? z.enum(['alerts', 'incidents']).default('alerts')
     : z.enum(['incidents']).default('incidents');
@@ -33,7 +52,9 @@ function sendSchema({ sendsAlerts }: Pick<ChannelType<unknown>, 'sendsAlerts'>):
 /** The settings of any type of channel, together with `send` and `fields`. */
 export function settingsWith<Fields extends z.ZodRawShape>(fields: Fields) {
   const options = Object.values(CHANNEL_TYPES).map((type) =>
-    (type.schema as z.ZodObject).extend({ send: sendSchema(type), ...fields }),
+    (type.schema as z.ZodObject)
+      .extend({ send: sendSchema(type as ChannelType<Settings>), ...fields })
+      .meta({ ...type.schema.meta() }),
   );
   type Extended = Settings & { send: Send } & z.infer<z.ZodObject<Fields>>;
   return z.discriminatedUnion('type', options as unknown as [z.ZodObject]) as unknown as z.ZodType<Extended, Extended>;

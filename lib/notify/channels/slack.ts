@@ -1,20 +1,29 @@
 import { z } from 'zod';
-import { type ChannelType, MASK } from './channel-type.js';
-import { postJson, settleUrl, urlSchema } from '../http.js';
+import { postJson, urlSchema } from '../http.js';
 import type { Message } from '../message.js';
-import { type Entry, linesOf, noticeOf, oneLine } from '../notice.js';
+import { type Entry, linesOf, oneLine } from '../wording/entry.js';
+import { noticeOf } from '../wording/notice.js';
+import type { ChannelType } from './channel-type.js';
 
+/** An entry takes three of the 50 blocks that a message may have. */
 const MAX_ENTRIES = 10;
 /** Slack refuses a longer header, and a section past 3,000 characters. */
 const HEADER_LENGTH = 150;
 const SECTION_LENGTH = 1000;
+const LINE_LENGTH = 400;
+/** Slack's answers for a bad payload, a forbidden action, and a hook or channel that is gone. */
+const PERMANENT_STATUSES = [400, 403, 404];
 
-const schema = z.strictObject({
-  type: z.literal('slack'),
-  url: urlSchema.describe('An incoming webhook. It is a secret, so only its host is shown.'),
-});
-
-const maskUrl = (url: string): string => `${new URL(url).origin}/${MASK}`;
+const schema = z
+  .strictObject({
+    type: z.literal('slack'),
+    url: urlSchema.meta({
+      title: 'Incoming webhook URL',
+      description: 'It is a secret, so only its host is shown.',
+      format: 'password',
+    }),
+  })
+  .meta({ title: 'Slack', description: 'A message in the channel of an incoming webhook.' });
 
 /** These three start every mention and link. */
 function escape(text: string): string {
@@ -36,12 +45,15 @@ function linkBlock(url: string, label: string): object {
 }
 
 function entryBlocks(entry: Entry): object[] {
-  const lines = [entry.title, ...linesOf(entry)].map((line) => oneLine(line, 400));
-  return [{ type: 'divider' }, section(lines), linkBlock(entry.url, 'See what changed')];
+  const { title, url } = entry;
+  const lines = [...(title ? [title] : []), ...linesOf(entry)].map((line) => oneLine(line, LINE_LENGTH));
+  return url ? [{ type: 'divider' }, section(lines), linkBlock(url, 'See what changed')] : [section(lines)];
 }
 
-export function slackBody(message: Message): object {
-  const { title, paragraphs, entries, more, link } = noticeOf(message, MAX_ENTRIES);
+export function slackBody(message: Message, timezone?: string): object {
+  const { title, paragraphs, entries, more, link } = noticeOf(message, { maxEntries: MAX_ENTRIES, timezone });
+  // The end of an incident's title names the rows, so a title that the header cuts is repeated whole.
+  const lead = escape(title).length > HEADER_LENGTH ? [title, ...paragraphs] : paragraphs;
   return {
     // For notifications, and for receivers that do not draw blocks.
     text: escape([title, ...paragraphs, link.url].join('\n')),
@@ -49,10 +61,10 @@ export function slackBody(message: Message): object {
     unfurl_links: false,
     blocks: [
       { type: 'header', text: plain(title, HEADER_LENGTH) },
-      section(paragraphs),
+      ...(lead.length > 0 ? [section(lead)] : []),
       ...entries.flatMap(entryBlocks),
       ...(more ? [section([more])] : []),
-      linkBlock(link.url, 'Open Driftline'),
+      linkBlock(link.url, link.label),
     ],
   };
 }
@@ -61,12 +73,8 @@ export const slack = {
   schema,
   sendsAlerts: true,
 
-  settle: ({ type, url }, stored, { allowHosts }) => ({ type, url: settleUrl(url, stored?.url, maskUrl, allowHosts) }),
-
-  show: ({ type, url }) => ({ type, url: maskUrl(url) }),
-
-  send({ url }, { message, signal }, { allowHosts }) {
-    const secrets = new URL(url).pathname.split('/');
-    return postJson({ url, headers: {}, body: JSON.stringify(slackBody(message)), secrets, allowHosts, signal });
+  send({ url }, { message, timezone, signal }, config) {
+    const [body, secrets] = [JSON.stringify(slackBody(message, timezone)), new URL(url).pathname.split('/')];
+    return postJson({ url, body, secrets, permanentStatuses: PERMANENT_STATUSES, signal }, config);
   },
 } satisfies ChannelType<z.infer<typeof schema>>;

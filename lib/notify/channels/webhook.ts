@@ -1,16 +1,22 @@
 import { randomBytes } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { z } from 'zod';
-import { UserError } from '../../platform/errors.js';
-import { type ChannelType, MASK } from './channel-type.js';
-import { postJson, settleUrl, urlSchema } from '../http.js';
+import { postJson, urlSchema } from '../http.js';
+import { keptSecret, MASK, maskUrlTokens, settleUrl } from '../secrets.js';
+import type { ChannelType } from './channel-type.js';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]{1,128}$/;
 const OWN_HEADER =
   /^(webhook-(id|timestamp|signature)|content-(type|length|encoding)|host|connection|transfer-encoding|upgrade|expect|te|trailer)$/i;
 
 const headersSchema = z
-  .record(z.string(), z.string().regex(/^[\x20-\x7e]{0,4096}$/, 'must be up to 4096 printable ASCII characters'))
+  .record(
+    z.string(),
+    z
+      .string()
+      .regex(/^[\x20-\x7e]{0,4096}$/, 'must be up to 4096 printable ASCII characters')
+      .meta({ format: 'password' }),
+  )
   .superRefine((headers, check) => {
     const names = Object.keys(headers);
     if (names.length > 20) return check.addIssue('must hold at most 20 headers');
@@ -32,24 +38,22 @@ const secretSchema = z
     'must be "whsec_" and then at least 16 bytes in base64; leave it out to have one made',
   );
 
-const schema = z.strictObject({
-  type: z.literal('webhook'),
-  url: urlSchema.describe('Its credentials and query values are shown masked.'),
-  secret: secretSchema.optional().describe('Signs each call. When absent it is kept, or made and shown once.'),
-  headers: headersSchema.optional().describe(`Sent with each call. Values are shown as ${MASK}, which keeps them.`),
-});
+const schema = z
+  .strictObject({
+    type: z.literal('webhook'),
+    url: urlSchema.meta({ title: 'URL', description: 'Its credentials and query values are shown masked.' }),
+    secret: secretSchema.optional().meta({
+      title: 'Signing secret',
+      description: 'Signs each call. When absent it is kept, or made and shown once.',
+      format: 'password',
+    }),
+    headers: headersSchema
+      .optional()
+      .meta({ title: 'Headers', description: `Sent with each call. Values are shown as ${MASK}, which keeps them.` }),
+  })
+  .meta({ title: 'Webhook', description: 'Signed JSON, posted to a program of yours.' });
 
 type Settings = z.infer<typeof schema>;
-
-/** Tokens ride in a URL's credentials and query. */
-function maskUrl(full: string): string {
-  const url = new URL(full);
-  if (!url.username && !url.password && !url.search) return full;
-  if (url.password) url.password = MASK;
-  else if (url.username) url.username = MASK;
-  url.search = url.search.replace(/(?<=[?&])([^&=]*=)?[^&]*/g, `$1${MASK}`);
-  return url.href;
-}
 
 function mapValues(headers: Settings['headers'], change: (name: string, value: string) => string): Settings['headers'] {
   return headers && Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, change(name, value)]));
@@ -57,14 +61,7 @@ function mapValues(headers: Settings['headers'], change: (name: string, value: s
 
 function storedHeader(name: string, url: string, stored: Settings | undefined): string {
   const kept = Object.entries(stored?.headers ?? {}).find(([other]) => other.toLowerCase() === name.toLowerCase());
-  if (!stored || !kept) {
-    throw new UserError(`headers.${name}: ${MASK} keeps a stored value, and there is none. Send the value.`);
-  }
-  // Otherwise anyone who may edit the channel could read the value by pointing it at a server of theirs.
-  if (new URL(url).origin !== new URL(stored.url).origin) {
-    throw new UserError(`headers.${name}: a stored value is not passed to another host. Send the value again.`);
-  }
-  return kept[1];
+  return keptSecret(`headers.${name}`, kept?.[1], url, stored?.url);
 }
 
 export const webhook = {
@@ -72,7 +69,7 @@ export const webhook = {
   sendsAlerts: true,
 
   settle(given, stored, { allowHosts }) {
-    const url = settleUrl(given.url, stored?.url, maskUrl, allowHosts);
+    const url = settleUrl(given.url, stored?.url, maskUrlTokens, allowHosts);
     return {
       type: 'webhook',
       url,
@@ -81,11 +78,11 @@ export const webhook = {
     };
   },
 
-  show: ({ type, url, headers }) => ({ type, url: maskUrl(url), headers: mapValues(headers, () => MASK) }),
+  show: ({ type, url, headers }) => ({ type, url: maskUrlTokens(url), headers: mapValues(headers, () => MASK) }),
 
   made: (given, stored, { secret }) => (given.secret || stored ? {} : { secret }),
 
-  send({ url, secret = '', headers = {} }, { id, message, signal }, { allowHosts }) {
+  send({ url, secret = '', headers = {} }, { id, message, signal }, config) {
     const body = JSON.stringify({ type: message.type, timestamp: message.timestamp, data: message.data });
     // Not the injected clock: receivers compare this with their own to refuse replays.
     const sentAt = new Date();
@@ -96,6 +93,6 @@ export const webhook = {
     };
     // A receiver may repeat the token of "Bearer token" alone.
     const secrets = [secret, ...Object.values(headers).flatMap((value) => [value, value.replace(/^\S+ +/, '')])];
-    return postJson({ url, headers: { ...headers, ...signed }, body, secrets, allowHosts, signal });
+    return postJson({ url, headers: { ...headers, ...signed }, body, secrets, signal }, config);
   },
 } satisfies ChannelType<Settings>;

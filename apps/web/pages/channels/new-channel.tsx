@@ -5,7 +5,12 @@ import type { Channel } from '../../api/shapes.js';
 import { Choice, Dialog, TextField } from '../../parts/controls.js';
 import { NAME_RULE } from '../../text/terms.js';
 
-export const CHANNEL_TYPES: Record<Channel['type'], string> = { webhook: 'Webhook', slack: 'Slack', email: 'Email' };
+export const CHANNEL_TYPES: Record<string, string> = {
+  webhook: 'Webhook',
+  slack: 'Slack',
+  teams: 'Microsoft Teams',
+  email: 'Email',
+};
 
 export function NewChannelDialog({
   onMade,

@@ -25,7 +25,7 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
       <div class="item-text">
         <div class="row">
           <span class="item-title">{channel.name}</span>
-          <span class="chip">{CHANNEL_TYPES[channel.type]}</span>
+          <span class="chip">{CHANNEL_TYPES[channel.type] ?? channel.type}</span>
         </div>
         <p>{channel.type === 'email' ? channel.to.join(', ') : channel.url}</p>
         {users && (

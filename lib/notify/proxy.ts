@@ -25,7 +25,7 @@ function exempts(entry: string, host: string, port: string): boolean {
 /** The proxy through which `url` is called, or undefined for a direct call. */
 export function proxyFor(url: URL, { httpsProxy, noProxy }: Pick<Config, 'httpsProxy' | 'noProxy'>): URL | undefined {
   if (!httpsProxy || url.protocol !== 'https:') return undefined;
-  if (noProxy.some((entry) => exempts(entry, bareHost(url.hostname), url.port || '443'))) return undefined;
+  if (noProxy?.some((entry) => exempts(entry, bareHost(url.hostname), url.port || '443'))) return undefined;
   const proxy = httpsProxy.includes('://') ? httpsProxy : `http://${httpsProxy}`;
   if (/^https?:/i.test(proxy) && URL.canParse(proxy)) return new URL(proxy);
   // Other programs read this variable too, so a value that only they understand does not stop the start.

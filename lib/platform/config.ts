@@ -32,7 +32,7 @@ export interface Config {
   allowHosts: string[];
   /** As written, and checked only when a call would use it. */
   httpsProxy?: string;
-  noProxy: string[];
+  noProxy?: string[];
   limits: Limits;
   logLevel: LogLevel;
   workerConcurrency: number;
@@ -162,7 +162,7 @@ export function readSettings(env: Environment): Settings {
     fileRoots: read('DRIFTLINE_FILE_ROOTS', listOf(folder)) ?? [],
     allowHosts: read('DRIFTLINE_ALLOW_HOSTS', listOf(hostName)) ?? [],
     httpsProxy: read('https_proxy', String) ?? read('HTTPS_PROXY', String),
-    noProxy: (read('no_proxy', String) ?? read('NO_PROXY', String))?.match(/[^\s,]+/g) ?? [],
+    noProxy: (read('no_proxy', String) ?? read('NO_PROXY', String))?.match(/[^\s,]+/g) ?? undefined,
     limits: Object.fromEntries(
       Object.entries(LIMITS).map(([name, { variable, value }]) => [name, read(variable, wholeNumber(1)) ?? value]),
     ) as Limits,

@@ -1,34 +1,34 @@
-import { type Need, findColumn, foldName } from './names.js';
-import { csvBlocks } from './csv.js';
-import { jsonBlocks } from './json.js';
+import { type NeededColumn, findColumn, foldName } from './names.js';
+import { csvBlocks } from './csv/blocks.js';
+import { jsonBlocks } from './json/blocks.js';
 import { parquetBlocks } from './parquet.js';
-import type { Block, Cells, Part, Table } from './table.js';
+import type { Block, BlockColumn, FilePart, FileTable } from './table.js';
 
-function ownBlocks(table: Table, part: Part, needs?: Need[]): Iterable<Block> | AsyncIterable<Block> {
+function ownBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): Iterable<Block> | AsyncIterable<Block> {
   switch (table.format.type) {
     case 'csv':
     case 'xlsx':
       return csvBlocks(table, part, needs);
     case 'json':
     case 'ndjson':
-      return jsonBlocks(table, needs);
+      return jsonBlocks(table, part, needs);
     case 'parquet':
       return parquetBlocks(table, part, needs);
   }
 }
 
 /** The constants that no column of the file's own overrides. */
-export function constantNames({ constants }: Table, own: string[]): string[] {
+export function constantNames({ constants }: FileTable, own: string[]): string[] {
   const names = Object.keys(constants);
   if (names.length === 0) return names;
   const taken = new Set(own.map(foldName));
   return names.filter((name) => !taken.has(foldName(name)));
 }
 
-function withConstants(block: Block, table: Table, needs?: Need[]): Block {
+function withConstants(block: Block, table: FileTable, needs?: NeededColumn[]): Block {
   const added = constantNames(table, block.names);
   if (added.length === 0) return block;
-  const repeated = (name: string | undefined): Cells | undefined => {
+  const repeated = (name: string | undefined): BlockColumn | undefined => {
     if (name === undefined) return undefined;
     const bytes = Buffer.from(table.constants[name] ?? '');
     return {
@@ -45,6 +45,6 @@ function withConstants(block: Block, table: Table, needs?: Need[]): Block {
 }
 
 /** The rows of a part, with the needed columns or, without `needs`, with all. */
-export async function* readBlocks(table: Table, part: Part, needs?: Need[]): AsyncGenerator<Block> {
+export async function* readBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): AsyncGenerator<Block> {
   for await (const block of ownBlocks(table, part, needs)) yield withConstants(block, table, needs);
 }

@@ -1,7 +1,7 @@
 import type { DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
 import { UserError, messageOf } from '../platform/errors.js';
 
-export interface Session {
+export interface DuckDbSession {
   connection: DuckDBConnection;
   /** The file's path as an SQL literal. */
   file: string;
@@ -13,7 +13,7 @@ export interface Session {
 export const sqlText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 /** A database that can read the file at `path`, and nothing else: no other file, no network, no extension. */
-export async function openSession(path: string): Promise<Session> {
+export async function openSession(path: string): Promise<DuckDbSession> {
   // Loaded on demand, since the thread that serves requests never needs it.
   const { DuckDBInstance } = await import('@duckdb/node-api');
   const instance = await DuckDBInstance.create(':memory:', {
@@ -40,7 +40,7 @@ export async function openSession(path: string): Promise<Session> {
 }
 
 /** The rows of a query in the file's order. DuckDB prepares the next chunk while the caller works on this one. */
-export async function* chunksOf(session: Session, sql: string): AsyncGenerator<DuckDBDataChunk> {
+export async function* chunksOf(session: DuckDbSession, sql: string): AsyncGenerator<DuckDBDataChunk> {
   const { connection } = session;
   const result = await connection.stream(sql);
   let next = result.fetchChunk();

@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { UserError } from '../platform/errors.js';
 import type { Limits } from '../platform/limits.js';
 import { excerpt } from './cells.js';
-import { type FileInput, type Input, readAt, readInto, writeUnpacked } from './input.js';
+import { type FileInput, type ByteSource, readAt, readInto, writeUnpacked } from './input.js';
 
 const PIECE_BYTES = 1 << 20;
 
@@ -33,7 +33,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 }
 
 /** The file in pieces that split no UTF-8 character. Each is valid until the next. */
-function* piecesOf(input: Input): Generator<Buffer> {
+function* piecesOf(input: ByteSource): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(Math.min(PIECE_BYTES, input.size));
   for (let position = 0; position < input.size;) {
     const piece = readInto(input, position, buffer);
@@ -47,14 +47,14 @@ function* piecesOf(input: Input): Generator<Buffer> {
   }
 }
 
-function isAllUtf8(input: Input): boolean {
+function isAllUtf8(input: ByteSource): boolean {
   if ('bytes' in input) return isUtf8(input.bytes);
   for (const piece of piecesOf(input)) if (!isUtf8(piece)) return false;
   return true;
 }
 
 /** Names the first line that is not UTF-8. */
-function notUtf8(input: Input, diagnosis: string): UserError {
+function notUtf8(input: ByteSource, diagnosis: string): UserError {
   let line = 1;
   let shown = '';
   for (const piece of piecesOf(input)) {
@@ -76,7 +76,7 @@ function notUtf8(input: Input, diagnosis: string): UserError {
 const SIGN_IN_WORD = /^[A-Za-z][\x80-\x84\x86-\x90\x94\x98\x99\x9b\x9d\x9f\xb3\xb9\xbe\xbf][a-z]{2}/;
 
 /** Western text has an accent here and there; other scripts have whole words of high bytes, which it would garble. */
-function requireWestern(input: Input): void {
+function requireWestern(input: ByteSource): void {
   let high = 0;
   let inLongRuns = 0;
   let inUtf8Runs = 0;
@@ -96,7 +96,7 @@ function requireWestern(input: Input): void {
 }
 
 /** A byte-order mark outranks the setting, so that one dataset can take old and new exports. */
-export function detectEncoding(input: Input, setting: string | undefined): string {
+export function detectEncoding(input: ByteSource, setting: string | undefined): string {
   const head = readAt(input, 0, 1024);
   const stated = markedEncoding(head) ?? setting ?? unmarkedUtf16(head);
   if (stated !== undefined && !isUtf8Name(stated)) return stated;
@@ -107,7 +107,7 @@ export function detectEncoding(input: Input, setting: string | undefined): strin
 }
 
 /** Rewrites the file as UTF-8. */
-export function transcode(input: Input, encoding: string, path: string, limits: Limits): Promise<FileInput> {
+export function transcode(input: ByteSource, encoding: string, path: string, limits: Limits): Promise<FileInput> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const wide = /^(utf|ucs)/i.test(encoding);
   function* decoded(): Generator<Buffer> {

@@ -8,10 +8,10 @@ export interface FileInput {
 }
 
 /** Bytes on disk or, when they are few, in memory. */
-export type Input = FileInput | { bytes: Uint8Array; size: number };
+export type ByteSource = FileInput | { bytes: Uint8Array; size: number };
 
 /** Fills `target` from `position` on, and returns the part that was filled. */
-export function readInto(input: Input, position: number, target: Buffer): Buffer {
+export function readInto(input: ByteSource, position: number, target: Buffer): Buffer {
   const length = Math.max(0, Math.min(target.length, input.size - position));
   if ('bytes' in input) {
     target.set(input.bytes.subarray(position, position + length));
@@ -34,7 +34,7 @@ export function readFully(file: number, position: number, target: Uint8Array): v
   }
 }
 
-export function readAt(input: Input, position: number, length: number): Buffer {
+export function readAt(input: ByteSource, position: number, length: number): Buffer {
   return readInto(input, position, Buffer.allocUnsafe(Math.max(0, Math.min(length, input.size - position))));
 }
 

@@ -1,21 +1,21 @@
-// DuckDB drops bytes at mixed line ends and rows after an open quote, both without a word, and it does not number
-// lines. So the lines of a text file are checked before it reads them, and found again when one has to be named.
+// The lines and quotes of a text file are checked before its cells are read. That finds where the file can be split
+// into parts, and refuses an open quote before any row is counted. A line is found again when it has to be named.
 import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { excerpt } from './cells.js';
 import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
-import type { Part } from './table.js';
+import type { FilePart } from './table.js';
 
 const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
 const PIECE_BYTES = 1 << 16;
-const STRETCH_BYTES = 16 << 20;
+const PART_BYTES = 16 << 20;
 
-export interface Start {
+export interface RecordStart {
   offset: number;
   line: number;
 }
 
-export interface Dialect {
+export interface TextDialect {
   delimiter?: string;
   quote?: string;
   /** The number of cells in the header. */
@@ -29,18 +29,18 @@ export interface Dialect {
 }
 
 /** Where the records of a file are. A record is a line that is not empty, with any that its quotes join to it. */
-export interface Layout {
+export interface LineLayout {
   file: FileInput;
-  body: Start;
+  body: RecordStart;
   /** Without `quote` when no cell is quoted. */
-  dialect: Dialect;
+  dialect: TextDialect;
   records: number;
   emptyLines: number;
   longestBytes: number;
   /** The first record whose lines each look like a whole row, as between two stray quotes. */
   joined?: { line: number; lines: number };
-  /** Lines about `STRETCH_BYTES` apart, each with the number of records before it. */
-  marks: (Start & { record: number })[];
+  /** Lines about `PART_BYTES` apart, each with the number of records before it. */
+  marks: (RecordStart & { record: number })[];
 }
 
 export const lineTooLong = (line: number, limits: Limits): UserError =>
@@ -58,21 +58,21 @@ export const openQuote = (line: number): UserError =>
   );
 
 /** Walks over the records of a file, a piece at a time. */
-class Walk {
+class LineScanner {
   records = 0;
   emptyLines = 0;
   longestBytes = 0;
   sawQuotes = false;
-  joined: Layout['joined'];
+  joined: LineLayout['joined'];
   /** One bit each for LF, CRLF and CR. */
   lineEnds = 0;
-  private next: Start;
+  private next: RecordStart;
   private buffer = Buffer.allocUnsafe(PIECE_BYTES);
 
   constructor(
     private readonly file: FileInput,
-    body: Start,
-    private readonly dialect: Dialect,
+    body: RecordStart,
+    private readonly dialect: TextDialect,
     private readonly limits: Limits,
   ) {
     this.next = body;
@@ -82,7 +82,7 @@ class Walk {
     return this.next.offset;
   }
 
-  get mark(): Layout['marks'][number] {
+  get mark(): LineLayout['marks'][number] {
     return { ...this.next, record: this.records };
   }
 
@@ -91,7 +91,7 @@ class Walk {
   }
 
   /** Passes the whole records of the next piece, and adds their starts to `found`. */
-  step(found?: Start[]): void {
+  step(found?: RecordStart[]): void {
     const { offset } = this.next;
     const bytes = readInto(this.file, offset, this.buffer);
     const final = offset + bytes.length >= this.file.size;
@@ -181,23 +181,28 @@ function isBlank(bytes: Buffer, start: number, end: number): boolean {
   return true;
 }
 
-function isRunOfRows(bytes: Buffer, start: number, end: number, { delimiter, width = 1, sheet }: Dialect): boolean {
+function isRunOfRows(bytes: Buffer, start: number, end: number, { delimiter, width = 1, sheet }: TextDialect): boolean {
   if (sheet || delimiter === undefined || width < 2) return false;
   const lines = bytes.toString('latin1', start, end).split(/[\r\n]+/);
   return lines.every((line) => line.split(delimiter).length >= width);
 }
 
-function* withLineFeeds(file: FileInput, start: number, unify: boolean): Generator<Buffer> {
+function* withLineFeeds(file: FileInput, start: number): Generator<Buffer> {
   for (let offset = start; offset < file.size;) {
     let piece = readAt(file, offset, 16 * PIECE_BYTES);
     if (piece.length > 1 && piece.at(-1) === CR) piece = piece.subarray(0, -1);
     offset += piece.length;
-    yield unify ? Buffer.from(piece.toString('latin1').replace(/\r\n?/g, '\n'), 'latin1') : piece;
+    yield Buffer.from(piece.toString('latin1').replace(/\r\n?/g, '\n'), 'latin1');
   }
 }
 
-/** The records with their quotes doubled. DuckDB would take every backslash for an escape, outside quotes too. */
-function* withDoubledQuotes(file: FileInput, body: Start, dialect: Dialect, limits: Limits): Generator<Buffer> {
+/** The records with their quotes doubled. A backslash outside quotes is no escape. */
+function* withDoubledQuotes(
+  file: FileInput,
+  body: RecordStart,
+  dialect: TextDialect,
+  limits: Limits,
+): Generator<Buffer> {
   const { delimiter = '\n', quote = '"' } = dialect;
   const before = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
   const cells = new RegExp(
@@ -206,11 +211,11 @@ function* withDoubledQuotes(file: FileInput, body: Start, dialect: Dialect, limi
   );
   const doubled = (cell: string): string =>
     cell.replace(/\\(.)/gs, (pair, sign: string) => (sign === quote ? quote + quote : sign === '\\' ? sign : pair));
-  for (const walk = new Walk(file, body, dialect, limits); !walk.done;) {
-    const { offset } = walk;
-    walk.step();
+  for (const scanner = new LineScanner(file, body, dialect, limits); !scanner.done;) {
+    const { offset } = scanner;
+    scanner.step();
     yield Buffer.from(
-      readAt(file, offset, walk.offset - offset)
+      readAt(file, offset, scanner.offset - offset)
         .toString('latin1')
         .replace(cells, doubled),
       'latin1',
@@ -218,24 +223,24 @@ function* withDoubledQuotes(file: FileInput, body: Start, dialect: Dialect, limi
   }
 }
 
-/** Checks the body's lines and quotes. If DuckDB could stumble over it, or over what stands above, it gets a copy at `path`. */
-export async function tidyLines(
+/** Checks the body's lines and quotes. With backslash escapes, or line ends other than all LF or all CRLF, it gets a copy at `path`. */
+export async function checkLines(
   file: FileInput,
-  body: Start,
-  dialect: Dialect,
+  body: RecordStart,
+  dialect: TextDialect,
   path: string,
   limits: Limits,
-): Promise<Layout> {
+): Promise<LineLayout> {
   const uncapped = { ...limits, unpackedBytes: Infinity };
   if (dialect.backslash) {
     const doubled = await writeUnpacked(`${path}-doubled`, withDoubledQuotes(file, body, dialect, limits), uncapped);
-    return tidyLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
+    return checkLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
   }
-  const walk = new Walk(file, body, dialect, limits);
-  const marks = [walk.mark];
-  for (; !walk.done; walk.step())
-    if (walk.offset >= marks[marks.length - 1].offset + STRETCH_BYTES) marks.push(walk.mark);
-  const { records, emptyLines, longestBytes, sawQuotes, joined } = walk;
+  const scanner = new LineScanner(file, body, dialect, limits);
+  const marks = [scanner.mark];
+  for (; !scanner.done; scanner.step())
+    if (scanner.offset >= marks[marks.length - 1].offset + PART_BYTES) marks.push(scanner.mark);
+  const { records, emptyLines, longestBytes, sawQuotes, joined } = scanner;
   const layout = {
     file,
     body,
@@ -246,19 +251,13 @@ export async function tidyLines(
     joined,
     marks,
   };
-  const above = readAt(file, 0, Math.min(body.offset, PIECE_BYTES)).toString('latin1');
-  // One header line can be skipped, if it ends as the others do and any quotes in it are plain.
-  const header = /^(?:[^"'\r\n]|"[^"'\r\n]*")+(\r\n|\n)$/.exec(above);
-  const lineEnds = walk.lineEnds | (header ? (header[1] === '\n' ? 1 : 2) : 0);
-  if (lineEnds <= 2 && (header !== null || body.offset === 0)) {
-    return { ...layout, longestBytes: Math.max(longestBytes, above.length) };
-  }
-  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset, walk.lineEnds > 2), uncapped);
-  return tidyLines(copy, { offset: 0, line: body.line }, dialect, path, limits);
+  if (scanner.lineEnds <= 2) return layout;
+  const copy = await writeUnpacked(path, withLineFeeds(file, body.offset), uncapped);
+  return checkLines(copy, { offset: 0, line: body.line }, dialect, path, limits);
 }
 
-/** The stretches from mark to mark, which can be read side by side. */
-export function stretchesOf(whole: Layout): Part[] {
+/** The parts from mark to mark, which can be read side by side. */
+export function partsOfLines(whole: LineLayout): FilePart[] {
   return whole.marks.map(({ record: start, ...body }, at) => {
     const { offset: size, record: end } = whole.marks[at + 1] ?? { offset: whole.file.size, record: whole.records };
     return { start, end, layout: { ...whole, file: { ...whole.file, size }, body, records: end - start, marks: [] } };
@@ -267,19 +266,19 @@ export function stretchesOf(whole: Layout): Part[] {
 
 export interface LineFinder {
   /** The starts of `count` records from number `first` on. Calls may only move forward. */
-  startsOf(first: number, count: number): Start[];
-  textAt(start: Start): string;
+  startsOf(first: number, count: number): RecordStart[];
+  textAt(start: RecordStart): string;
 }
 
-export function lineFinder({ file, body, dialect }: Layout, limits: Limits): LineFinder {
-  const walk = new Walk(file, body, dialect, limits);
-  let found: Start[] = [];
+export function lineFinder({ file, body, dialect }: LineLayout, limits: Limits): LineFinder {
+  const scanner = new LineScanner(file, body, dialect, limits);
+  let found: RecordStart[] = [];
   return {
     startsOf(first, count) {
       for (;;) {
-        found = found.slice(Math.max(0, first - (walk.records - found.length)));
-        if (walk.done || walk.records >= first + count) return found;
-        walk.step(found);
+        found = found.slice(Math.max(0, first - (scanner.records - found.length)));
+        if (scanner.done || scanner.records >= first + count) return found;
+        scanner.step(found);
       }
     },
     textAt: ({ offset }) =>

@@ -28,7 +28,7 @@ export function findColumn(names: string[], wanted: string): number {
 }
 
 /** A column that a scan asks for. */
-export interface Need {
+export interface NeededColumn {
   name: string;
   /** Another monitored column differs from it only in form, so no other spelling will do. */
   exact?: boolean;
@@ -37,7 +37,7 @@ export interface Need {
 }
 
 /** Where each needed column stands among `names`, or -1. */
-export function positionsOf(names: string[], needs: Need[]): number[] {
+export function positionsOf(names: string[], needs: NeededColumn[]): number[] {
   const unique = new Map<string, number>();
   names.forEach((name, position) => unique.set(name, unique.has(name) ? -1 : position));
   return needs.map(({ name, exact }) => {
@@ -56,7 +56,7 @@ export function missingColumns(absent: string[], names: string[]): UserError {
 }
 
 /** Needs for these names. Two that differ only in form must each be spelt exactly. */
-export function needsOf(names: string[]): Need[] {
+export function needsOf(names: string[]): NeededColumn[] {
   const spellings = new Map<string, Set<string>>();
   const folded = names.map(foldName);
   names.forEach((name, at) => spellings.set(folded[at], (spellings.get(folded[at]) ?? new Set<string>()).add(name)));

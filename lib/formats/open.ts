@@ -7,13 +7,13 @@ import { createGunzip } from 'node:zlib';
 import type { FileFormat, FileType } from '../datasets/format.js';
 import { UserError, messageOf } from '../platform/errors.js';
 import type { Limits } from '../platform/limits.js';
-import { findHeader } from './csv-header.js';
+import { findHeader } from './csv/header.js';
 import { detectEncoding, isUtf8Name, transcode } from './encoding.js';
-import { type FileInput, type Input, readAt, writeUnpacked } from './input.js';
-import { parseBody } from './json.js';
-import { QuoteFault, stretchesOf, tidyLines } from './lines.js';
+import { type FileInput, type ByteSource, readAt, writeUnpacked } from './input.js';
+import { parseBody } from './json/parse.js';
+import { QuoteFault, partsOfLines, checkLines } from './lines.js';
 import { describeParquet } from './parquet.js';
-import { type Table, WHOLE } from './table.js';
+import { type FileTable, WHOLE } from './table.js';
 import { threadTask } from '../platform/threads.js';
 
 export interface OpenRequest {
@@ -23,7 +23,7 @@ export interface OpenRequest {
   /** Column names that help to find the header. */
   expected: string[];
   headerOptional?: boolean;
-  constants: Table['constants'];
+  constants: FileTable['constants'];
   limits: Limits;
 }
 
@@ -46,7 +46,7 @@ const SIGNATURES = {
 
 const SUPPORTED = 'Send CSV, JSON, NDJSON, Parquet or xlsx, plain or gzipped.';
 
-function signatureOf(input: Input): string | undefined {
+function signatureOf(input: ByteSource): string | undefined {
   const start = readAt(input, 0, 8).toString('hex');
   return Object.entries(SIGNATURES).find(([, pattern]) => pattern.test(start))?.[0];
 }
@@ -84,15 +84,15 @@ function looksBinary(head: Buffer): boolean {
 
 const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch without rows.';
 
-type Opened = Pick<Table, 'path' | 'format' | 'names' | 'types' | 'layout' | 'otherSheets'> &
-  Partial<Pick<Table, 'parts'>>;
+type Opened = Pick<FileTable, 'path' | 'format' | 'names' | 'types' | 'layout' | 'otherSheets'> &
+  Partial<Pick<FileTable, 'parts'>>;
 
 async function openDelimited(
   input: FileInput,
   start: number,
   folder: string,
   request: OpenRequest,
-  chosen: Table['format'],
+  chosen: FileTable['format'],
 ): Promise<Opened> {
   const { format, limits } = request;
   const { escape } = chosen;
@@ -104,13 +104,13 @@ async function openDelimited(
     sheet,
   });
   const dialect = { delimiter, quote: quote === 'none' ? undefined : quote, backslash: escape === 'backslash', sheet };
-  const layout = await tidyLines(input, body, { ...dialect, width: names.length }, join(folder, 'tidy'), limits);
+  const layout = await checkLines(input, body, { ...dialect, width: names.length }, join(folder, 'tidy'), limits);
   return {
     path: layout.file.path,
     format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine },
     names,
     layout,
-    parts: layout.dialect.quote === undefined ? stretchesOf(layout) : [WHOLE],
+    parts: partsOfLines(layout),
   };
 }
 
@@ -145,12 +145,12 @@ async function openText(input: FileInput, encoding: string, folder: string, requ
   const type = request.format.type ?? textType(opening, statedType(request));
   if (type === 'csv') return openCsv(input, offset, folder, request, encoding);
   if (type === 'json') return { path: input.path, format: { type, encoding } };
-  const layout = await tidyLines(input, { offset, line: 1 }, { json: true }, join(folder, 'tidy'), request.limits);
-  return { path: layout.file.path, format: { type, encoding }, layout };
+  const layout = await checkLines(input, { offset, line: 1 }, { json: true }, join(folder, 'tidy'), request.limits);
+  return { path: layout.file.path, format: { type, encoding }, layout, parts: partsOfLines(layout) };
 }
 
 /** Opens a small body of flawless JSON without a file. Anything else, faults included, is left to `openFile`. */
-export function openInMemory(bytes: Buffer, request: OpenRequest): Table | undefined {
+export function openInMemory(bytes: Buffer, request: OpenRequest): FileTable | undefined {
   const { format, constants, limits } = request;
   if (!/^\s*[[{]/.test(bytes.toString('latin1', 0, 64))) return undefined;
   if (!isUtf8Name(format.encoding ?? 'utf-8') || !isUtf8(bytes) || bytes.length > limits.lineBytes) return undefined;
@@ -193,7 +193,7 @@ async function openUnpacked(input: FileInput, folder: string, request: OpenReque
   if (signature === 'parquet')
     return { path: input.path, format: { type: 'parquet' }, ...(await describeParquet(input, limits)) };
   if (signature === 'xlsx') {
-    const { convertSheet } = await import('./xlsx.js');
+    const { convertSheet } = await import('./xlsx/workbook.js');
     const { text, sheet, otherSheets } = await convertSheet(input.path, format.sheet, join(folder, 'sheet'), limits);
     return { ...(await openDelimited(text, 0, folder, request, { type: 'xlsx', sheet })), otherSheets };
   }
@@ -215,7 +215,7 @@ async function plainlyNamed(file: FileInput, folder: string): Promise<FileInput>
 }
 
 /** Works out what a file is. Whatever has to be unpacked or converted goes into `folder`. */
-export async function openFile(file: FileInput, folder: string, request: OpenRequest): Promise<Table> {
+export async function openFile(file: FileInput, folder: string, request: OpenRequest): Promise<FileTable> {
   const { constants, limits } = request;
   let input = await plainlyNamed(file, folder);
   const gzip = signatureOf(input) === 'gzip';

@@ -1,10 +1,10 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
-import { type Need, positionsOf } from './names.js';
-import { type Session, chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
+import { type NeededColumn, positionsOf } from './names.js';
+import { type DuckDbSession, chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
 import { type FileInput, readAt, tooLargeUnpacked } from './input.js';
-import { type Block, type Cells, type Part, type Table, WHOLE } from './table.js';
+import { type Block, type BlockColumn, type FilePart, type FileTable, WHOLE } from './table.js';
 import { doublesOf, textReader } from './vectors.js';
 
 const PART_CELLS = 8_000_000;
@@ -12,7 +12,7 @@ const PART_CELLS = 8_000_000;
 const MOST_PARTS = 32;
 const ROW_NUMBER = 'file_row_number';
 
-const scanSql = ({ file }: Session): string => `read_parquet(${file}, hive_partitioning = false)`;
+const scanSql = ({ file }: DuckDbSession): string => `read_parquet(${file}, hive_partitioning = false)`;
 
 function damaged(error: unknown, path: string): unknown {
   const refusal = orTooBulky(error);
@@ -24,7 +24,7 @@ function damaged(error: unknown, path: string): unknown {
 }
 
 /** The names as written: DuckDB would rename the second of `a` and `A`. */
-async function columnNames({ connection, file }: Session): Promise<string[]> {
+async function columnNames({ connection, file }: DuckDbSession): Promise<string[]> {
   const schema = await connection.runAndReadAll(
     `SELECT name, coalesce(num_children, 0)::INT FROM parquet_schema(${file})`,
   );
@@ -38,7 +38,7 @@ async function columnNames({ connection, file }: Session): Promise<string[]> {
   return names;
 }
 
-function partsOf(groupRows: number[], columns: number): Part[] {
+function partsOf(groupRows: number[], columns: number): FilePart[] {
   const parts = [{ start: 0, end: 0 }];
   const least = Math.max(PART_CELLS / columns, groupRows.reduce((sum, rows) => sum + rows, 0) / MOST_PARTS);
   for (const rows of groupRows) {
@@ -52,7 +52,7 @@ function partsOf(groupRows: number[], columns: number): Part[] {
 export async function describeParquet(
   input: FileInput,
   limits: Limits,
-): Promise<Pick<Table, 'names' | 'types' | 'parts'>> {
+): Promise<Pick<FileTable, 'names' | 'types' | 'parts'>> {
   if (input.size < 12 || readAt(input, input.size - 4, 4).toString('latin1') !== 'PAR1') {
     throw new UserError('The Parquet file is cut off: its footer is missing. Send all of it.', 422);
   }
@@ -88,7 +88,7 @@ export async function describeParquet(
 
 interface Selection {
   sql: string;
-  kind: Exclude<Cells['kind'], 'mixed'> | 'nested' | 'binary';
+  kind: Exclude<BlockColumn['kind'], 'mixed' | 'json'> | 'nested' | 'binary';
 }
 
 /** How a column of DuckDB's `type` is fetched. `asText` keeps the digits that a double would change. */
@@ -98,7 +98,7 @@ function selectionOf(column: string, type: string, asText = false): Selection {
     return { kind: 'nested', sql: `if(${column} IS NULL, NULL, 0)::DOUBLE` };
   if (type === 'DATE') return { kind: 'date', sql: `(${column} - DATE '1970-01-01') * 864e5` };
   if (type === 'TIMESTAMP WITH TIME ZONE') return { kind: 'instant', sql: milliseconds };
-  if (type.startsWith('TIMESTAMP')) return { kind: 'wall', sql: milliseconds };
+  if (type.startsWith('TIMESTAMP')) return { kind: 'local', sql: milliseconds };
   // Older writers store text without saying so. Bytes that are not UTF-8 are marked by a lone \xff.
   if (type === 'BLOB')
     return {
@@ -120,7 +120,7 @@ const NESTED = {};
 
 function cellReader(limits: Limits) {
   const textsOf = textReader();
-  return (chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number): Cells => {
+  return (chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number): BlockColumn => {
     if (kind === 'nested')
       return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
     if (kind !== 'text' && kind !== 'binary') return { kind, values: doublesOf(chunk, column) };
@@ -137,7 +137,11 @@ function cellReader(limits: Limits) {
   };
 }
 
-export async function* parquetBlocks(table: Table, part: Part, needs: Need[] | undefined): AsyncGenerator<Block> {
+export async function* parquetBlocks(
+  table: FileTable,
+  part: FilePart,
+  needs: NeededColumn[] | undefined,
+): AsyncGenerator<Block> {
   const { path, names = [], types = [], parts, limits } = table;
   const positions = needs ? positionsOf(names, needs) : names.map((_, position) => position);
   const session = await openSession(path);

@@ -6,7 +6,7 @@ import { threadTask } from '../platform/threads.js';
 import { excerpt } from './cells.js';
 import { readBlocks } from './blocks.js';
 import { withTable } from './borrow.js';
-import { type Table, textAt } from './table.js';
+import { type FileTable, textAt } from './table.js';
 import { timeCandidates } from './times/candidates.js';
 
 const PREVIEW_ROWS = 20;
@@ -31,7 +31,7 @@ export interface PreviewOptions {
   fileName?: string;
 }
 
-async function previewOf(table: Table): Promise<Preview> {
+async function previewOf(table: FileTable): Promise<Preview> {
   const preview: Preview = { names: table.names ?? [], rows: [], format: table.format, timeCandidates: [] };
   for await (const block of readBlocks(table, table.parts[0])) {
     if (block.rows === 0) continue;

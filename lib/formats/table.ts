@@ -1,21 +1,22 @@
 import type { FileFormat } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
 import { timeText } from './cells.js';
-import type { Layout } from './lines.js';
+import { parseScalar } from './json/parse.js';
+import type { LineLayout } from './lines.js';
 
 /** The rows that one thread reads. */
-export interface Part {
+export interface FilePart {
   start: number;
   end: number;
-  /** For a stretch of delimited text: where these records are. */
-  layout?: Layout;
+  /** For text with a row a line: where these records are. */
+  layout?: LineLayout;
 }
 
-/** JSON and quoted text are one part. */
-export const WHOLE: Part = { start: 0, end: Infinity };
+/** A JSON array is one part. */
+export const WHOLE: FilePart = { start: 0, end: Infinity };
 
 /** A file that is ready to be read. Plain data, since it passes between threads. */
-export interface Table {
+export interface FileTable {
   /** Unpacked and in UTF-8; a workbook has become delimited text. */
   path: string;
   /** The rows of a small JSON body, which has no file. */
@@ -30,9 +31,9 @@ export interface Table {
   /** For a workbook whose sheet nobody chose: the visible ones that were not read. */
   otherSheets?: string[];
   /** For text with a row a line. */
-  layout?: Layout;
+  layout?: LineLayout;
   /** They depend on the file alone, never on the machine, so that the same file gives the same bytes everywhere. */
-  parts: Part[];
+  parts: FilePart[];
   /** Values that every row shares, such as those in the folder names of a partitioned table. */
   constants: Record<string, string | null>;
   limits: Limits;
@@ -49,6 +50,21 @@ export interface TextCells {
 /** For reading the bytes of text cells a word at a time. */
 export const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
 
+export function isSameText(a: DataView, atA: number, b: DataView, atB: number, length: number): boolean {
+  if (length < 4) {
+    for (let at = 0; at < length; at++) if (a.getUint8(atA + at) !== b.getUint8(atB + at)) return false;
+    return true;
+  }
+  const last = length - 4;
+  for (let at = 0; at < last; at += 4) if (a.getInt32(atA + at, true) !== b.getInt32(atB + at, true)) return false;
+  return a.getInt32(atA + last, true) === b.getInt32(atB + last, true);
+}
+
+/** JSON values as they are written, none of them a list or an object. The cell of an absent key is empty. */
+export interface JsonCells extends Omit<TextCells, 'kind'> {
+  kind: 'json';
+}
+
 /** NaN is null. */
 export interface NumberCells {
   kind: 'numbers';
@@ -57,7 +73,7 @@ export interface NumberCells {
 
 /** Milliseconds since 1970, of UTC for an instant and of the local clock otherwise. NaN is null. */
 export interface TimeCells {
-  kind: 'date' | 'wall' | 'instant';
+  kind: 'date' | 'local' | 'instant';
   values: Float64Array;
 }
 
@@ -67,7 +83,9 @@ export interface MixedCells {
   values: unknown[];
 }
 
-export type Cells = TextCells | NumberCells | TimeCells | MixedCells;
+export type BlockColumn = TextCells | JsonCells | NumberCells | TimeCells | MixedCells;
+
+export const lengthOf = (cells: BlockColumn): number => ('starts' in cells ? cells.starts : cells.values).length;
 
 export interface Rejection {
   line: number;
@@ -75,13 +93,16 @@ export interface Rejection {
   text: string;
 }
 
-/** A few thousand rows, by column. Valid until the next block is read. */
+/** As many as DuckDB hands over at a time. */
+export const BLOCK_ROWS = 2048;
+
+/** Up to `BLOCK_ROWS` rows, by column. Valid until the next block is read. */
 export interface Block {
   rows: number;
   /** Every column that these rows have. */
   names: string[];
   /** One for each need, or without needs for each name; undefined where the rows lack it. */
-  columns: (Cells | undefined)[];
+  columns: (BlockColumn | undefined)[];
   lineOf(row: number): number;
   /** Rows of the wrong shape, which are not among `rows`. Only the first few are described. */
   misshapen: number;
@@ -92,22 +113,23 @@ export interface Block {
 export const MOST_EXAMPLES = 5;
 
 /** One cell as a JSON value, for the paths where speed does not matter. */
-export function cellAt(cells: Cells | undefined, row: number): unknown {
+export function cellAt(cells: BlockColumn | undefined, row: number): unknown {
   if (cells === undefined) return null;
   if (cells.kind === 'text') return cells.bytes.toString('utf8', cells.starts[row], cells.ends[row]);
+  if (cells.kind === 'json') return parseScalar(cells.bytes.toString('utf8', cells.starts[row], cells.ends[row]));
   if (cells.kind === 'mixed') return cells.values[row] ?? null;
   const value = cells.values[row];
   if (Number.isNaN(value)) return null;
   return cells.kind === 'numbers' ? value : timeText(value, cells.kind !== 'date');
 }
 
-export function textAt(cells: Cells | undefined, row: number): string {
+export function textAt(cells: BlockColumn | undefined, row: number): string {
   const cell = cellAt(cells, row);
   if (cell === null) return '';
   return typeof cell === 'object' ? JSON.stringify(cell) : String(cell as string | number | boolean);
 }
 
 /** What messages call a row's position. */
-export function placeWord({ format }: Pick<Table, 'format'>): 'line' | 'row' {
+export function placeWord({ format }: Pick<FileTable, 'format'>): 'line' | 'row' {
   return format.type === 'csv' || format.type === 'ndjson' ? 'line' : 'row';
 }

@@ -33,10 +33,6 @@ export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array 
   return values;
 }
 
-export function tinyIntsOf(chunk: DuckDBDataChunk, column: number): Uint8Array {
-  return vectorOf(chunk, column, 1).data;
-}
-
 /** Copies in the strings that lie outside the vector. Neighbours come in one read, since each read is a native call. */
 function withLongTexts(data: Uint8Array, { starts, ends }: TextCells, long: number[]): Buffer {
   const words = new Uint32Array(data.buffer, data.byteOffset, data.length / 4);

@@ -7,7 +7,7 @@ import { countTable } from './counting/count-table.js';
 import { newStopFlag, raise } from './counting/stop.js';
 import { IN_PLACE, ON_THREADS } from './counting/workers.js';
 import { type OpenRequest, openFileOnThread, openInMemory } from '../formats/open.js';
-import type { Table } from '../formats/table.js';
+import type { FileTable } from '../formats/table.js';
 import { listNames } from '../formats/names.js';
 
 export interface CountOptions {
@@ -18,7 +18,7 @@ export interface CountOptions {
   at: number;
   /** Reference data falls in no window, and needs no time columns. */
   reference?: boolean;
-  constants?: Table['constants'];
+  constants?: FileTable['constants'];
   signal?: AbortSignal;
 }
 
@@ -28,7 +28,7 @@ function requestOf(plan: CountPlan, { contentType, fileName, constants = {} }: C
 }
 
 /** The wrong sheet can be behind a refusal as well as a success, so both say which was read. */
-async function notingSheets({ format, otherSheets = [] }: Table, counting: Promise<Counted>): Promise<Counted> {
+async function notingSheets({ format, otherSheets = [] }: FileTable, counting: Promise<Counted>): Promise<Counted> {
   if (otherSheets.length === 0) return counting;
   const note = `Only the sheet "${format.sheet}" was read, not ${listNames(otherSheets)}. Set format.sheet to choose one.`;
   try {

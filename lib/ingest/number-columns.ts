@@ -2,12 +2,12 @@ import type { DecimalMark } from '../datasets/format.js';
 import { UserError } from '../platform/errors.js';
 import type { Limits } from '../platform/limits.js';
 import { threadTask } from '../platform/threads.js';
-import { INVALID, excerpt, missingValuesOf } from '../formats/cells.js';
-import { type MarkEvidence, markMatters, settleMarks } from './counting/decimals.js';
-import { NumberReader } from './counting/number-reader.js';
+import { INVALID, MISSING, excerpt, missingValuesOf } from '../formats/cells.js';
+import { type MarkEvidence, markMatters, settleMarks } from './columns/decimals.js';
+import { NumberReader } from './columns/numeric.js';
 import { readBlocks } from '../formats/blocks.js';
 import { withTable } from '../formats/borrow.js';
-import { type Block, type Table, placeWord, textAt } from '../formats/table.js';
+import { type Block, type FileTable, placeWord, textAt } from '../formats/table.js';
 import { findColumn, listNames, needsOf } from '../formats/names.js';
 
 export interface NumberColumnOptions {
@@ -26,7 +26,7 @@ export interface NumberColumns {
   missingRows: number;
 }
 
-interface Pass {
+interface NumberPass {
   /** For each column, its cells block by block. */
   pieces: Float64Array[][];
   evidence: MarkEvidence[];
@@ -37,11 +37,11 @@ interface Pass {
 /** Each value takes several times its 8 bytes while it is sorted and fitted. */
 const MOST_ROWS = 50_000_000;
 
-async function* allBlocks(table: Table, names?: string[]): AsyncGenerator<Block> {
+async function* allBlocks(table: FileTable, names?: string[]): AsyncGenerator<Block> {
   for (const part of table.parts) yield* readBlocks(table, part, names && needsOf(names));
 }
 
-async function chosenNames(table: Table, wanted: string[] | undefined): Promise<string[]> {
+async function chosenNames(table: FileTable, wanted: string[] | undefined): Promise<string[]> {
   const keys = new Set<string>();
   if (!table.names) for await (const block of allBlocks(table)) for (const name of block.names) keys.add(name);
   // Spreadsheets leave empty columns without a name, and pandas its row numbers.
@@ -56,9 +56,11 @@ async function chosenNames(table: Table, wanted: string[] | undefined): Promise<
   );
 }
 
-async function readPass(table: Table, names: string[], marks: DecimalMark[]): Promise<Pass> {
-  const readers = marks.map((mark) => new NumberReader(missingValuesOf([]), mark, table.format.type === 'xlsx'));
-  const pass: Pass = { pieces: names.map(() => []), evidence: readers.map(({ evidence }) => evidence) };
+async function readPass(table: FileTable, names: string[], marks: DecimalMark[]): Promise<NumberPass> {
+  const readers = marks.map(
+    (mark) => new NumberReader({ missing: missingValuesOf([]), mark, sheet: table.format.type === 'xlsx' }),
+  );
+  const pass: NumberPass = { pieces: names.map(() => []), evidence: readers.map(({ evidence }) => evidence) };
   let rows = 0;
   for await (const block of allBlocks(table, names)) {
     for (const { line, reason, text } of block.rejections) {
@@ -70,8 +72,9 @@ async function readPass(table: Table, names: string[], marks: DecimalMark[]): Pr
     rows += block.rows;
     if (rows > MOST_ROWS) throw new UserError(`The file has more than ${MOST_ROWS} rows. Send a sample of them.`, 413);
     readers.forEach((reader, column) => {
-      const values = new Float64Array(block.rows);
-      reader.read(block.columns[column], 0, block.rows, values);
+      const values = new Float64Array(block.rows).fill(MISSING);
+      const cells = block.columns[column];
+      if (cells) reader.read(cells, values);
       pass.pieces[column].push(values);
       const row = pass.fault ? -1 : Math.max(values.indexOf(INVALID), values.indexOf(-INVALID));
       if (row < 0) return;
@@ -81,7 +84,7 @@ async function readPass(table: Table, names: string[], marks: DecimalMark[]): Pr
   return pass;
 }
 
-function marksOf(table: Table, names: string[], { evidence, pieces }: Pass): DecimalMark[] {
+function marksOf(table: FileTable, names: string[], { evidence, pieces }: NumberPass): DecimalMark[] {
   const filled = pieces[0].reduce((sum, { length }) => sum + length, 0);
   const columns = names.map((name, at) => ({ name, evidence: evidence[at], filled }));
   try {

@@ -117,7 +117,7 @@ test('typed cells are placed by their kind, and join with an hour', () => {
   const cells = (kind, ...values) => ({ kind, values: Float64Array.from(values) });
   const paris = { zone: 'Europe/Paris', format: 'd/M/yyyy H' };
   expect(readCells([cells('instant', noon, NaN, 3e14)], 3, paris).times).toEqual([noon, NaN, NaN]);
-  expect(readCells([cells('wall', noon)], 1, paris).times).toEqual([utc('2024-07-01T10:00')]);
+  expect(readCells([cells('local', noon)], 1, paris).times).toEqual([utc('2024-07-01T10:00')]);
   expect(readCells([cells('date', utc('2024-07-01T00:00')), cells('numbers', 14)], 1, paris).times).toEqual([noon]);
   expect(readCells([{ kind: 'mixed', values: [noon, '2024-07-01 12:00', null, {}, true] }], 5).times).toEqual([
     noon,

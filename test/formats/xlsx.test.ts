@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { UserError } from '../../lib/platform/errors.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
-import { convertSheet } from '../../lib/formats/xlsx.js';
+import { convertSheet } from '../../lib/formats/xlsx/workbook.js';
 import { numeric, read, saved } from './read.js';
 import { serial, workbook, workbookParts, zipped } from './workbook.js';
 

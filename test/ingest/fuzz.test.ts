@@ -4,9 +4,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { UserError } from '../../lib/platform/errors.js';
 import { missingValuesOf, numberOf, spellNumber } from '../../lib/formats/cells.js';
-import { noEvidence } from '../../lib/ingest/counting/decimals.js';
-import { NumberReader } from '../../lib/ingest/counting/number-reader.js';
-import { TextIndex } from '../../lib/ingest/counting/text-index.js';
+import { noEvidence } from '../../lib/ingest/columns/decimals.js';
+import { NumberReader } from '../../lib/ingest/columns/numeric.js';
 import { categorical, numeric, saved } from '../formats/read.js';
 import { TIME, count, countsOf, csvOf, profileOf, times, written } from './count.js';
 
@@ -17,8 +16,8 @@ const NONE = missingValuesOf([]);
 
 function readBytes(text, mark) {
   const bytes = Buffer.from(`9${text}9`);
-  const [reader, out] = [new NumberReader(NONE, mark, false), new Float64Array(1)];
-  reader.read({ kind: 'text', bytes, starts: Int32Array.of(1), ends: Int32Array.of(bytes.length - 1) }, 0, 1, out);
+  const [reader, out] = [new NumberReader({ missing: NONE, mark, sheet: false }), new Float64Array(1)];
+  reader.read({ kind: 'text', bytes, starts: Int32Array.of(1), ends: Int32Array.of(bytes.length - 1) }, out);
   return { value: out[0] === -Infinity ? Infinity : out[0] + 0, evidence: reader.evidence };
 }
 
@@ -48,17 +47,6 @@ test('every double is read back from its shortest text', () => {
   fc.assert(
     fc.property(doubles, (value) => readBytes(String(value), '.').value === value),
     runs(5000),
-  );
-});
-
-test('texts are numbered as a Map would number them', () => {
-  fc.assert(
-    fc.property(fc.array(textOf('ab\0é', 5), { maxLength: 400, size: 'max' }), (texts) => {
-      const [index, distinct] = [new TextIndex(), [...new Set(texts)]];
-      const numbers = texts.map((text) => index.numberOf(Buffer.from(`-${text}`), 1, 1 + Buffer.byteLength(text)));
-      expect(numbers).toEqual(texts.map((text) => distinct.indexOf(text)));
-    }),
-    runs(50),
   );
 });
 

@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { addDistinct, addHash, countDistinct } from '../../lib/ingest/counting/distinct.js';
-import { hashBytes } from '../../lib/ingest/counting/text-index.js';
+import { addDistinct, addHash, countDistinct, hashBytes } from '../../lib/ingest/columns/distinct-count.js';
 import { TIME, count, countsOf, csvOf, times, written } from './count.js';
 
 const verdicts = ({ columns, report }) =>
@@ -100,7 +99,7 @@ test.each([1, 2048, 2049, 30_000, 50_000, 300_000])('%i distinct values are told
   const [whole, first, second] = times(3, () => ({ hashes: new Set() }));
   for (let at = 0; at < size; at++) {
     const bytes = Buffer.from(`row ${at}`);
-    const hash = hashBytes(bytes, 0, bytes.length, 1);
+    const hash = hashBytes(bytes);
     for (const distinct of [whole, whole, at < 1000 ? first : second]) addHash(distinct, hash);
   }
   addDistinct(first, second);

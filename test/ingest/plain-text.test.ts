@@ -8,7 +8,7 @@ const outcomeOf = (text, settings) =>
     ({ message }) => ({ refusal: message }),
   );
 
-describe('text without quotes', () => {
+describe('delimited text', () => {
   const HEADERS = [['a'], ['a', 'b'], ['a', 'b', 'c'], ['', 'a', 'b'], ['a', 'b', '']];
   // Each sign in 'É¬»Ê' ends in a delimiter or line feed with its top bit set.
   const CELLS = ['x', 'y z', '1.5', 'é', 'É¬»Ê', '', '', ' ', '\t', '\x1a', '\\', 'a', 'b', 'c', '\ufeffa', 'x\0'];
@@ -27,7 +27,7 @@ describe('text without quotes', () => {
     });
   });
 
-  it('is read as DuckDB reads it, however ragged', async () => {
+  it('is read the same with and without a quoted cell, however ragged', async () => {
     let counted = 0;
     const property = fc.asyncProperty(files, async ({ names, lines, delimiter, end, ended, cellBytes }) => {
       const text = (first) =>
@@ -39,7 +39,6 @@ describe('text without quotes', () => {
         limits: { cellBytes },
       };
       const plain = await outcomeOf(text('q'), settings);
-      // One quoted cell sends the whole file to DuckDB.
       expect(plain).toEqual(await outcomeOf(text('"q"'), settings));
       if (plain.report) counted++;
     });
@@ -47,7 +46,23 @@ describe('text without quotes', () => {
     expect(counted).toBeGreaterThan(40);
   });
 
-  it.each(['\r\n', '\r'])('is counted in stretches, with every row once and on its own line (%j)', async (end) => {
+  it('keeps a quoted line break in its cell, wherever a part or a buffer ends', async () => {
+    const cell = (row) => `${'x'.repeat(row % 1900)}\n""${row % 2}`;
+    const text = `v,filler,k\n${times(20_000, (row) => `${row % 2},"${cell(row)}","a\nb"\n`).join('')}oops,,\n`;
+    const { slices, report } = await count(text, {
+      columns: [
+        { name: 'v', type: 'numeric' },
+        { name: 'k', type: 'categorical' },
+      ],
+    });
+    expect([countsOf(slices[0], 'v'), countsOf(slices[0], 'k')]).toEqual([
+      { 0: 10_000, 1: 10_000 },
+      { 'a\nb': 20_000 },
+    ]);
+    expect(report.invalidExamples).toEqual([{ line: 60_002, column: 'v', text: 'oops' }]);
+  });
+
+  it.each(['\r\n', '\r'])('is counted in parts, with every row once and on its own line (%j)', async (end) => {
     const rows = times(40_000, (row) => `2025-01-${row < 30_000 ? '06' : '13'},${row % 2},${'x'.repeat(row % 1900)}`);
     [rows[5], rows[20_000], rows[39_990]] = ['', '2025-01-06,1', '2025-01-13,oops,'];
     const { slices, report } = await count(['t,v,filler', ...rows].join(end), {

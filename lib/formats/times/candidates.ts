@@ -1,4 +1,4 @@
-import { type Block, type Cells, textAt } from '../table.js';
+import { type Block, type BlockColumn, textAt } from '../table.js';
 import { isNamedAsTime } from '../names.js';
 import { foldName } from '../names.js';
 import { isClock, looksLikeTime } from './detect.js';
@@ -17,18 +17,18 @@ const UNITS = [
   /^(minute|min)$/,
 ];
 
-interface Column {
+interface SampledColumn {
   name: string;
-  cells: Cells | undefined;
+  cells: BlockColumn | undefined;
   /** The texts of its first cells that are not empty. */
   texts: string[];
 }
 
-const mostly = ({ texts }: Column, test: (text: string) => boolean): boolean =>
+const mostly = ({ texts }: SampledColumn, test: (text: string) => boolean): boolean =>
   texts.filter(test).length > 0.8 * texts.length;
 
 /** The times that some columns give together, under whichever order of day and month gives more. */
-function timesOf(columns: Column[], rows: number): number[] {
+function timesOf(columns: SampledColumn[], rows: number): number[] {
   const [dayFirst, monthFirst] = (['dmy', 'mdy'] as const).map((dateOrder) => {
     const reader = timeReader(timeRules(undefined, { dateOrder }, {}, 'csv'));
     const times = reader.read(
@@ -43,20 +43,20 @@ function timesOf(columns: Column[], rows: number): number[] {
 /** What `time.columns` could be, going by the first rows; the likeliest first. */
 export function timeCandidates(block: Block): string[][] {
   const rows = Math.min(block.rows, SAMPLE_ROWS);
-  const columns = block.names.flatMap((name, at): Column[] => {
+  const columns = block.names.flatMap((name, at): SampledColumn[] => {
     const cells = block.columns[at];
     const texts = Array.from({ length: rows }, (_, row) => textAt(cells, row).trim()).filter(Boolean);
     return name !== '' && texts.length > 0.5 * rows ? [{ name, cells, texts }] : [];
   });
-  const reads = (candidate: Column[]): boolean =>
+  const reads = (candidate: SampledColumn[]): boolean =>
     timesOf(candidate, rows).length > 0.8 * Math.min(...candidate.map(({ texts }) => texts.length));
   // Any large number could be an epoch, so it takes a name that says so.
   const singles = columns
     .filter((column) => (isNamedAsTime(column.name) || mostly(column, looksLikeTime)) && reads([column]))
     .slice(0, MOST_CANDIDATES);
   const units = UNITS.map((unit) => columns.find(({ name }) => unit.test(foldName(name))));
-  const leading = (from: number): Column[] =>
-    units.slice(from, [...units, undefined].indexOf(undefined, from)) as Column[];
+  const leading = (from: number): SampledColumn[] =>
+    units.slice(from, [...units, undefined].indexOf(undefined, from)) as SampledColumn[];
   const clocks = [...columns.filter((column) => mostly(column, isClock)).map((column) => [column]), leading(3)]
     .filter(({ length }) => length > 0)
     .slice(0, MOST_CANDIDATES);

@@ -2,7 +2,7 @@ import { dayStart } from './calendar.js';
 import { DAY_MS } from '../../windows/durations.js';
 
 /** A time that is one number, whose unit is `times` over `over` milliseconds. */
-export interface Count {
+export interface TimeUnit {
   format: string;
   times: number;
   over: number;
@@ -10,22 +10,23 @@ export interface Count {
   zoned: boolean;
 }
 
-const EPOCHS: Count[] = [
+const EPOCHS: TimeUnit[] = [
   { format: 'epoch-seconds', times: 1000, over: 1, zero: 0, zoned: true },
   { format: 'epoch-milliseconds', times: 1, over: 1, zero: 0, zoned: true },
   { format: 'epoch-microseconds', times: 1, over: 1e3, zero: 0, zoned: true },
   { format: 'epoch-nanoseconds', times: 1, over: 1e6, zero: 0, zoned: true },
 ];
 
-export const COUNTS = [
+export const TIME_UNITS = [
   ...EPOCHS,
   { format: 'spreadsheet-days', times: DAY_MS, over: 1, zero: Date.UTC(1899, 11, 30), zoned: false },
 ];
 
-export const countNamed = (name: string | undefined): Count | undefined => COUNTS.find(({ format }) => format === name);
+export const unitNamed = (name: string | undefined): TimeUnit | undefined =>
+  TIME_UNITS.find(({ format }) => format === name);
 
 /** Epoch numbers are told apart by size, which works from 1973 to 2255. */
-export function epochOf(value: number): Count | undefined {
+export function epochOf(value: number): TimeUnit | undefined {
   for (let at = 0; at < EPOCHS.length; at++) {
     const millis = (value * EPOCHS[at].times) / EPOCHS[at].over;
     if (millis < 9e12) return millis >= 1e11 ? EPOCHS[at] : undefined;
@@ -33,7 +34,7 @@ export function epochOf(value: number): Count | undefined {
   return undefined;
 }
 
-export function countedMillis(value: number, { times, over, zero, zoned }: Count): number {
+export function countedMillis(value: number, { times, over, zero, zoned }: TimeUnit): number {
   // A fraction of a day is seldom exact in binary, and 09:00 must not become 08:59:59.999.
   return zero + (zoned ? Math.floor((value * times) / over) : Math.round((value * times) / 1000) * 1000);
 }

@@ -7,7 +7,7 @@ export interface Order {
   yearFirst: boolean;
 }
 
-export interface Form {
+export interface TimeForm {
   /** In the tokens of `time.format`. */
   format: string;
   /** Its day and month could be the other way round. */
@@ -63,7 +63,7 @@ function allShapes(): RegExp[] {
 
 const literal = (text: string): string => text.replace(/[a-z](?:.*[a-z])?/i, "'$&'");
 
-function formOf(text: string, match: RegExpExecArray, { order, yearFirst }: Order): Form {
+function formOf(text: string, match: RegExpExecArray, { order, yearFirst }: Order): TimeForm {
   const groups = match.groups as Partial<Record<string, string>>;
   const startsWithYear = yearFirst && groups.first !== undefined && groups.yy !== undefined;
   const renamed: Partial<Record<string, string>> = {
@@ -95,7 +95,7 @@ function shapeOf(text: string): RegExpExecArray | undefined {
 }
 
 /** The form in which a text writes a time, whether or not such a time exists. */
-export function detectForm(written: string, order: Order): Form | undefined {
+export function detectForm(written: string, order: Order): TimeForm | undefined {
   const text = written.replace(/ {2,}/g, ' ');
   const match = shapeOf(text);
   return match && formOf(text, match, order);

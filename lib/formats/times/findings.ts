@@ -1,4 +1,4 @@
-export interface Evidence {
+export interface OrderEvidence {
   rows: number;
   /** The first such row. */
   example?: { line: number; text: string };
@@ -10,12 +10,12 @@ export const EVIDENCE = ['dmy', 'mdy', 'either', 'packed'] as const;
 export interface TimeFindings {
   formats: string[];
   /** Dates that exist only with the day first. */
-  dmy: Evidence;
-  mdy: Evidence;
+  dmy: OrderEvidence;
+  mdy: OrderEvidence;
   /** Dates that exist both ways, as two different days. */
-  either: Evidence;
+  either: OrderEvidence;
   /** Epoch numbers that also spell a date, as 2024013109 does. */
-  packed: Evidence;
+  packed: OrderEvidence;
   epochRows: number;
   /** Some date of open order has a four-digit year, or does not exist with its year first. */
   yearLast: boolean;

@@ -1,33 +1,23 @@
-import { type TextCells, viewOf } from '../table.js';
+import { type TextCells, isSameText, viewOf } from '../table.js';
 import { dayStart, isInYears } from './calendar.js';
 
-/** What of a format a stencil can vary. */
-export interface Holes {
+/** The fields that may differ from row to row while a time keeps its width. */
+export interface VaryingFields {
   seconds: boolean;
   fraction: boolean;
   /** It starts with a date such as 2024-01-31. */
   date: boolean;
 }
 
-export function holesOf(format: string): Holes | undefined {
+export function varyingFieldsOf(format: string): VaryingFields | undefined {
   const [clock, seconds, fraction] = /^[^']*(?:'T')?HH?:mm(:ss([.,]S+)?)?[ XZ]*$/.exec(format) ?? [];
   if (clock === undefined || /[ahKk]|[yMd]H/.test(format)) return undefined;
   return { seconds: seconds !== undefined, fraction: fraction !== undefined, date: /^yyyy-MM-dd('T'| )H/.test(format) };
 }
 
 const COLON = 58;
-/** Spoils whatever sum it enters, and stays a small integer. */
+/** So far below 0 that any sum with it is negative, and still a small integer to V8. */
 const NO_DIGITS = -1e6;
-
-function isSame(a: DataView, atA: number, b: DataView, atB: number, length: number): boolean {
-  if (length < 4) {
-    for (let at = 0; at < length; at++) if (a.getUint8(atA + at) !== b.getUint8(atB + at)) return false;
-    return true;
-  }
-  const last = length - 4;
-  for (let at = 0; at < last; at += 4) if (a.getInt32(atA + at, true) !== b.getInt32(atB + at, true)) return false;
-  return a.getInt32(atA + last, true) === b.getInt32(atB + last, true);
-}
 
 function digitAt(bytes: Buffer, at: number): number {
   const digit = bytes[at] - 48;
@@ -43,10 +33,10 @@ function isoDateAt(bytes: Buffer, at: number): number {
 }
 
 /**
- * Most rows are the row before with other digits on the clock. A stencil is a time that was read in full, with holes
- * at those digits, and reads such rows where they lie, four times as fast.
+ * Most rows are the row before with other digits on the clock. Given a row that was read in full, this reads only those
+ * digits of the rows after it, where they lie, four times as fast.
  */
-export class Stencil {
+export class FixedWidthReader {
   private readonly model: DataView;
   private dates: TextCells | undefined;
   private clocks!: TextCells;
@@ -59,7 +49,7 @@ export class Stencil {
   }
 
   /** Takes a block's one column of times, or its dates and its clocks. */
-  lay(columns: TextCells[]): void {
+  setColumns(columns: TextCells[]): void {
     this.dates = columns.length > 1 ? columns[0] : undefined;
     this.clocks = columns[columns.length - 1];
     this.dateView = viewOf(columns[0].bytes);
@@ -70,45 +60,52 @@ export class Stencil {
    * Writes the clock readings of the rows after `model`, for as long as they fit, and returns the first that does not.
    * The model's text is `length` bytes long, has its hour at `hourAt`, and falls on the day that starts at `date`.
    */
-  fill(walls: Float64Array, model: number, holes: Holes, length: number, hourAt: number, date: number): number {
+  fill(
+    localTimes: Float64Array,
+    model: number,
+    varying: VaryingFields,
+    length: number,
+    hourAt: number,
+    date: number,
+  ): number {
     const { text, dates, dateView, clockView, model: view } = this;
     const { bytes, starts, ends } = this.clocks;
     const dateLength = dates ? dates.ends[model] - dates.starts[model] : -1;
     const cellAt = dateLength + 1;
     const minuteAt = hourAt + (text[hourAt + 1] === COLON ? 2 : 3);
-    let tailAt = minuteAt + (holes.seconds ? 5 : 2);
+    let tailAt = minuteAt + (varying.seconds ? 5 : 2);
     const fractionAt = tailAt + 1;
-    if (holes.fraction) for (tailAt++; digitAt(text, tailAt) >= 0;) tailAt++;
+    if (varying.fraction) for (tailAt++; digitAt(text, tailAt) >= 0;) tailAt++;
     let row = model + 1;
     if (hourAt < cellAt || tailAt > length || (dates && text[dateLength] !== 32) || pairAt(text, minuteAt) < 0)
       return row;
-    if (holes.seconds && pairAt(text, minuteAt + 3) < 0) return row;
-    const variesDate = holes.date && !dates && hourAt === 11;
-    for (; row < walls.length; row++) {
+    if (varying.seconds && pairAt(text, minuteAt + 3) < 0) return row;
+    const variesDate = varying.date && !dates && hourAt === 11;
+    for (; row < localTimes.length; row++) {
       // Where the joined text would start, had the cell a date before it.
       const at = starts[row] - cellAt;
-      if (ends[row] - at !== length || !isSame(clockView, at + tailAt, view, tailAt, length - tailAt)) break;
+      if (ends[row] - at !== length || !isSameText(clockView, at + tailAt, view, tailAt, length - tailAt)) break;
       if (
         dates &&
         (dates.ends[row] - dates.starts[row] !== dateLength ||
-          !isSame(dateView, dates.starts[row], view, 0, dateLength))
+          !isSameText(dateView, dates.starts[row], view, 0, dateLength))
       )
         break;
       let day = date;
-      if (!isSame(clockView, at + cellAt, view, cellAt, hourAt - cellAt)) {
+      if (!isSameText(clockView, at + cellAt, view, cellAt, hourAt - cellAt)) {
         day = variesDate && bytes[at + 10] === text[10] ? isoDateAt(bytes, at) : NaN;
         if (Number.isNaN(day)) break;
       }
       const hour = minuteAt - hourAt === 2 ? digitAt(bytes, at + hourAt) : pairAt(bytes, at + hourAt);
       const minute = bytes[at + minuteAt - 1] === COLON ? pairAt(bytes, at + minuteAt) : -1;
-      const second = !holes.seconds ? 0 : bytes[at + minuteAt + 2] === COLON ? pairAt(bytes, at + minuteAt + 3) : -1;
-      const millis = !holes.fraction
+      const second = !varying.seconds ? 0 : bytes[at + minuteAt + 2] === COLON ? pairAt(bytes, at + minuteAt + 3) : -1;
+      const millis = !varying.fraction
         ? 0
         : bytes[at + fractionAt - 1] === text[fractionAt - 1]
           ? millisAt(bytes, at + fractionAt, at + tailAt)
           : -1;
       if (hour >>> 0 > 23 || minute >>> 0 > 59 || second >>> 0 > 59 || millis < 0) break;
-      walls[row] = day + (((hour * 60 + minute) * 60 + second) * 1000 + millis);
+      localTimes[row] = day + (((hour * 60 + minute) * 60 + second) * 1000 + millis);
     }
     return row;
   }

@@ -1,4 +1,4 @@
-import { COUNTS, countNamed } from './counts.js';
+import { TIME_UNITS, unitNamed } from './counts.js';
 
 /** Where each part of a time is kept while it is read. */
 export const FIELD = {
@@ -28,7 +28,7 @@ export const STEP = {
   ordinal: 9,
 } as const;
 
-export interface Step {
+export interface FormatStep {
   kind: number;
   field: number;
   /** The fewest digits, or the byte itself. */
@@ -40,7 +40,7 @@ export interface Step {
 
 /** A format, ready to be matched against bytes. */
 export interface Pattern {
-  steps: Step[];
+  steps: FormatStep[];
   /** How many steps the date takes when it comes first, and otherwise all of them. */
   dateSteps: number;
 }
@@ -81,10 +81,10 @@ function tokenProblem(token: string): string | undefined {
 
 /** Why a `time.format` cannot be used, if it cannot. */
 export function timeFormatProblem(format: string): string | undefined {
-  if (countNamed(format)) return undefined;
+  if (unitNamed(format)) return undefined;
   if (/%[a-zA-Z]/.test(format)) return `it takes Unicode date tokens, ${EXAMPLE}, not % codes.`;
   if (/^(epoch|unix)/i.test(format))
-    return `a time that is one number is one of ${COUNTS.map((count) => count.format).join(', ')}.`;
+    return `a time that is one number is one of ${TIME_UNITS.map((count) => count.format).join(', ')}.`;
   const tokens = tokensOf(format);
   const problem = tokens.map(tokenProblem).find(Boolean);
   if (problem) return problem;
@@ -105,9 +105,15 @@ export function timeFormatProblem(format: string): string | undefined {
   return undefined;
 }
 
-const stepOf = (kind: number, field: number, least = 0, most = 0): Step => ({ kind, field, least, most, reserve: 0 });
+const stepOf = (kind: number, field: number, least = 0, most = 0): FormatStep => ({
+  kind,
+  field,
+  least,
+  most,
+  reserve: 0,
+});
 
-function literalSteps(token: string): Step[] {
+function literalSteps(token: string): FormatStep[] {
   const text = token === "''" ? "'" : token.replace(/^'(.*)'$/s, '$1').replaceAll("''", "'");
   return [...Buffer.from(text.replace(/\s/g, ' '))].map((byte) =>
     stepOf(byte === 32 ? STEP.spaces : STEP.byte, FIELD.none, byte),
@@ -116,7 +122,7 @@ function literalSteps(token: string): Step[] {
 
 const isNumber = (token = ''): boolean => isField(token) && (meaningOf(token)?.[3] !== undefined || token[0] === 'S');
 
-function fieldStep(tokens: string[], at: number, exactYears: boolean): Step {
+function fieldStep(tokens: string[], at: number, exactYears: boolean): FormatStep {
   const token = tokens[at];
   const [, kind, field, most = 0] = meaningOf(token) as (typeof TOKENS)[number];
   const step = stepOf(kind, field, 1, most);

@@ -1,15 +1,17 @@
 import { timeText } from '../cells.js';
-import { type Cells, type TextCells, type TimeCells, textAt } from '../table.js';
+import { type BlockColumn, type TextCells, type TimeCells, textAt } from '../table.js';
+import { stringsOf } from '../json/flat-lines.js';
 import { DAY_MS } from '../../windows/durations.js';
 
 /** No time is longer, so a longer text is cut here and then matches nothing. */
 const MOST_BYTES = 250;
 
-export const isTyped = (cells: Cells | undefined): cells is TimeCells =>
-  cells?.kind === 'date' || cells?.kind === 'wall' || cells?.kind === 'instant';
+export const isTyped = (cells: BlockColumn | undefined): cells is TimeCells =>
+  cells?.kind === 'date' || cells?.kind === 'local' || cells?.kind === 'instant';
 
 /** The cells as bytes, if they are text that needs no decoding. One copy of a JSON column costs less than one a cell. */
-export function asText(cells: Cells | undefined): TextCells | undefined {
+export function asText(cells: BlockColumn | undefined): TextCells | undefined {
+  if (cells?.kind === 'json') return stringsOf(cells);
   if (cells?.kind !== 'mixed') return cells?.kind === 'text' ? cells : undefined;
   const { values } = cells;
   const bounds = new Int32Array(values.length + 1);
@@ -34,7 +36,7 @@ export class JoinedText {
   private typedValue = NaN;
   private typedText = '';
 
-  load(columns: (Cells | undefined)[], row: number): void {
+  load(columns: (BlockColumn | undefined)[], row: number): void {
     const before = this.length;
     this.shared = before;
     this.length = 0;
@@ -100,7 +102,7 @@ export class JoinedText {
     for (const byte of Buffer.from(plain.trim())) this.put(byte);
   }
 
-  private textOf(cells: Cells | undefined, row: number): string {
+  private textOf(cells: BlockColumn | undefined, row: number): string {
     if (!isTyped(cells)) return textAt(cells, row);
     const value = cells.values[row];
     if (Number.isNaN(value)) return '';

@@ -6,12 +6,12 @@ const MOST_KEPT = 100_000;
 /** By zone and length of span, the offset that holds throughout each span, or NaN where the clocks change in it. */
 const steadyOffsets = new Map<string, Map<number, number>>();
 
-function steadyOffset(zone: string, length: number): (wall: number) => number {
+function steadyOffset(zone: string, length: number): (local: number) => number {
   const key = `${zone} ${length}`;
   const known = steadyOffsets.get(key) ?? new Map<number, number>();
   steadyOffsets.set(key, known);
-  return (wall) => {
-    const span = Math.floor(wall / length);
+  return (local) => {
+    const span = Math.floor(local / length);
     let offset = known.get(span);
     if (offset === undefined) {
       const [first, last] = [span * length, (span + 1) * length - 1000].map((edge) => edge - instantOfWall(edge, zone));
@@ -24,12 +24,12 @@ function steadyOffset(zone: string, length: number): (wall: number) => number {
 }
 
 /** `instantOfWall` for millions of rows: asking for a zone's offset takes as long as reading a hundred of them. */
-export function wallPlacer(zone: string): (wall: number) => number {
-  if (zone === 'UTC') return (wall) => wall;
+export function localTimeConverter(zone: string): (local: number) => number {
+  if (zone === 'UTC') return (local) => local;
   const [ofDay, ofQuarter] = [DAY_MS, QUARTER_HOUR_MS].map((length) => steadyOffset(zone, length));
-  return (wall) => {
-    let offset = ofDay(wall);
-    if (Number.isNaN(offset)) offset = ofQuarter(wall);
-    return Number.isNaN(offset) ? instantOfWall(wall, zone) : wall - offset;
+  return (local) => {
+    let offset = ofDay(local);
+    if (Number.isNaN(offset)) offset = ofQuarter(local);
+    return Number.isNaN(offset) ? instantOfWall(local, zone) : local - offset;
   };
 }

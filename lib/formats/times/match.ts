@@ -1,10 +1,10 @@
 import { dayStart } from './calendar.js';
-import { FIELD, STEP, type Step } from './format.js';
+import { FIELD, STEP, type FormatStep } from './format.js';
 import { ZONE_HOURS, monthNamed, weekdayNamed } from './words.js';
 import { DAY_MS } from '../../windows/durations.js';
 
 /** A time's text, which a zero byte ends, and the fields read from it so far. */
-export interface Reading {
+export interface TimeMatch {
   bytes: Buffer;
   fields: Int32Array;
   /** Where the hour starts. */
@@ -41,7 +41,7 @@ function valueOf(bytes: Buffer, start: number, end: number): number {
 /** 69 to 99 are the 1900s, as in POSIX. */
 export const fullYear = (short: number): number => short + (short < 69 ? 2000 : 1900);
 
-function matchYear({ bytes, fields }: Reading, start: number, { least, most }: Step): number {
+function matchYear({ bytes, fields }: TimeMatch, start: number, { least, most }: FormatStep): number {
   const length = Math.min(digitsEnd(bytes, start) - start, most);
   if (length !== least && length !== most) return NO_MATCH;
   const year = valueOf(bytes, start, start + length);
@@ -50,20 +50,20 @@ function matchYear({ bytes, fields }: Reading, start: number, { least, most }: S
 }
 
 /** Cut to milliseconds, never rounded, so that no time moves into the next window. */
-function matchFraction({ bytes, fields }: Reading, start: number): number {
+function matchFraction({ bytes, fields }: TimeMatch, start: number): number {
   const end = digitsEnd(bytes, start);
   const length = Math.min(end - start, 3);
   fields[FIELD.millisecond] = valueOf(bytes, start, start + length) * (length === 3 ? 1 : length === 2 ? 10 : 100);
   return end > start ? end : NO_MATCH;
 }
 
-function matchName({ bytes, fields }: Reading, start: number, { kind, field }: Step): number {
+function matchName({ bytes, fields }: TimeMatch, start: number, { kind, field }: FormatStep): number {
   const end = wordEnd(bytes, start);
   fields[field] = (kind === STEP.month ? monthNamed : weekdayNamed)(bytes.toString('utf8', start, end));
   return fields[field] > 0 ? end : NO_MATCH;
 }
 
-function matchHalf({ bytes, fields }: Reading, start: number): number {
+function matchHalf({ bytes, fields }: TimeMatch, start: number): number {
   const letter = bytes[start] | 32;
   let at = start + 1;
   if (bytes[at] === POINT) at += bytes[at + 1] === SPACE ? 2 : 1;
@@ -72,7 +72,7 @@ function matchHalf({ bytes, fields }: Reading, start: number): number {
   return bytes[at + 1] === POINT ? at + 2 : at + 1;
 }
 
-function matchOffset({ bytes, fields }: Reading, start: number): number {
+function matchOffset({ bytes, fields }: TimeMatch, start: number): number {
   const sign = wordEnd(bytes, start);
   if (sign > start) {
     const zulu = sign === start + 1 && (bytes[start] | 32) === LOWER_Z;
@@ -92,7 +92,7 @@ function matchOffset({ bytes, fields }: Reading, start: number): number {
   return end;
 }
 
-function matchOther(reading: Reading, start: number, step: Step): number {
+function matchOther(reading: TimeMatch, start: number, step: FormatStep): number {
   switch (step.kind) {
     case STEP.year:
       return matchYear(reading, start, step);
@@ -110,7 +110,13 @@ function matchOther(reading: Reading, start: number, step: Step): number {
 }
 
 /** Runs the steps from `first` up to `last` on the bytes from `start`, and returns where they end. */
-export function matchSteps(reading: Reading, start: number, steps: Step[], first: number, last: number): number {
+export function matchSteps(
+  reading: TimeMatch,
+  start: number,
+  steps: FormatStep[],
+  first: number,
+  last: number,
+): number {
   const { bytes, fields } = reading;
   let at = start;
   for (let next = first; next < last; next++) {

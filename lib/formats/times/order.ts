@@ -3,7 +3,7 @@ import type { DateOrder, FileFormat, FileType, Remembered } from '../../datasets
 import { UserError } from '../../platform/errors.js';
 import { placeWord } from '../table.js';
 import type { Order } from './detect.js';
-import type { Evidence, TimeFindings } from './findings.js';
+import type { OrderEvidence, TimeFindings } from './findings.js';
 
 type DayOrder = Order['order'];
 
@@ -53,7 +53,7 @@ const STRAY_SHARE = 0.01;
 const WORDS = { dmy: 'day first', mdy: 'month first' };
 const REMEDY = 'Set format.dateOrder to "dmy" (day first) or "mdy" (month first).';
 
-function cite({ example }: Evidence, { type }: TimeRules): string {
+function cite({ example }: OrderEvidence, { type }: TimeRules): string {
   return example ? `"${example.text}" on ${placeWord({ format: { type } })} ${example.line}` : 'a date';
 }
 

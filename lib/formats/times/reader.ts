@@ -1,25 +1,30 @@
 import { excerpt } from '../cells.js';
-import { type Block, type Cells, type TimeCells, textAt } from '../table.js';
+import { type Block, type BlockColumn, type TimeCells, textAt } from '../table.js';
 import { dayStart, isInYears } from './calendar.js';
-import { type Count, countNamed, countedMillis, epochOf, numberIn, spellsDate } from './counts.js';
-import { type Form, detectForm, isClock } from './detect.js';
-import { type Evidence, MOST_FORMATS, type TimeFindings, noFindings, widen } from './findings.js';
+import { type TimeUnit, unitNamed, countedMillis, epochOf, numberIn, spellsDate } from './counts.js';
+import { type TimeForm, detectForm, isClock } from './detect.js';
+import { type OrderEvidence, MOST_FORMATS, type TimeFindings, noFindings, widen } from './findings.js';
 import { FIELD, type Pattern, compileFormat } from './format.js';
 import { JoinedText, asText, isTyped } from './joined.js';
-import { ABSENT, NO_MATCH, type Reading, clockOf, dateOf, fullYear, matchSteps } from './match.js';
+import { ABSENT, NO_MATCH, type TimeMatch, clockOf, dateOf, fullYear, matchSteps } from './match.js';
 import type { TimeRules } from './order.js';
-import { type Holes, Stencil, holesOf } from './fixed-width.js';
-import { wallPlacer } from './local-times.js';
+import { type VaryingFields, FixedWidthReader, varyingFieldsOf } from './fixed-width.js';
+import { localTimeConverter } from './local-times.js';
 
-type Columns = (Cells | undefined)[];
-type Known = Form & Pattern & { holes: Holes | undefined };
+type Columns = (BlockColumn | undefined)[];
+type CompiledForm = TimeForm & Pattern & { varying: VaryingFields | undefined };
 
-const compiled = new Map<string, Known>();
+const compiled = new Map<string, CompiledForm>();
 
-function compile({ format, open }: Form, detected: boolean): Known {
+function compile({ format, open }: TimeForm, detected: boolean): CompiledForm {
   const key = `${detected} ${open} ${format}`;
   if (compiled.size > 1000) compiled.clear();
-  const known = compiled.get(key) ?? { format, open, holes: holesOf(format), ...compileFormat(format, detected) };
+  const known = compiled.get(key) ?? {
+    format,
+    open,
+    varying: varyingFieldsOf(format),
+    ...compileFormat(format, detected),
+  };
   compiled.set(key, known);
   return known;
 }
@@ -38,12 +43,12 @@ const FAULTS = {
 class TimeReader {
   private readonly found = noFindings();
   private readonly text = new JoinedText();
-  private readonly reading: Reading = { bytes: this.text.bytes, fields: BLANK_FIELDS.slice(), hourAt: 0 };
-  private readonly stencil = new Stencil(this.text.bytes);
-  private readonly place: (wall: number) => number;
-  private readonly count: Count | undefined;
+  private readonly reading: TimeMatch = { bytes: this.text.bytes, fields: BLANK_FIELDS.slice(), hourAt: 0 };
+  private readonly fixedWidth = new FixedWidthReader(this.text.bytes);
+  private readonly place: (local: number) => number;
+  private readonly count: TimeUnit | undefined;
   /** The forms met, the latest first. */
-  private readonly known: Known[] = [];
+  private readonly known: CompiledForm[] = [];
   private times = new Float64Array(0);
   /** Whether forms other than `time.format` are looked for. */
   private detects = true;
@@ -51,15 +56,15 @@ class TimeReader {
   /** Where the date of the row before ended, its value, and what it showed. */
   private dateEnd = NO_MATCH;
   private date = NaN;
-  private evidence: Evidence | undefined;
+  private evidence: OrderEvidence | undefined;
   /** The evidence that the current row adds to. */
-  private shows: Evidence | undefined;
+  private shows: OrderEvidence | undefined;
   private lastFormat = '';
 
   constructor(private readonly rules: TimeRules) {
     const { format, zone } = rules;
-    this.place = wallPlacer(zone);
-    this.count = countNamed(format);
+    this.place = localTimeConverter(zone);
+    this.count = unitNamed(format);
     if (format !== undefined && !this.count) this.known.push(compile({ format, open: false }, false));
   }
 
@@ -77,7 +82,7 @@ class TimeReader {
     this.detects = this.rules.format === undefined || this.rules.type === 'xlsx' || columns.some(isTyped);
     const texts = columns.map(asText).filter((cells) => cells !== undefined);
     const inPlace = texts.length === columns.length && texts.length <= 2;
-    if (inPlace) this.stencil.lay(texts);
+    if (inPlace) this.fixedWidth.setColumns(texts);
     for (let row = 0; row < rows;) {
       times[row] = this.timeAt(inPlace ? texts : columns, row);
       const { shows } = this;
@@ -93,7 +98,7 @@ class TimeReader {
     const text = writtenAt(columns, row);
     if (text === '') return { reason: 'The time is empty.', text };
     if (columns.some((cells) => textAt(cells, row).trim() === ''))
-      return { reason: 'Part of the time is empty.', text };
+      return { reason: 'FilePart of the time is empty.', text };
     if (columns.length === 1 && isTyped(columns[0])) return { reason: FAULTS.years, text };
     const again = new TimeReader(this.rules);
     again.detects = this.detects;
@@ -108,9 +113,9 @@ class TimeReader {
   /** Reads the rows that are like the one just read, and returns the first that is not. */
   private readAlike(model: number): number {
     const { times, reading, place, shows } = this;
-    const holes = this.dateEnd === NO_MATCH ? undefined : this.known[0].holes;
-    if (holes === undefined) return model + 1;
-    const end = this.stencil.fill(times, model, holes, this.text.length, reading.hourAt, this.date);
+    const varying = this.dateEnd === NO_MATCH ? undefined : this.known[0].varying;
+    if (varying === undefined) return model + 1;
+    const end = this.fixedWidth.fill(times, model, varying, this.text.length, reading.hourAt, this.date);
     const offset = reading.fields[FIELD.offset];
     if (offset !== ABSENT) for (let row = model + 1; row < end; row++) times[row] -= offset * 60_000;
     else if (this.rules.zone !== 'UTC') for (let row = model + 1; row < end; row++) times[row] = place(times[row]);
@@ -183,7 +188,7 @@ class TimeReader {
   }
 
   private countedTime(value: number): number {
-    const count = this.count ?? (epochOf(value) as Count);
+    const count = this.count ?? (epochOf(value) as TimeUnit);
     this.dateEnd = NO_MATCH;
     this.met(count.format);
     if (!this.count) {
@@ -193,11 +198,11 @@ class TimeReader {
     return this.instant(countedMillis(value, count), count.zoned);
   }
 
-  private matchesClock({ steps, dateSteps }: Known): boolean {
+  private matchesClock({ steps, dateSteps }: CompiledForm): boolean {
     return matchSteps(this.reading, this.dateEnd, steps, dateSteps, steps.length) === this.text.length;
   }
 
-  private matches(form: Known): boolean {
+  private matches(form: CompiledForm): boolean {
     const { fields } = this.reading;
     for (let field = 0; field < fields.length; field++) fields[field] = BLANK_FIELDS[field];
     this.dateEnd = matchSteps(this.reading, 0, form.steps, 0, form.dateSteps);
@@ -211,7 +216,7 @@ class TimeReader {
   }
 
   /** What a date of open order says about that order. */
-  private weigh({ format }: Known): Evidence | undefined {
+  private weigh({ format }: CompiledForm): OrderEvidence | undefined {
     const { found, rules } = this;
     const { fields } = this.reading;
     const year = fields[FIELD.year];
@@ -231,17 +236,17 @@ class TimeReader {
     return fits === (rules.order === 'dmy') ? found.dmy : found.mdy;
   }
 
-  private writtenTime({ format }: Known): number {
+  private writtenTime({ format }: CompiledForm): number {
     const { fields } = this.reading;
     const clock = clockOf(fields);
     if (Number.isNaN(clock)) return this.fail('clock');
     this.shows = this.evidence;
     if (Number.isNaN(this.date)) return this.fail('date');
-    const wall = this.date + clock;
-    if (!isInYears(wall)) return this.fail('years');
+    const local = this.date + clock;
+    if (!isInYears(local)) return this.fail('years');
     this.met(format);
     const offset = fields[FIELD.offset];
-    return offset === ABSENT ? this.place(wall) : wall - offset * 60_000;
+    return offset === ABSENT ? this.place(local) : local - offset * 60_000;
   }
 
   private met(format: string): void {

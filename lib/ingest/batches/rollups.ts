@@ -28,7 +28,7 @@ export async function requestRollups(
 const PLACE = '"datasetId" = $1 AND "windowStart" = $2 AND "segmentColumn" = $3 AND "segmentValue" = $4';
 const LOOSE = `"rollupId" IS NULL AND rows <= ${SMALL_ROWS}`;
 
-interface Part {
+interface RollupInput {
   id: string;
   rows: string;
   bytes: Buffer;
@@ -37,12 +37,12 @@ interface Part {
 /** Folds loose slices into the newest rollup that has room, and returns how many. */
 async function fold(client: pg.PoolClient, place: unknown[]): Promise<number> {
   await client.query(LOCK_SLICES, [place[0]]);
-  const loose = await client.query<Part>(
+  const loose = await client.query<RollupInput>(
     `SELECT id, rows, bytes FROM slices WHERE ${PLACE} AND ${LOOSE} LIMIT ${MOST_SLICES}`,
     place,
   );
   if (loose.rows.length < FEWEST_SLICES) return 0;
-  const open = await client.query<Part>(
+  const open = await client.query<RollupInput>(
     `SELECT id, rows, bytes FROM rollups WHERE ${PLACE} AND length(bytes) < ${FULL_BYTES} LIMIT 1`,
     place,
   );
@@ -53,11 +53,11 @@ async function fold(client: pg.PoolClient, place: unknown[]): Promise<number> {
   );
   const sum = [parts.reduce((rows, part) => rows + Number(part.rows), 0), bytes];
   const { rows } = await (open.rows.length
-    ? client.query<Part>('UPDATE rollups SET rows = $2, bytes = $3 WHERE id = $1 RETURNING id', [
+    ? client.query<RollupInput>('UPDATE rollups SET rows = $2, bytes = $3 WHERE id = $1 RETURNING id', [
         open.rows[0].id,
         ...sum,
       ])
-    : client.query<Part>(
+    : client.query<RollupInput>(
         `INSERT INTO rollups ("datasetId", "windowStart", "segmentColumn", "segmentValue", rows, bytes)
          VALUES ($1, $2, $3, $4, $5, $6) RETURNING id`,
         [...place, ...sum],

@@ -6,12 +6,11 @@ import { encodeProfile } from '../../columns/profiles.js';
 import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import { excerpt } from '../../formats/cells.js';
 import { readBlocks } from '../../formats/blocks.js';
-import { type Block, type Cells, MOST_EXAMPLES, type Part, textAt } from '../../formats/table.js';
-import { type Need, matchColumns, missingColumns, needsOf } from '../../formats/names.js';
+import { type Block, type BlockColumn, MOST_EXAMPLES, type FilePart, textAt } from '../../formats/table.js';
+import { type NeededColumn, matchColumns, missingColumns, needsOf } from '../../formats/names.js';
 import { type TimeReader, timeReader } from '../../formats/times/reader.js';
-import { noEvidence } from './decimals.js';
-import type { CountJob, PartCount, Tally } from './job.js';
-import { NumberReader } from './number-reader.js';
+import { COLUMN_RULES } from '../columns/catalog.js';
+import { type CountJob, MOST_NAMES, type PartCount, type ReadTotals } from './job.js';
 import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
 import { RowBuffer } from './row-buffer.js';
 import { throwIfStopped } from './stop.js';
@@ -20,10 +19,10 @@ import { NO_WINDOW, WindowIndex } from './window-index.js';
 const EXAMPLES_A_COLUMN = 3;
 
 /** The monitored columns, the segment columns, then the time columns. */
-function needsOfJob({ columns, plan, timing }: CountJob): Need[] {
+function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const times = timing !== null && typeof timing === 'object' ? (plan.time?.columns ?? []) : [];
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
-  const categories = [...columns.map(({ type }) => type === 'categorical'), ...plan.segments.map(() => true)];
+  const categories = [...columns.map(({ type }) => COLUMN_RULES[type].asText), ...plan.segments.map(() => true)];
   return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false }));
 }
 
@@ -33,7 +32,7 @@ function nextInvalid(cells: Float64Array, from: number, to: number): number {
 }
 
 class PartCounter {
-  private readonly tally: Tally;
+  private readonly totals: ReadTotals;
   private readonly buffer: RowBuffer;
   private readonly index: WindowIndex;
   private readonly times: TimeReader | undefined;
@@ -44,8 +43,8 @@ class PartCounter {
 
   constructor(
     private readonly job: CountJob,
-    part: Part,
-    private readonly needs: Need[],
+    part: FilePart,
+    private readonly needs: NeededColumn[],
   ) {
     const { table, plan, timing } = job;
     this.buffer = new RowBuffer(
@@ -55,12 +54,14 @@ class PartCounter {
     this.index = new WindowIndex(job.calendar, plan.limits);
     this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
     this.absent = [...needs.keys()];
-    const columns = job.columns.map((_, at) => {
-      const reader = this.buffer.readers[at];
-      const evidence = reader instanceof NumberReader ? reader.evidence : noEvidence();
-      return { missing: 0, invalid: 0, summarised: false, examples: [], evidence };
-    });
-    this.tally = {
+    const columns = this.buffer.readers.map(({ evidence }) => ({
+      missing: 0,
+      invalid: 0,
+      summarised: false,
+      examples: [],
+      evidence,
+    }));
+    this.totals = {
       rows: 0,
       rejected: 0,
       rejections: [],
@@ -74,22 +75,19 @@ class PartCounter {
   }
 
   add(block: Block): void {
-    const { buffer, tally } = this;
+    const { buffer, totals } = this;
     this.note(block);
-    const timeCells = block.columns.slice(buffer.readers.length);
+    const timeCells = block.columns.slice(buffer.columns.length);
     const instants = this.times?.read(timeCells, block);
-    for (let from = 0; from < block.rows;) {
-      if (buffer.room === 0) this.drain(true);
-      const to = Math.min(block.rows, from + buffer.room);
-      const shift = buffer.filled - from;
-      const windows = buffer.windows.subarray(from + shift, to + shift);
-      if (instants) tally.rejected += this.index.place(instants.subarray(from, to), windows);
-      else windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
-      buffer.add(block.columns, from, to);
-      this.noteInvalid(block, from + shift, to + shift, shift);
-      from = to;
-    }
-    if (tally.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
+    if (!buffer.fits(block.rows)) this.drain(true);
+    const start = buffer.filled;
+    const windows = buffer.windows.subarray(start, start + block.rows);
+    if (instants) totals.rejected += this.index.place(instants, windows);
+    else if (block.rows > 0)
+      windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
+    buffer.add(block);
+    this.noteInvalid(block, start);
+    if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
   }
 
   finish(): PartCount {
@@ -97,8 +95,8 @@ class PartCounter {
     const alone = job.table.parts.length === 1 && this.file === undefined;
     this.drain(!alone);
     this.buffer.release();
-    const tally = {
-      ...this.tally,
+    const totals = {
+      ...this.totals,
       absent: this.absent.map((at) => needs[at].name),
       names: [...this.names],
       times: this.times?.findings(),
@@ -106,9 +104,9 @@ class PartCounter {
       last: index.last,
     };
     const pieced = joinSlices(this.slices);
-    if (!alone) return { tally, pieced };
+    if (!alone) return { totals, pieced };
     return {
-      tally,
+      totals,
       finished: finishSlices(
         pieced,
         job.columns.map(({ name }) => name),
@@ -118,52 +116,51 @@ class PartCounter {
   }
 
   private note(block: Block): void {
-    this.tally.rejected += block.misshapen;
-    this.tally.emptyRows += block.emptyRows;
+    this.totals.rejected += block.misshapen;
+    this.totals.emptyRows += block.emptyRows;
     this.absent = this.absent.filter((at) => block.columns[at] === undefined);
-    // The names only serve the message that a column is absent.
-    if (this.absent.length > 0 && this.names.size < 100) for (const name of block.names) this.names.add(name);
+    if (this.absent.length > 0 && this.names.size < MOST_NAMES) for (const name of block.names) this.names.add(name);
   }
 
-  private noteRejected(block: Block, cells: (Cells | undefined)[], instants: Float64Array | undefined): void {
+  private noteRejected(block: Block, cells: (BlockColumn | undefined)[], instants: Float64Array | undefined): void {
     const found = [...block.rejections];
     const most = found.length + MOST_EXAMPLES;
     for (
       let row = 0;
-      this.times && instants && this.tally.rejected > 0 && row < block.rows && found.length < most;
+      this.times && instants && this.totals.rejected > 0 && row < block.rows && found.length < most;
       row++
     ) {
       if (Number.isNaN(instants[row])) found.push({ line: block.lineOf(row), ...this.times.rejection(cells, row) });
     }
-    this.tally.rejections = [...this.tally.rejections, ...found.sort((a, b) => a.line - b.line)].slice(
+    this.totals.rejections = [...this.totals.rejections, ...found.sort((a, b) => a.line - b.line)].slice(
       0,
       MOST_EXAMPLES,
     );
   }
 
-  /** Looks at the buffer from `start` to `end`, where the block's rows lie `shift` further on. */
-  private noteInvalid(block: Block, start: number, end: number, shift: number): void {
-    const { columns, windows } = this.buffer;
-    this.tally.columns.forEach(({ examples }, column) => {
+  /** Looks at the buffer from `start` on, where the block's rows lie. */
+  private noteInvalid(block: Block, start: number): void {
+    const { columns, windows, filled: end } = this.buffer;
+    this.totals.columns.forEach(({ examples }, column) => {
       for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
         at = nextInvalid(columns[column], at, end);
         if (at >= end) return;
         if (windows[at] === NO_WINDOW) continue;
-        examples.push({ line: block.lineOf(at - shift), text: excerpt(textAt(block.columns[column], at - shift)) });
+        examples.push({ line: block.lineOf(at - start), text: excerpt(textAt(block.columns[column], at - start)) });
       }
     });
   }
 
   private drain(toDisk: boolean): void {
-    const { job, tally, index } = this;
+    const { job, totals, index } = this;
     if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
     for (const { window, segment, rows, profiles, aggregates } of this.buffer.drain(
       Math.max(1, index.windows.length),
     )) {
       throwIfStopped(job.stop);
-      if (segment === null) tally.rows += rows;
+      if (segment === null) totals.rows += rows;
       profiles.forEach(({ exact, missing, invalid }, at) => {
-        const column = tally.columns[at];
+        const column = totals.columns[at];
         column.summarised ||= !exact;
         if (segment !== null) return;
         column.missing += missing;
@@ -182,7 +179,7 @@ class PartCounter {
 }
 
 /** Where there is a header, an absent column is refused before any row is read. */
-function requireInHeader({ table }: CountJob, needs: Need[]): void {
+function requireInHeader({ table }: CountJob, needs: NeededColumn[]): void {
   if (table.names === undefined) return;
   const wanted = needs.map(({ name }) => name);
   const [own, shared] = [table.names, Object.keys(table.constants)].map((names) => matchColumns(names, wanted));
@@ -191,7 +188,7 @@ function requireInHeader({ table }: CountJob, needs: Need[]): void {
 }
 
 /** Counts the rows of one part of a table. */
-export async function countPart(job: CountJob, part: Part): Promise<PartCount> {
+export async function countPart(job: CountJob, part: FilePart): Promise<PartCount> {
   const needs = needsOfJob(job);
   requireInHeader(job, needs);
   const counter = new PartCounter(job, part, needs);

@@ -1,10 +1,11 @@
 import { columnNameSchema } from '../../datasets/fields.js';
 import type { BatchReport, CountPlan, TypedColumn } from '../counts.js';
 import { excerpt } from '../../formats/cells.js';
-import { type Inferred, inferColumn } from '../inference.js';
+import { inferColumn } from '../columns/catalog.js';
+import type { Inferred } from '../columns/inference.js';
 import { matchColumns } from '../../formats/names.js';
-import { countDistinct } from './distinct.js';
-import type { Gathered } from './facts.js';
+import { countDistinct } from '../columns/distinct-count.js';
+import type { GatheredFacts } from '../columns/facts.js';
 
 export interface Inference {
   columns: TypedColumn[];
@@ -20,7 +21,7 @@ function flawOfName(name: string, header: string[]): Inferred | undefined {
 }
 
 /** Chooses what to monitor. The time columns are neither monitored nor worth a mention. */
-export function inferColumns(gathered: Map<string, Gathered>, plan: CountPlan, header: string[] = []): Inference {
+export function inferColumns(gathered: Map<string, GatheredFacts>, plan: CountPlan, header: string[] = []): Inference {
   const names = [...gathered.keys()];
   const times = new Set(matchColumns(names, plan.time?.columns ?? []).values());
   const segments = new Map([...matchColumns(names, plan.segments)].map(([name, at]) => [at, name]));

@@ -1,16 +1,16 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import type { Calendar } from '../../windows/calendar.js';
 import type { CountPlan, TypedColumn } from '../counts.js';
-import type { Rejection, Table } from '../../formats/table.js';
+import type { Rejection, FileTable } from '../../formats/table.js';
 import type { TimeFindings } from '../../formats/times/findings.js';
 import type { TimeRules } from '../../formats/times/order.js';
-import type { MarkEvidence } from './decimals.js';
+import type { MarkEvidence } from '../columns/decimals.js';
 import type { Finished, PiecedSlice } from './pieces.js';
 import type { StopFlag } from './stop.js';
 
 /** One pass over a table. Plain data, as is its result, since both pass between threads. */
 export interface CountJob {
-  table: Table;
+  table: FileTable;
   plan: CountPlan;
   columns: TypedColumn[];
   calendar: Calendar;
@@ -23,7 +23,7 @@ export interface CountJob {
   stop?: StopFlag;
 }
 
-export interface ColumnTally {
+export interface ColumnTotals {
   missing: number;
   invalid: number;
   summarised: boolean;
@@ -31,13 +31,16 @@ export interface ColumnTally {
   evidence: MarkEvidence;
 }
 
+/** The names only serve the message that a column is absent, so no more are gathered once there are this many. */
+export const MOST_NAMES = 100;
+
 /** What some rows held, apart from their values. */
-export interface Tally {
+export interface ReadTotals {
   rows: number;
   rejected: number;
   rejections: Rejection[];
   emptyRows: number;
-  columns: ColumnTally[];
+  columns: ColumnTotals[];
   /** The needed columns that no row had, and the names that the rows did have. */
   absent: string[];
   names: string[];
@@ -47,4 +50,4 @@ export interface Tally {
 }
 
 /** The only part of a table, if it fitted one buffer, comes back finished. */
-export type PartCount = { tally: Tally } & ({ pieced: PiecedSlice[] } | { finished: Finished });
+export type PartCount = { totals: ReadTotals } & ({ pieced: PiecedSlice[] } | { finished: Finished });

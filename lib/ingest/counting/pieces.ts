@@ -10,10 +10,10 @@ import type { CountedSlice } from '../counts.js';
 import { readFully } from '../../formats/input.js';
 
 /** Each column's profile, then the other aggregates: at hand, or in a file, with body n from `bounds[n]` to `bounds[n + 1]`. */
-export type Piece = { bodies: Uint8Array[] } | { path: string; bounds: number[] };
+export type SlicePiece = { bodies: Uint8Array[] } | { path: string; bounds: number[] };
 
 export interface PiecedSlice extends Omit<CountedSlice, 'bytes'> {
-  pieces: Piece[];
+  pieces: SlicePiece[];
 }
 
 const WRITE_BYTES = 1 << 20;
@@ -29,7 +29,7 @@ export class PieceFile {
 
   constructor(private readonly path: string) {}
 
-  add(bodies: Uint8Array[]): Piece {
+  add(bodies: Uint8Array[]): SlicePiece {
     const bounds = [this.size, ...bodies.map((body) => (this.size += body.length))];
     this.held.push(...bodies);
     if (this.size - this.written >= WRITE_BYTES) this.flush();
@@ -90,7 +90,7 @@ export interface Finished {
 export function finishSlices(pieced: PiecedSlice[], names: string[], limit: number): Finished {
   const files = new Map<string, number>();
   const summarised = new Set<number>();
-  function bodyOf(piece: Piece, column: number): Uint8Array {
+  function bodyOf(piece: SlicePiece, column: number): Uint8Array {
     if ('bodies' in piece) return piece.bodies[column];
     const { path, bounds } = piece;
     if (!files.has(path)) files.set(path, openSync(path, 'r'));
@@ -98,7 +98,7 @@ export function finishSlices(pieced: PiecedSlice[], names: string[], limit: numb
     readFully(files.get(path) as number, bounds[column], body);
     return body;
   }
-  function mergedBody(pieces: Piece[], column: number): Uint8Array {
+  function mergedBody(pieces: SlicePiece[], column: number): Uint8Array {
     if (pieces.length === 1) return bodyOf(pieces[0], column);
     const profile = mergeInTiers(
       pieces.map((piece) => () => decodeProfile(bodyOf(piece, column))),

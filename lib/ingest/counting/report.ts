@@ -1,16 +1,16 @@
 import { UserError } from '../../platform/errors.js';
 import type { BatchReport, CountPlan, TypedColumn } from '../counts.js';
-import { isAmount, spellNumber } from '../../formats/cells.js';
-import { MOST_EXAMPLES, type Table, placeWord } from '../../formats/table.js';
+import { COLUMN_RULES } from '../columns/catalog.js';
+import { MOST_EXAMPLES, type FileTable, placeWord } from '../../formats/table.js';
 import { listNames, missingColumns } from '../../formats/names.js';
 import { mergeFindings } from '../../formats/times/findings.js';
-import { addEvidence } from './decimals.js';
-import type { ColumnTally, Tally } from './job.js';
+import { addEvidence } from '../columns/decimals.js';
+import { type ColumnTotals, MOST_NAMES, type ReadTotals } from './job.js';
 
 const MOST_INVALID_EXAMPLES = 20;
 const MOST_COLUMN_WARNINGS = 10;
 
-function addColumns(a: ColumnTally, b: ColumnTally): ColumnTally {
+function addColumns(a: ColumnTotals, b: ColumnTotals): ColumnTotals {
   return {
     missing: a.missing + b.missing,
     invalid: a.invalid + b.invalid,
@@ -21,7 +21,7 @@ function addColumns(a: ColumnTally, b: ColumnTally): ColumnTally {
 }
 
 /** Adds up the tallies of a table's parts, given in the table's order. */
-export function addTallies(parts: Tally[]): Tally {
+export function addTotals(parts: ReadTotals[]): ReadTotals {
   return parts.reduce((a, b) => ({
     rows: a.rows + b.rows,
     rejected: a.rejected + b.rejected,
@@ -29,7 +29,7 @@ export function addTallies(parts: Tally[]): Tally {
     emptyRows: a.emptyRows + b.emptyRows,
     columns: a.columns.map((column, at) => addColumns(column, b.columns[at])),
     absent: a.absent.filter((name) => b.absent.includes(name)),
-    names: a.names,
+    names: a.names.length < MOST_NAMES ? [...new Set([...a.names, ...b.names])] : a.names,
     times: a.times && b.times && mergeFindings([a.times, b.times]),
     first: Math.min(a.first, b.first),
     last: Math.max(a.last, b.last),
@@ -37,47 +37,39 @@ export function addTallies(parts: Tally[]): Tally {
 }
 
 /** JSON has no header, so a column is absent when none of its rows has the key. */
-export function requireColumns({ absent, names, rows, rejected }: Tally): void {
+export function requireColumns({ absent, names, rows, rejected }: ReadTotals): void {
   if (absent.length > 0 && (names.length > 0 || (rows > 0 && rejected === 0)))
     throw missingColumns([...new Set(absent)], names);
 }
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-function firstRejection({ rejections: [{ line, text, reason }] }: Tally, table: Table): string {
+function firstRejection({ rejections: [{ line, text, reason }] }: ReadTotals, table: FileTable): string {
   return `The first is ${placeWord(table)} ${line}${text === '' ? '' : ` ("${text}")`}: ${reason}`;
 }
 
-export function requireFewRejected(tally: Tally, { maxRejectedShare }: CountPlan, table: Table): void {
-  const all = tally.rows + tally.rejected;
-  if (tally.rejected === 0 || tally.rejected / all <= maxRejectedShare) return;
+export function requireFewRejected(totals: ReadTotals, { maxRejectedShare }: CountPlan, table: FileTable): void {
+  const all = totals.rows + totals.rejected;
+  if (totals.rejected === 0 || totals.rejected / all <= maxRejectedShare) return;
   throw new UserError(
-    `${tally.rejected} of ${counted(all, 'row')} cannot be read, which is more than maxRejectedShare (${maxRejectedShare}) allows. ${firstRejection(tally, table)}`,
+    `${totals.rejected} of ${counted(all, 'row')} cannot be read, which is more than maxRejectedShare (${maxRejectedShare}) allows. ${firstRejection(totals, table)}`,
     422,
   );
 }
 
-function remedyFor(text: string): string {
-  if (Object.values(spellNumber(text)).some(Number.isFinite))
-    return 'The column mixes decimal points and commas; format.decimal says which to read.';
-  return isAmount(text)
-    ? 'Export the column as plain numbers, without a unit, percent or currency sign.'
-    : 'If that means no value, add it to missingValues.';
-}
-
-function invalidWarnings(tally: Tally, columns: TypedColumn[], table: Table): string[] {
+function invalidWarnings(totals: ReadTotals, columns: TypedColumn[], table: FileTable): string[] {
   const flawed = columns
-    .map((column, at) => ({ ...column, ...tally.columns[at] }))
+    .map((column, at) => ({ ...column, ...totals.columns[at] }))
     .filter(({ invalid }) => invalid > 0);
   const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map(({ name, type, invalid, examples: [{ line, text }] }) => {
-    const cause = type === 'numeric' ? `not a finite number. ${remedyFor(text)}` : 'not a single value.';
+    const cause = COLUMN_RULES[type].whyInvalid(text);
     return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
   });
   const others = flawed.slice(MOST_COLUMN_WARNINGS).map(({ name }) => name);
   return others.length > 0 ? [...warnings, `There are also invalid cells in ${listNames(others)}.`] : warnings;
 }
 
-function joinedWarnings({ layout }: Table): string[] {
+function joinedWarnings({ layout }: FileTable): string[] {
   if (!layout?.joined) return [];
   const { line, lines } = layout.joined;
   return [
@@ -86,28 +78,28 @@ function joinedWarnings({ layout }: Table): string[] {
 }
 
 /** The part of the report that the rows themselves give. Lists with nothing in them are left out. */
-export function reportOf(tally: Tally, columns: TypedColumn[], table: Table): BatchReport {
-  const { rows, rejected, rejections } = tally;
-  const emptyRows = tally.emptyRows + (table.layout?.emptyLines ?? 0);
+export function reportOf(totals: ReadTotals, columns: TypedColumn[], table: FileTable): BatchReport {
+  const { rows, rejected, rejections } = totals;
+  const emptyRows = totals.emptyRows + (table.layout?.emptyLines ?? 0);
   const invalidExamples = columns
     .flatMap(({ name }, at) =>
-      tally.columns[at].examples.map(({ line, text }, turn) => ({ turn, line, column: name, text })),
+      totals.columns[at].examples.map(({ line, text }, rank) => ({ rank, line, column: name, text })),
     )
     // Every column gets its first example before any gets a second.
-    .sort((a, b) => a.turn - b.turn)
+    .sort((a, b) => a.rank - b.rank)
     .slice(0, MOST_INVALID_EXAMPLES)
     .map(({ line, column, text }) => ({ line, column, text }))
     .sort((a, b) => a.line - b.line);
   const rejectedWarning =
-    rejected > 0 ? [`${counted(rejected, 'row')} could not be read. ${firstRejection(tally, table)}`] : [];
+    rejected > 0 ? [`${counted(rejected, 'row')} could not be read. ${firstRejection(totals, table)}`] : [];
   return {
     rows,
     rejectedRows: rejected,
-    warnings: [...rejectedWarning, ...joinedWarnings(table), ...invalidWarnings(tally, columns, table)],
+    warnings: [...rejectedWarning, ...joinedWarnings(table), ...invalidWarnings(totals, columns, table)],
     columns: columns.map(({ name }, at) => ({
       name,
-      missing: tally.columns[at].missing,
-      invalid: tally.columns[at].invalid,
+      missing: totals.columns[at].missing,
+      invalid: totals.columns[at].invalid,
     })),
     ...(emptyRows > 0 && { emptyRows }),
     ...(rejected > 0 && { rejectedExamples: rejections }),

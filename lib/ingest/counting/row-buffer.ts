@@ -2,20 +2,18 @@ import { type Aggregates, countAggregates } from '../../aggregates/catalog.js';
 import type { Segment } from '../../datasets/definition.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
-import { INVALID, type MissingValues, missingValuesOf } from '../../formats/cells.js';
-import type { Cells } from '../../formats/table.js';
+import { INVALID, MISSING, missingValuesOf } from '../../formats/cells.js';
+import { BLOCK_ROWS, type Block } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
-import { CategoryReader } from './category-reader.js';
-import { categoricalProfileOf, numericProfileOf } from './cell-profiles.js';
+import { COLUMN_RULES } from '../columns/catalog.js';
+import type { ColumnReader } from '../columns/column-type.js';
 import { type Rows, cellsOf, groupByKey, splitByCode } from './groups.js';
 import type { CountJob } from './job.js';
-import { NumberReader } from './number-reader.js';
 
 /** A little more than a part of a Parquet file, so that a part seldom needs two buffers. */
 const BUFFER_CELLS = 10_000_000;
-const CATEGORY_BYTES = 64 << 20;
-/** The buffer fills only at multiples of this, so how the rows arrived in blocks cannot show in the result. */
-const STRIDE = 2048;
+/** The most that the readers may hold for the rows in the buffer, such as the texts of categories. */
+const READER_BYTES = 64 << 20;
 
 /** Fresh memory costs more than counting what it holds, so the next part takes over the last one's, if it is still there. */
 let released: WeakRef<Float64Array> | undefined;
@@ -43,14 +41,15 @@ export function tooManySegments(columns: string[], limits: Limits): Error {
 
 /** Holds the cells of many rows as doubles, by column, until they are turned into profiles. */
 export class RowBuffer {
+  /** One for each monitored column. */
+  readonly readers: ColumnReader[];
   /** The monitored columns, then the segment columns. */
-  readonly readers: (NumberReader | CategoryReader)[];
   readonly columns: Float64Array[];
   /** The number of each row's window. */
   readonly windows: Int32Array;
   filled = 0;
-  private readonly missing: MissingValues;
-  private readonly segments: CategoryReader[];
+  /** Segments are few and counted over the whole part, so these readers never forget. */
+  private readonly segments: ColumnReader[];
   private readonly usedCodes: Set<number>[];
   private readonly cells: Float64Array;
   private readonly spare: Float64Array;
@@ -60,39 +59,34 @@ export class RowBuffer {
     mostRows: number,
   ) {
     const { plan, columns, marks, table } = job;
-    this.missing = missingValuesOf(plan.missingValues);
-    this.segments = plan.segments.map(() => new CategoryReader(this.missing));
+    const [missing, sheet] = [missingValuesOf(plan.missingValues), table.format.type === 'xlsx'];
+    this.readers = columns.map(({ type }, at) => COLUMN_RULES[type].reader({ missing, mark: marks[at], sheet }));
+    this.segments = plan.segments.map(() => COLUMN_RULES.categorical.reader({ missing, mark: '.', sheet }));
     this.usedCodes = plan.segments.map(() => new Set());
-    const sheet = table.format.type === 'xlsx';
-    const own = columns.map(({ type }, at) =>
-      type === 'numeric' ? new NumberReader(this.missing, marks[at], sheet) : new CategoryReader(this.missing),
-    );
-    this.readers = [...own, ...this.segments];
-    const width = this.readers.length + 1;
-    const capacity = Math.min(Math.max(1, mostRows), Math.ceil(BUFFER_CELLS / width / STRIDE) * STRIDE);
+    const all = [...this.readers, ...this.segments];
+    const width = all.length + 1;
+    const capacity = Math.min(Math.max(1, mostRows), Math.ceil(BUFFER_CELLS / width / BLOCK_ROWS) * BLOCK_ROWS);
     const cells = (this.cells = takeCells(width * capacity));
-    this.columns = this.readers.map((_, at) => cells.subarray(at * capacity, (at + 1) * capacity));
+    this.columns = all.map((_, at) => cells.subarray(at * capacity, (at + 1) * capacity));
     this.spare = cells.subarray((width - 1) * capacity, width * capacity);
     this.windows = new Int32Array(capacity);
   }
 
-  /** How many rows the next `add` may bring; 0 when it is time to `drain`. */
-  get room(): number {
-    const { filled, readers, windows } = this;
-    if (filled > 0 && filled % STRIDE === 0) {
-      const held = readers.reduce((sum, reader) => sum + (this.forgets(reader) ? reader.heldBytes : 0), 0);
-      if (held > CATEGORY_BYTES) return 0;
-    }
-    return Math.min(windows.length - filled, STRIDE - (filled % STRIDE));
+  /** Whether so many more rows fit. If not, it is time to `drain`. */
+  fits(rows: number): boolean {
+    const held = this.readers.reduce((sum, { heldBytes }) => sum + heldBytes, 0);
+    return this.filled + rows <= this.windows.length && held <= READER_BYTES;
   }
 
-  /** Takes the rows `from` up to `to`. The caller writes their windows first. */
-  add(cells: (Cells | undefined)[], from: number, to: number): void {
+  /** Takes a block's rows. The caller writes their windows first. */
+  add(block: Block): void {
     const { filled, columns } = this;
-    this.readers.forEach((reader, at) =>
-      reader.read(cells[at], from, to, columns[at].subarray(filled, filled + to - from)),
-    );
-    this.filled += to - from;
+    this.filled += block.rows;
+    [...this.readers, ...this.segments].forEach((reader, at) => {
+      const [cells, out] = [block.columns[at], columns[at].subarray(filled, this.filled)];
+      if (cells) reader.read(cells, out);
+      else out.fill(MISSING);
+    });
     if (this.segments.length > 0) this.requireFewSegments(filled);
   }
 
@@ -112,20 +106,11 @@ export class RowBuffer {
   *drain(windowCount: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
     const { plan, columns: monitored } = this.job;
-    const tallies = new Int32Array(
-      Math.max(0, ...readers.map((reader) => (this.forgets(reader) ? reader.categories.length : 0))),
-    );
     const profilesOf = (rows: Rows): Profile[] =>
-      monitored.map((_, at) => {
-        const [reader, cells] = [readers[at], cellsOf(columns[at], rows, spare)];
-        if (reader instanceof NumberReader) return numericProfileOf(cells, plan.exactLimit);
-        return categoricalProfileOf(cells, reader.categories, tallies, plan.exactLimit);
-      });
+      readers.map((reader, at) => reader.profileOf(cellsOf(columns[at], rows, spare), plan.exactLimit));
     const aggregatesOf = (rows: Rows): Aggregates => {
       const cells = monitored.map(({ name, type }, at) => {
-        const reader = readers[at];
-        const categories = reader instanceof CategoryReader ? reader.categories : [];
-        return { name, type, categories, cells: () => cellsOf(columns[at], rows, spare) };
+        return { name, type, categories: readers[at].categories, cells: () => cellsOf(columns[at], rows, spare) };
       });
       return countAggregates({ length: rows.length, columns: cells }, plan.exactLimit);
     };
@@ -141,17 +126,10 @@ export class RowBuffer {
       yield { window, segment: null, rows: rows.length, profiles: profilesOf(rows), aggregates };
     }
     this.filled = 0;
-    readers.forEach((reader, at) => {
-      if (this.forgets(reader)) readers[at] = new CategoryReader(this.missing);
-    });
+    for (const reader of readers) reader.forget();
   }
 
   release(): void {
     released = new WeakRef(this.cells);
-  }
-
-  /** Segments are few and counted over the whole part. Other categories go with the rows that held them. */
-  private forgets(reader: NumberReader | CategoryReader): reader is CategoryReader {
-    return reader instanceof CategoryReader && !this.segments.includes(reader);
   }
 }

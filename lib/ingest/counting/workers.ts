@@ -2,7 +2,6 @@ import { THREAD_COUNT, threadTask } from '../../platform/threads.js';
 import { countPart } from './count-part.js';
 import { gatherFacts } from './gather-facts.js';
 import { finishSlices } from './pieces.js';
-import { type StopFlag, raise } from './stop.js';
 
 type Later<F extends (...args: never[]) => unknown> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
 
@@ -24,23 +23,20 @@ export const IN_PLACE: Workers = { gatherFacts, countPart, finishSlices: async (
 
 /**
  * Works through `items` with no more at once than there are threads, so that other files get their turn.
- * After a failure it stops the others and waits for them, since their files are about to be removed.
+ * After a failure it starts no more, waits for those under way, and throws the failure of the earliest item. So a file
+ * with two faults is always refused for its first.
  */
-export async function inTurns<T, R>(items: T[], work: (item: T) => Promise<R>, stop?: StopFlag): Promise<R[]> {
+export async function mapOnThreads<T, R>(items: T[], work: (item: T) => Promise<R>): Promise<R[]> {
   if (items.length === 1) return [await work(items[0])];
-  const results: R[] = [];
-  const failures: unknown[] = [];
-  let next = 0;
+  const results: Promise<R>[] = [];
+  let failed = false;
   async function lane(): Promise<void> {
-    try {
-      for (let at = next++; at < items.length && failures.length === 0; at = next++)
-        results[at] = await work(items[at]);
-    } catch (error) {
-      failures.push(error);
-      if (stop) raise(stop);
+    while (results.length < items.length && !failed) {
+      const result = work(items[results.length]);
+      results.push(result);
+      await result.catch(() => (failed = true));
     }
   }
   await Promise.all(Array.from({ length: THREAD_COUNT }, lane));
-  if (failures.length > 0) throw failures[0];
-  return results;
+  return Promise.all(results);
 }

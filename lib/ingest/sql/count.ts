@@ -9,7 +9,7 @@ import type { Bundle, Profile } from '../../aggregates/profiles/profile.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
 import { categoryOf, missingValuesOf } from '../../formats/cells.js';
-import { likelyMark } from '../counting/decimals.js';
+import { likelyMark } from '../columns/decimals.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, WHOLE_DATASET, countStatement } from './count-query.js';

@@ -1,12 +1,12 @@
 import { CsvError, type Info, parse } from 'csv-parse/sync';
-import type { FileFormat } from '../datasets/format.js';
-import { UserError } from '../platform/errors.js';
-import { type Limits, pastLimit } from '../platform/limits.js';
-import { excerpt, isMissingNumberText, missingValuesOf, spellNumber } from './cells.js';
-import { foldName } from './names.js';
-import { looksLikeTime } from './times/detect.js';
-import { type Input, readAt } from './input.js';
-import { type Start, lineTooLong, openQuote } from './lines.js';
+import type { FileFormat } from '../../datasets/format.js';
+import { UserError } from '../../platform/errors.js';
+import { type Limits, pastLimit } from '../../platform/limits.js';
+import { excerpt, isMissingNumberText, missingValuesOf, spellNumber } from '../cells.js';
+import { foldName } from '../names.js';
+import { looksLikeTime } from '../times/detect.js';
+import { type ByteSource, readAt } from '../input.js';
+import { type RecordStart, lineTooLong, openQuote } from '../lines.js';
 
 /** On a tie the first wins: a comma is the likeliest to stand inside a name or a number. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -25,35 +25,41 @@ export interface HeaderSearch {
   limits: Limits;
 }
 
-export interface Header {
+export interface CsvHeader {
   /** Absent when there is a single column. */
   delimiter?: string;
   names: string[];
   /** Absent when there is no header. */
   headerLine?: number;
-  body: Start;
+  body: RecordStart;
 }
 
-interface Row {
+interface CandidateRow {
   cells: string[];
   width: number;
   line: number;
-  from: Start;
-  after: Start;
+  from: RecordStart;
+  after: RecordStart;
 }
 
 interface Candidate {
   delimiter?: string;
-  header: Row;
-  body: Row[];
+  header: CandidateRow;
+  body: CandidateRow[];
   matches: number;
   /** The share of the following rows that are as wide as the header. */
   agreement: number;
 }
 
-function rowsIn(head: Buffer, whole: boolean, top: Start, delimiter: string | undefined, search: HeaderSearch): Row[] {
+function rowsIn(
+  head: Buffer,
+  whole: boolean,
+  top: RecordStart,
+  delimiter: string | undefined,
+  search: HeaderSearch,
+): CandidateRow[] {
   const { format, sheet, limits } = search;
-  const rows: Row[] = [];
+  const rows: CandidateRow[] = [];
   let from = top;
   const take = (record: string[], { bytes }: Info): null => {
     const breaks = sheet ? 0 : (record.join(' ').match(/\r\n?|\n/g)?.length ?? 0);
@@ -85,7 +91,12 @@ function rowsIn(head: Buffer, whole: boolean, top: Start, delimiter: string | un
 
 class Enough extends Error {}
 
-function firstRows(input: Input, top: Start, delimiter: string | undefined, search: HeaderSearch): Row[] {
+function firstRows(
+  input: ByteSource,
+  top: RecordStart,
+  delimiter: string | undefined,
+  search: HeaderSearch,
+): CandidateRow[] {
   for (let length = HEAD_BYTES; ; length *= 8) {
     const head = readAt(input, top.offset, Math.min(length, search.limits.lineBytes + HEAD_BYTES));
     const whole = top.offset + head.length >= input.size;
@@ -99,10 +110,10 @@ function firstRows(input: Input, top: Start, delimiter: string | undefined, sear
 
 const isNumber = (cell: string): boolean => Object.values(spellNumber(cell)).some((value) => !Number.isNaN(value));
 const isValue = (cell: string): boolean => isNumber(cell) || /^\d[\d\s/.:TZ+-]+$/.test(cell);
-const isData = ({ cells }: Row): boolean =>
+const isData = ({ cells }: CandidateRow): boolean =>
   cells.every((cell) => isValue(cell) || isMissingNumberText(cell, NO_MISSING));
-const filledWidth = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
-const filledCells = ({ cells }: Row): number => cells.filter(Boolean).length;
+const filledWidth = ({ cells }: CandidateRow): number => cells.findLastIndex(Boolean) + 1;
+const filledCells = ({ cells }: CandidateRow): number => cells.filter(Boolean).length;
 
 function commonest(values: number[]): number {
   const counts = new Map<number, number>();
@@ -111,7 +122,7 @@ function commonest(values: number[]): number {
 }
 
 /** A first row with words in it is still data if its times, fractions or words are like those below it. */
-function resemblesBody({ cells }: Row, body: Row[]): boolean {
+function resemblesBody({ cells }: CandidateRow, body: CandidateRow[]): boolean {
   const below = (at: number): string[] => body.map((row) => row.cells[at]).filter(Boolean);
   const mostly = (at: number, test: (cell: string) => boolean): boolean =>
     below(at).filter(test).length > 0.5 * below(at).length;
@@ -127,26 +138,28 @@ function resemblesBody({ cells }: Row, body: Row[]): boolean {
 }
 
 /** R's write.table puts a quoted number before each row, and leaves that column out of the header. */
-function withRowNumbers(rows: Row[], input: Input): Row[] {
+function withRowNumbers(rows: CandidateRow[], input: ByteSource): CandidateRow[] {
   const [header, ...body] = rows;
-  const numbered = ({ width, from }: Row): boolean =>
+  const numbered = ({ width, from }: CandidateRow): boolean =>
     width === header.width + 1 && /^"\d+"/.test(readAt(input, from.offset, 20).toString('latin1'));
   const fits = header.width > 1 && body.every(numbered) && body.some(({ cells }) => cells.at(-1));
   return fits ? [{ ...header, cells: ['', ...header.cells], width: header.width + 1 }, ...body] : rows;
 }
 
 /** The names that pandas gives to the index and the columns of a bare array. */
-const isNumbered = ({ cells }: Row): boolean => cells.every((cell, at) => cell === (at === 0 ? '' : String(at - 1)));
+const isNumbered = ({ cells }: CandidateRow): boolean =>
+  cells.every((cell, at) => cell === (at === 0 ? '' : String(at - 1)));
 
 /** Titles and group names are narrower than the table, or leave gaps that the next row of words fills. */
-function headerByShape(rows: Row[]): Row {
+function headerByShape(rows: CandidateRow[]): CandidateRow {
   const width = commonest(rows.map((row) => row.width));
   const usual = commonest(rows.map(filledCells));
-  const fits = (row: Row): boolean => filledWidth(row) <= width && row.width >= usual && 2 * filledCells(row) > usual;
+  const fits = (row: CandidateRow): boolean =>
+    filledWidth(row) <= width && row.width >= usual && 2 * filledCells(row) > usual;
   let at = Math.max(0, rows.findIndex(fits));
   // Data that is wider than its header, as unquoted decimal commas make it, must not be taken for the header.
   if (at > 0 && isData(rows[at])) return rows[at - 1];
-  const isBetter = (next: Row): boolean =>
+  const isBetter = (next: CandidateRow): boolean =>
     filledCells(next) > filledCells(rows[at]) + (rows[at].cells[0] === '' ? 1 : 0) && !next.cells.some(isValue);
   // Comments may be as wide as the table. A header may start with # too, but then values follow it.
   const afterComments = rows.findIndex((row, position) => position >= at && !row.cells[0].startsWith('#'));
@@ -156,10 +169,15 @@ function headerByShape(rows: Row[]): Row {
   return rows[at];
 }
 
-function candidateOf(rows: Row[], delimiter: string | undefined, { expected, format }: HeaderSearch): Candidate {
+function candidateOf(
+  rows: CandidateRow[],
+  delimiter: string | undefined,
+  { expected, format }: HeaderSearch,
+): Candidate {
   const sought = new Set(expected.map(foldName));
   const pool = format.headerLine === undefined ? rows : rows.slice(0, 1);
-  const matchesOf = (row: Row): number => new Set(row.cells.map(foldName).filter((name) => sought.has(name))).size;
+  const matchesOf = (row: CandidateRow): number =>
+    new Set(row.cells.map(foldName).filter((name) => sought.has(name))).size;
   const scores = pool.map((row) => (sought.size > 0 ? matchesOf(row) : 0));
   const matches = Math.max(...scores);
   const shaped = headerByShape(pool);
@@ -170,8 +188,8 @@ function candidateOf(rows: Row[], delimiter: string | undefined, { expected, for
 }
 
 function bestCandidate(
-  input: Input,
-  top: Start,
+  input: ByteSource,
+  top: RecordStart,
   delimiters: (string | undefined)[],
   search: HeaderSearch,
 ): Candidate | undefined {
@@ -190,7 +208,7 @@ function bestCandidate(
 }
 
 /** Finds the delimiter and the header row of delimited text that starts at `start`. */
-export function findHeader(input: Input, start: number, search: HeaderSearch): Header {
+export function findHeader(input: ByteSource, start: number, search: HeaderSearch): CsvHeader {
   const { format, limits } = search;
   const opening = readAt(input, start, HEAD_BYTES).toString('latin1');
   const declared = /^"?sep=([\t -~])"?[,;\t]*(?:\r\n?|\n)/i.exec(opening);

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import { type Entry, type ZipFile, openPromise } from 'yauzl';
-import { UserError } from '../platform/errors.js';
-import { type Limits, pastLimit } from '../platform/limits.js';
-import { tooLargeUnpacked } from './input.js';
+import { UserError } from '../../platform/errors.js';
+import { type Limits, pastLimit } from '../../platform/limits.js';
+import { tooLargeUnpacked } from '../input.js';
 
 export type Attributes = Partial<Record<string, string>>;
 
@@ -21,14 +21,14 @@ const MOST_HELD_BYTES = 2 ** 28;
 export const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 /** The XML parts of a zip file. */
-export class Archive {
+export class ZipArchive {
   private constructor(
     private readonly zip: ZipFile,
     private readonly entries: Map<string, Entry>,
     private readonly limits: Limits,
   ) {}
 
-  static async open(path: string, limits: Limits): Promise<Archive> {
+  static async open(path: string, limits: Limits): Promise<ZipArchive> {
     const zip = await openPromise(path, { lazyEntries: true, autoClose: false });
     const entries = new Map<string, Entry>();
     try {
@@ -38,7 +38,7 @@ export class Archive {
       zip.close();
       throw error;
     }
-    return new Archive(zip, entries, limits);
+    return new ZipArchive(zip, entries, limits);
   }
 
   has(part: string): boolean {

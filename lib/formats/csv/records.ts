@@ -1,19 +1,29 @@
-// Without quotes, every delimiter and line feed ends a cell. Cutting there, in place, takes a third of the time that
-// fetching the same cells from DuckDB does. The shapes are those of quoted-records.ts, and a test holds the two together.
-import { NO_DELIMITER } from './csv-header.js';
-import { readInto } from './input.js';
-import type { Layout } from './lines.js';
-import { type Records, SHAPE, SPARE_COLUMNS, repeatedHeader } from './records.js';
-import { type Table, type TextCells, viewOf } from './table.js';
+// Cutting text into cells in place takes a third of the time that fetching the same cells from DuckDB does, and a
+// file's parts can be cut side by side. A property test holds the cells to those that DuckDB reads.
+import { NO_DELIMITER } from './header.js';
+import { LineBuffer } from '../line-buffer.js';
+import type { LineLayout } from '../lines.js';
+import { BLOCK_ROWS, type FileTable, type TextCells, viewOf } from '../table.js';
+
+/** What a record of delimited text turns out to be. An empty one is blank, or repeats the header. */
+export const SHAPE = { row: 0, empty: 1, short: 2, long: 3, largeCell: 4, reordered: 5 };
+
+/** The next records, cut into cells. Valid until the next are read. */
+interface Records {
+  shapes: Uint8Array;
+  /** For each position that was asked for. A cell that its record lacks is empty. */
+  columns: TextCells[];
+}
 
 const [TAB, LF, CR, DOS_END, SPACE] = [9, 10, 13, 26, 32];
-const PIECE_BYTES = 1 << 18;
+/** Read past the header's width, to see whether a row goes on. */
+const SPARE_COLUMNS = 2;
+/** The bounds of more cells would outgrow the processor's cache. */
 const BLOCK_CELLS = 1 << 18;
-const MOST_RECORDS = 2048;
 /** Keeps the columns from competing for the same lines of the processor's cache. */
 const PADDING = 16;
-/** Past the text: a last line feed, and the rest of the word that it starts. */
-const SPARE_BYTES = 4;
+/** In place of a number of cells, for a record that goes on past the bytes at hand. */
+const UNFINISHED = -1;
 
 const fourOf = (byte: number): number => Math.imul(byte, 0x01010101);
 const FOUR_FEEDS = fourOf(LF);
@@ -21,11 +31,20 @@ const FOUR_FEEDS = fourOf(LF);
 /** The top bit of each byte that is not zero, among other bits. */
 const filledBytes = (word: number): number => ((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word;
 
+/**
+ * Files that were joined end to end repeat their header. It is no row, and in another order it would swap columns.
+ * This gives the position and the spellings of the name that opens it, and the other names, unless it is too plain to
+ * tell from a row.
+ */
+function repeatedHeader(names: string[]): { first: number; openings: string[]; rest: string[] } | undefined {
+  const first = names.findIndex(Boolean);
+  if (names.filter(Boolean).length < 2 || names.some((name) => name.includes('\0'))) return undefined;
+  return { first, openings: [names[first], `\ufeff${names[first]}`], rest: names.slice(first + 1) };
+}
+
 /** Cuts lines into cells. The bounds of record r's cell c are at c × `stride` + r. */
-class Cutter {
-  readonly bytes: Buffer;
-  /** Where the next line starts. */
-  at = 0;
+class CellSplitter {
+  private readonly bytes: Buffer;
   private readonly view: DataView;
   private readonly names: string[];
   private readonly width: number;
@@ -34,6 +53,8 @@ class Cutter {
   private readonly ends: Int32Array;
   private readonly shapes: Uint8Array;
   private readonly delimiters: number;
+  /** -1 when no cell is quoted. */
+  private readonly quote: number;
   private readonly header: ReturnType<typeof repeatedHeader>;
   private readonly openings: Buffer[];
   /** A row has from `fewest` to `most` cells, not counting blank ones past those. */
@@ -41,19 +62,24 @@ class Cutter {
   private readonly most: number;
   /** Infinity if no line is that long. */
   private readonly cellBytes: number;
-  /** By a line's first byte, 1 if the line is a row as soon as it has the header's number of cells. */
+  /** By the first byte of a line's first cell, 1 if the line is a row as soon as it has the header's number of cells. */
   private readonly opensRow = new Uint8Array(256);
 
-  constructor({ names = [], format, limits }: Table, { dialect, file, longestBytes }: Layout) {
+  constructor(
+    { names = [], format, limits }: FileTable,
+    { dialect, longestBytes }: LineLayout,
+    private readonly lines: LineBuffer,
+  ) {
     this.names = names;
     this.width = names.length + SPARE_COLUMNS;
-    this.shapes = new Uint8Array(Math.min(MOST_RECORDS, Math.ceil(BLOCK_CELLS / this.width)));
+    this.shapes = new Uint8Array(Math.min(BLOCK_ROWS, Math.ceil(BLOCK_CELLS / this.width)));
     this.stride = this.shapes.length + PADDING;
     this.starts = new Int32Array(this.width * this.stride);
     this.ends = new Int32Array(this.width * this.stride);
-    this.bytes = Buffer.alloc(Math.min(file.size, Math.max(PIECE_BYTES, longestBytes + 2)) + SPARE_BYTES);
+    this.bytes = lines.bytes;
     this.view = viewOf(this.bytes);
     this.delimiters = fourOf((dialect.delimiter ?? NO_DELIMITER).charCodeAt(0));
+    this.quote = dialect.quote?.charCodeAt(0) ?? -1;
     this.header = repeatedHeader(names);
     this.openings = this.header?.openings.map((name) => Buffer.from(name)) ?? [];
     // A sheet's rows end where their last cell is.
@@ -63,19 +89,23 @@ class Cutter {
     // The first byte tells nothing where a cell may be too large, or the header opens in a later cell.
     if (format.type !== 'csv' || this.cellBytes < Infinity || this.header?.first) return;
     this.opensRow.fill(1, SPACE + 1);
-    for (const byte of [this.delimiters & 0xff, ...this.openings.map((name) => name[0])]) this.opensRow[byte] = 0;
+    for (const name of this.openings) this.opensRow[name[0]] = 0;
   }
 
-  /** Takes the next block of the lines up to `end`, which follows a line feed. Empty lines are no records. */
-  cut(end: number): Uint8Array {
-    const { bytes, shapes } = this;
+  /** Takes the next block of the lines at hand. Empty lines are no records. */
+  cut(): Uint8Array {
+    const { bytes, shapes, lines, starts, ends } = this;
     let records = 0;
-    while (this.at < end && records < shapes.length) {
-      if (bytes[this.at] === LF || bytes[this.at] === CR) this.at++;
+    while (lines.at < lines.end && records < shapes.length) {
+      if (bytes[lines.at] === LF || bytes[lines.at] === CR) {
+        lines.at++;
+        continue;
+      }
+      const cells = this.cutLine(records);
+      if (cells === UNFINISHED) lines.end = lines.at;
       else {
-        const opening = bytes[this.at];
-        const cells = this.cutLine(records);
-        shapes[records] = cells === this.most && this.opensRow[opening] ? SHAPE.row : this.shapeOf(records, cells);
+        const plain = cells === this.most && ends[records] > starts[records] && this.opensRow[bytes[starts[records]]];
+        shapes[records] = plain ? SHAPE.row : this.shapeOf(records, cells);
         records++;
       }
     }
@@ -94,31 +124,63 @@ class Cutter {
 
   /** Returns how many cells the line has, up to `width`. It looks at four bytes at a time. */
   private cutLine(record: number): number {
-    const { bytes, view, starts, ends, delimiters, stride, width } = this;
-    for (let word = this.at, start = word, place = record, cells = 0; ; word += 4) {
+    const { bytes, view, starts, ends, delimiters, quote, stride, width, lines } = this;
+    for (let word = lines.at, start = word, place = record, cells = 0; ; word += 4) {
       const four = view.getInt32(word, true);
       let found = ~(filledBytes(four ^ delimiters) & filledBytes(four ^ FOUR_FEEDS)) & 0x80808080;
       for (; found !== 0; found &= (found - 1) | 0) {
-        const end = word + ((31 - Math.clz32(found & (-found | 0))) >> 3);
-        const last = bytes[end] === LF;
+        let end = word + ((31 - Math.clz32(found & (-found | 0))) >> 3);
+        let textEnd = bytes[end] === LF && bytes[end - 1] === CR ? end - 1 : end;
+        if (quote >= 0) {
+          // As in DuckDB, a quote opens a cell only at its start or after one space.
+          const open = bytes[start] === SPACE && start < end ? start + 1 : start;
+          if (bytes[open] === quote) {
+            textEnd = this.unquote((start = open + 1));
+            if (textEnd === UNFINISHED) return UNFINISHED;
+            end = this.cellEnd;
+            word = end - 3;
+            found = 0;
+          }
+        }
         if (cells < width) {
           starts[place] = start;
-          ends[place] = last && bytes[end - 1] === CR ? end - 1 : end;
+          ends[place] = textEnd;
           place += stride;
           cells++;
         }
         start = end + 1;
-        if (!last) continue;
-        this.at = start;
+        if (bytes[end] !== LF) continue;
+        lines.at = start;
         return cells;
       }
     }
+  }
+
+  /** The delimiter or line feed after the cell that `unquote` last read. */
+  private cellEnd = 0;
+
+  /** Makes single the doubled quotes of the text from `start` to its closing quote, and returns where it then ends. */
+  private unquote(start: number): number {
+    const { bytes, quote } = this;
+    const { end } = this.lines;
+    let from = start;
+    let to = start;
+    for (; from < end; from++) {
+      if (bytes[from] === quote && bytes[++from] !== quote) break;
+      bytes[to++] = bytes[from];
+    }
+    if (from >= end) return UNFINISHED;
+    while (bytes[from] !== LF && bytes[from] !== (this.delimiters & 0xff)) from++;
+    this.cellEnd = from;
+    return to;
   }
 
   private shapeOf(record: number, cells: number): number {
     const { starts, ends, stride } = this;
     for (let lacking = cells; lacking < this.names.length; lacking++)
       starts[lacking * stride + record] = ends[lacking * stride + record] = 0;
+    // In a single column, `""` is how a writer tells a missing cell from an empty line.
+    if (this.names.length === 1 && cells === 1 && starts[record] === ends[record]) return SHAPE.row;
     if (this.isBlank(record, 0, cells)) return SHAPE.empty;
     const asHeader = this.opensAsHeader(record) ? this.headerShape(record, cells) : undefined;
     if (asHeader !== undefined) return asHeader;
@@ -169,20 +231,13 @@ class Cutter {
   }
 }
 
-/** Text without quoted cells, whose lines end in LF or CRLF. */
-export function* plainRecords(table: Table, layout: Layout, positions: number[]): Generator<Records> {
-  const { file, body } = layout;
-  const cutter = new Cutter(table, layout);
-  const { bytes } = cutter;
-  for (let offset = body.offset; offset < file.size; offset += cutter.at) {
-    let { length } = readInto(file, offset, bytes.subarray(0, -SPARE_BYTES));
-    if (offset + length === file.size) bytes[length++] = LF;
-    const end = bytes.lastIndexOf(LF, length - 1) + 1;
-    if (end === 0) throw new Error('The file changed while it was being read.');
-    for (cutter.at = 0; cutter.at < end;) {
-      const shapes = cutter.cut(end);
-      if (shapes.length > 0)
-        yield { shapes, columns: positions.map((position) => cutter.column(position, shapes.length)) };
-    }
+/** The records of text whose lines end in LF or CRLF, and whose quotes `checkLines` has checked. */
+export function* csvRecords(table: FileTable, layout: LineLayout, positions: number[]): Generator<Records> {
+  const lines = new LineBuffer(layout);
+  const splitter = new CellSplitter(table, layout, lines);
+  while (lines.fill()) {
+    const shapes = splitter.cut();
+    if (shapes.length > 0)
+      yield { shapes, columns: positions.map((position) => splitter.column(position, shapes.length)) };
   }
 }

@@ -1,7 +1,7 @@
 // A workbook stores a date as a number of days. Only the format of its cell says that it is one.
-import { timeText } from './cells.js';
-import type { Archive } from './xlsx-archive.js';
-import { DAY_MS } from '../windows/durations.js';
+import { timeText } from '../cells.js';
+import type { ZipArchive } from './archive.js';
+import { DAY_MS } from '../../windows/durations.js';
 
 /** Writes out a number cell. */
 export type Style = (value: number) => string;
@@ -53,7 +53,7 @@ function styleOf(code: string, from1904: boolean): Style {
 }
 
 /** The style of each style number that cells may give. */
-export async function readStyles(archive: Archive, part: string, from1904: boolean): Promise<Style[]> {
+export async function readStyles(archive: ZipArchive, part: string, from1904: boolean): Promise<Style[]> {
   const codes = new Map<number, string>();
   const formats: number[] = [];
   let section = '';

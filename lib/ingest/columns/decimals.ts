@@ -1,7 +1,7 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import { UserError } from '../../platform/errors.js';
 import type { CountPlan } from '../counts.js';
-import type { Table } from '../../formats/table.js';
+import type { FileTable } from '../../formats/table.js';
 import { findColumn } from '../../formats/names.js';
 
 /** What the written numbers of one column show about its decimal mark. */
@@ -24,16 +24,16 @@ const isDoubtful = ({ doubtful }: MarkEvidence): boolean => (doubtful['.'] ?? do
 /** Whether any cell of the column reads differently under the two marks. */
 export const markMatters = (seen: MarkEvidence): boolean => seen['.'] + seen[','] > 0 || isDoubtful(seen);
 
-type Settings = Pick<CountPlan, 'format' | 'remembered'>;
+type MarkSettings = Pick<CountPlan, 'format' | 'remembered'>;
 
-function statedMark({ format }: Settings, column: string): DecimalMark | undefined {
+function statedMark({ format }: MarkSettings, column: string): DecimalMark | undefined {
   const decimal = format?.decimal;
   if (typeof decimal !== 'object') return decimal;
   return Object.values(decimal)[findColumn(Object.keys(decimal), column)];
 }
 
 /** The mark to read a column with before the file has been seen. */
-export function likelyMark(settings: Settings, column: string): DecimalMark {
+export function likelyMark(settings: MarkSettings, column: string): DecimalMark {
   return statedMark(settings, column) ?? settings.remembered.decimal ?? '.';
 }
 
@@ -81,8 +81,8 @@ function thinlyDecided(column: string, text: string, mark: DecimalMark): string 
 /** A column's mark comes from the setting, its own cells, the other columns, or an earlier file, in that order. */
 export function settleMarks(
   columns: NumberColumn[],
-  settings: Settings,
-  { type, delimiter }: Table['format'],
+  settings: MarkSettings,
+  { type, delimiter }: FileTable['format'],
 ): SettledMarks {
   const stated = columns.map(({ name }) => statedMark(settings, name));
   const own = columns.map(({ evidence }, at) => (stated[at] ? undefined : shownMark(evidence)));

@@ -1,6 +1,6 @@
-import { type Limits, pastLimit } from '../platform/limits.js';
-import type { Archive, Attributes, XmlHandlers } from './xlsx-archive.js';
-import type { Style } from './xlsx-styles.js';
+import { type Limits, pastLimit } from '../../platform/limits.js';
+import type { ZipArchive, Attributes, XmlHandlers } from './archive.js';
+import type { Style } from './styles.js';
 
 /** Excel's last row is number 1,048,576, and LibreOffice can go sixteen times as far. */
 const LAST_ROW = 2 ** 24;
@@ -44,7 +44,7 @@ class Runs {
 }
 
 /** The workbook's texts, each ready to be a CSV cell. */
-export async function readSharedStrings(archive: Archive, part: string, limits: Limits): Promise<string[]> {
+export async function readSharedStrings(archive: ZipArchive, part: string, limits: Limits): Promise<string[]> {
   const strings: string[] = [];
   const runs = new Runs(limits);
   await archive.parse(part, {

@@ -1,11 +1,9 @@
-import { UserError } from '../platform/errors.js';
-import { pastLimit } from '../platform/limits.js';
-import { type Need, positionsOf } from './names.js';
-import { type Start, lineFinder } from './lines.js';
-import { plainRecords } from './plain-records.js';
-import { quotedRecords } from './quoted-records.js';
-import { SHAPE } from './records.js';
-import { type Block, MOST_EXAMPLES, type Part, type Table, type TextCells, placeWord } from './table.js';
+import { UserError } from '../../platform/errors.js';
+import { pastLimit } from '../../platform/limits.js';
+import { type NeededColumn, positionsOf } from '../names.js';
+import { type RecordStart, lineFinder } from '../lines.js';
+import { SHAPE, csvRecords } from './records.js';
+import { type Block, MOST_EXAMPLES, type FilePart, type FileTable, type TextCells, placeWord } from '../table.js';
 
 function only(cells: TextCells, kept: number[] | undefined): TextCells {
   if (kept === undefined) return cells;
@@ -23,21 +21,20 @@ function byShape(shapes: Uint8Array): number[][] | undefined {
   return groups;
 }
 
-export async function* csvBlocks(table: Table, part: Part, needs: Need[] | undefined): AsyncGenerator<Block> {
+export function* csvBlocks(table: FileTable, part: FilePart, needs: NeededColumn[] | undefined): Generator<Block> {
   const { names = [], limits } = table;
   const layout = part.layout ?? table.layout;
   if (layout === undefined || layout.records === 0) return;
   const positions = needs ? positionsOf(names, needs) : names.map((_, position) => position);
   const read = [...new Set(positions)].filter((position) => position >= 0);
   const finder = lineFinder(layout, limits);
-  const recordsOf = layout.dialect.quote === undefined ? plainRecords : quotedRecords;
   let passed = 0;
   let described = 0;
-  for await (const { shapes, columns } of recordsOf(table, layout, read)) {
+  for (const { shapes, columns } of csvRecords(table, layout, read)) {
     const first = passed;
     passed += shapes.length;
-    let starts: Start[] | undefined;
-    const startOf = (record: number): Start => (starts ??= finder.startsOf(first, shapes.length))[record];
+    let starts: RecordStart[] | undefined;
+    const startOf = (record: number): RecordStart => (starts ??= finder.startsOf(first, shapes.length))[record];
     const [kept, empty = [], short = [], long = [], large = [], reordered = []] = byShape(shapes) ?? [];
     if (reordered.length > 0) {
       throw new UserError(

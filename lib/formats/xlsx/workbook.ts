@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
-import { UserError, messageOf } from '../platform/errors.js';
-import type { Limits } from '../platform/limits.js';
-import { excerpt } from './cells.js';
-import { foldName, listNames } from './names.js';
-import { type FileInput, writeUnpacked } from './input.js';
-import { Archive, localName } from './xlsx-archive.js';
-import { SheetLines, readSharedStrings } from './xlsx-sheet.js';
-import { readStyles } from './xlsx-styles.js';
+import { UserError, messageOf } from '../../platform/errors.js';
+import type { Limits } from '../../platform/limits.js';
+import { excerpt } from '../cells.js';
+import { foldName, listNames } from '../names.js';
+import { type FileInput, writeUnpacked } from '../input.js';
+import { ZipArchive, localName } from './archive.js';
+import { SheetLines, readSharedStrings } from './sheet.js';
+import { readStyles } from './styles.js';
 
 interface Link {
   id?: string;
@@ -22,7 +22,7 @@ interface Sheet {
 }
 
 /** The parts that `part` refers to. The empty name stands for the archive itself. */
-async function linksOf(archive: Archive, part: string): Promise<Link[]> {
+async function linksOf(archive: ZipArchive, part: string): Promise<Link[]> {
   const folder = posix.dirname(part);
   const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
   const links: Link[] = [];
@@ -36,7 +36,7 @@ async function linksOf(archive: Archive, part: string): Promise<Link[]> {
   return links;
 }
 
-async function readWorkbook(archive: Archive): Promise<{ sheets: Sheet[]; links: Link[]; from1904: boolean }> {
+async function readWorkbook(archive: ZipArchive): Promise<{ sheets: Sheet[]; links: Link[]; from1904: boolean }> {
   const part = (await linksOf(archive, '')).find(({ kind }) => kind === 'officeDocument')?.part ?? 'xl/workbook.xml';
   if (!archive.has(part) || !part.endsWith('.xml')) {
     throw new UserError('The file is a zip archive, but no xlsx workbook. Unpack it, or save it as xlsx or CSV.', 422);
@@ -76,9 +76,9 @@ export async function convertSheet(
   target: string,
   limits: Limits,
 ): Promise<{ text: FileInput; sheet: string; otherSheets: string[] }> {
-  let archive: Archive | undefined;
+  let archive: ZipArchive | undefined;
   try {
-    archive = await Archive.open(path, limits);
+    archive = await ZipArchive.open(path, limits);
     const { sheets, links, from1904 } = await readWorkbook(archive);
     const sheet = chooseSheet(sheets, wanted);
     const [strings, styles] = ['sharedStrings', 'styles'].map(

@@ -3,12 +3,23 @@ const REGISTERS = 1 << INDEX_BITS;
 const MOST_EXACT = 2048;
 
 /** How many different hashes a column has: the hashes themselves while they are few, then a HyperLogLog (±1%). */
-export interface Distinct {
+export interface DistinctCount {
   hashes: Set<number>;
   registers?: Uint8Array;
 }
 
-export function addHash(distinct: Distinct, hash: number): void {
+/** A hash of some bytes, in 32 well-mixed bits. It is the same in every process, and so is the estimate. */
+export function hashBytes(bytes: Uint8Array): number {
+  let hash = 0x2545f491;
+  for (let at = 0; at < bytes.length; at++) {
+    hash = Math.imul(hash ^ bytes[at], 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  hash = Math.imul(hash ^ (hash >>> 13), 0x85ebca6b);
+  return hash ^ (hash >>> 16);
+}
+
+export function addHash(distinct: DistinctCount, hash: number): void {
   const { registers, hashes } = distinct;
   if (registers) {
     const rank = Math.clz32((hash << INDEX_BITS) | (REGISTERS >> 1)) + 1;
@@ -17,19 +28,19 @@ export function addHash(distinct: Distinct, hash: number): void {
   } else if (hashes.add(hash).size > MOST_EXACT) toRegisters(distinct);
 }
 
-function toRegisters(distinct: Distinct): Uint8Array {
+function toRegisters(distinct: DistinctCount): Uint8Array {
   distinct.registers ??= new Uint8Array(REGISTERS);
   for (const hash of distinct.hashes) addHash(distinct, hash);
   distinct.hashes.clear();
   return distinct.registers;
 }
 
-export function addDistinct(into: Distinct, { hashes, registers }: Distinct): void {
+export function addDistinct(into: DistinctCount, { hashes, registers }: DistinctCount): void {
   for (const hash of hashes) addHash(into, hash);
   if (registers) into.registers = toRegisters(into).map((rank, at) => Math.max(rank, registers[at]));
 }
 
-export function countDistinct({ hashes, registers }: Distinct): number {
+export function countDistinct({ hashes, registers }: DistinctCount): number {
   if (!registers) return hashes.size;
   let [empty, sum] = [0, 0];
   for (const rank of registers) {

@@ -1,0 +1,92 @@
+import { categoricalFromCounts } from '../../aggregates/profiles/categorical.js';
+import type { Profile } from '../../aggregates/profiles/profile.js';
+import { INVALID, MISSING, type MissingValues, categoryOf } from '../../formats/cells.js';
+import { type BlockColumn, cellAt } from '../../formats/table.js';
+import type { ColumnReader, ColumnTypeRules } from './column-type.js';
+import { noEvidence } from './decimals.js';
+import { DistinctCells } from './distinct-cells.js';
+import {
+  type ColumnFacts,
+  IDENTIFIER,
+  type Inferred,
+  MOST_KEYED_CATEGORIES,
+  TELLING_CELLS,
+  isKey,
+} from './inference.js';
+
+/** About what the tables and the string of one spelling take, beyond its text. */
+const ENTRY_BYTES = 160;
+
+/** A cell's value is its position in `categories`. */
+export class CategoryReader implements ColumnReader {
+  categories: string[] = [];
+  heldBytes = 0;
+  readonly evidence = noEvidence();
+  private distinct = new DistinctCells(false);
+  /** By the number of a distinct cell. Several spellings may be one category. */
+  private readonly values: number[] = [];
+  private readonly positions = new Map<string, number>();
+  /** A zero for each category, between the calls of `profileOf`. */
+  private counts = new Int32Array(0);
+
+  constructor(private readonly missing: MissingValues) {}
+
+  read(cells: BlockColumn, out: Float64Array): void {
+    const { values } = this;
+    const numbers = this.distinct.number(cells, (number, row) => (values[number] = this.readCell(cellAt(cells, row))));
+    for (let row = 0; row < out.length; row++) out[row] = values[numbers[row]];
+  }
+
+  profileOf(values: Float64Array, limit: number): Profile {
+    if (this.counts.length < this.categories.length) this.counts = new Int32Array(this.categories.length);
+    const { counts, categories } = this;
+    const seen: number[] = [];
+    const empty = { missing: 0, invalid: 0 };
+    for (let row = 0; row < values.length; row++) {
+      const position = values[row];
+      if (position < INVALID) {
+        if (counts[position | 0]++ === 0) seen.push(position | 0);
+      } else if (position === INVALID) empty.invalid++;
+      else empty.missing++;
+    }
+    const byCategory = new Map<string, number>();
+    for (const position of seen) {
+      byCategory.set(categories[position], counts[position]);
+      counts[position] = 0;
+    }
+    return categoricalFromCounts(byCategory, empty, limit);
+  }
+
+  forget(): void {
+    [this.categories, this.heldBytes, this.distinct] = [[], 0, new DistinctCells(false)];
+    this.positions.clear();
+  }
+
+  private readCell(cell: unknown): number {
+    const category = categoryOf(cell, this.missing);
+    if (category === undefined) return INVALID;
+    if (category === null) return MISSING;
+    let position = this.positions.get(category);
+    if (position === undefined) this.positions.set(category, (position = this.categories.push(category) - 1));
+    this.heldBytes += ENTRY_BYTES + (typeof cell === 'string' ? 3 * cell.length : 0);
+    return position;
+  }
+}
+
+function infer(facts: ColumnFacts): Inferred {
+  const { filled, distinct, keys, sentences } = facts;
+  const varied = filled >= TELLING_CELLS && distinct > 0.5 * filled;
+  const many = distinct > MOST_KEYED_CATEGORIES;
+  if (sentences >= 0.5 * filled && (varied || many)) return { reason: 'It is free text.' };
+  if (isKey(facts) || (keys >= 0.9 * filled && (many || distinct > 0.5 * filled))) return IDENTIFIER;
+  if (varied && distinct >= 0.9 * filled)
+    return { reason: 'It is an identifier or free text: hardly a value repeats.' };
+  return { type: 'categorical' };
+}
+
+export const categoricalRules: ColumnTypeRules = {
+  asText: true,
+  reader: ({ missing }) => new CategoryReader(missing),
+  infer,
+  whyInvalid: () => 'not a single value.',
+};

@@ -1,0 +1,39 @@
+import type { Profile } from '../../aggregates/profiles/profile.js';
+import type { DecimalMark } from '../../datasets/format.js';
+import type { MissingValues } from '../../formats/cells.js';
+import type { BlockColumn } from '../../formats/table.js';
+import type { MarkEvidence } from './decimals.js';
+import type { ColumnFacts, Inferred } from './inference.js';
+
+export interface ReaderSettings {
+  missing: MissingValues;
+  mark: DecimalMark;
+  /** The number cells of a sheet have been written out with a point, whatever mark its text cells use. */
+  sheet: boolean;
+}
+
+/** Turns the cells of one column into a double each: a value, `MISSING` or `INVALID`. */
+export interface ColumnReader {
+  /** `out` is as long as `cells`. */
+  read(cells: BlockColumn, out: Float64Array): void;
+  /** The profile of some of those doubles. It may reorder them. */
+  profileOf(values: Float64Array, limit: number): Profile;
+  /** The texts that the values are positions in, if they stand for texts. */
+  readonly categories: string[];
+  /** An estimate of the memory that `forget` frees. */
+  readonly heldBytes: number;
+  /** Called when no value read so far is needed any more. */
+  forget(): void;
+  readonly evidence: MarkEvidence;
+}
+
+/** How the cells of one type of column are read, and how such a column is recognised. */
+export interface ColumnTypeRules {
+  /** Its digits must not pass through a double. */
+  asText: boolean;
+  reader(settings: ReaderSettings): ColumnReader;
+  /** The verdict on a column that nobody declared, or undefined to leave it to the types after this one. */
+  infer(facts: ColumnFacts): Inferred | undefined;
+  /** What a warning says of an invalid cell, after "is". */
+  whyInvalid(text: string): string;
+}

@@ -1,0 +1,178 @@
+// Cells repeat. Looking one up by its bytes takes a few nanoseconds, and working out what it means takes up to a
+// thousand, so every reader of a column works on its distinct cells.
+import { randomInt } from 'node:crypto';
+import { type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '../../formats/table.js';
+
+/** Told of each cell that is new, in the order of the rows. Its number may have belonged to a forgotten cell. */
+export type OnNewCell = (number: number, row: number) => void;
+
+/** Secret, so that no file can be made whose cells all collide. The numbering does not depend on it. */
+const SEED = randomInt(2 ** 30);
+/** A text up to this long is its own key, in two words. */
+const KEY_BYTES = 8;
+/** By a text's length, the bits of each word that it fills. */
+const LOW_BITS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
+const HIGH_BITS = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1);
+const FIRST_SLOTS = 16;
+/** A larger table would outgrow the processor's cache. */
+const MOST_CELLS = 1 << 14;
+const MOST_TEXT_BYTES = 1 << 20;
+/** In a batch with fewer rows, building the table takes longer than reading each cell. */
+const FEWEST_ROWS = 256;
+/** All lists and objects are the same to a column. */
+const NESTED = {};
+const NO_TEXTS = Buffer.alloc(0);
+const NO_SLOTS = new Int32Array(0);
+
+let numbers = new Int32Array(0);
+
+function hashOf(low: number, high: number): number {
+  const hash = Math.imul(low ^ SEED, 0x9e3779b1);
+  const mixed = Math.imul(hash ^ (hash >>> 15) ^ high, 0x85ebca6b);
+  return mixed ^ (mixed >>> 15);
+}
+
+/** Numbers the distinct cells of one column, in the order they come. */
+export class DistinctCells {
+  private size = 0;
+  private rows = 0;
+  private kind: BlockColumn['kind'] | undefined;
+  /** Four words a slot: two of the key, the cell's length, and its number plus one. At most half are taken. */
+  private slots = NO_SLOTS;
+  /** Texts that are longer than a key, end to end, and where each starts. Their key is a hash and their last word. */
+  private textBytes: Buffer = NO_TEXTS;
+  private texts = viewOf(NO_TEXTS);
+  private readonly offsets: number[] = [];
+  private longBytes = 0;
+  private readonly parsed = new Map<unknown, number>();
+  private repeats = true;
+
+  /** With `forgets`, memory is bounded: a full table starts anew, and is given up if its cells seldom came again. */
+  constructor(private readonly forgets: boolean) {}
+
+  /** The number of each cell. Valid until the next call for any column. */
+  number(cells: BlockColumn, onNew: OnNewCell): Int32Array {
+    const rows = lengthOf(cells);
+    if (numbers.length < rows) numbers = new Int32Array(rows);
+    const full = this.forgets && (this.size > MOST_CELLS || this.longBytes > MOST_TEXT_BYTES);
+    if (full && 2 * this.size > this.rows) this.repeats = false;
+    if (full || cells.kind !== this.kind) this.clear(cells.kind);
+    this.rows += rows;
+    if (!this.repeats || (this.forgets && this.rows < FEWEST_ROWS)) {
+      for (let row = 0; row < rows; row++) onNew((numbers[row] = row), row);
+      return numbers;
+    }
+    if (cells.kind === 'mixed') this.numberParsed(cells.values, numbers, onNew);
+    else {
+      if (this.slots.length === 0) this.slots = new Int32Array(4 * FIRST_SLOTS);
+      if ('bytes' in cells) this.numberTexts(cells, numbers, onNew);
+      else this.numberDoubles(cells.values, numbers, onNew);
+    }
+    return numbers;
+  }
+
+  private clear(kind: BlockColumn['kind']): void {
+    this.kind = kind;
+    this.size = this.rows = this.longBytes = 0;
+    this.slots.fill(0);
+    this.parsed.clear();
+  }
+
+  private numberParsed(values: unknown[], out: Int32Array, onNew: OnNewCell): void {
+    for (let row = 0; row < values.length; row++) {
+      const cell = typeof values[row] === 'object' && values[row] !== null ? NESTED : values[row];
+      let number = this.parsed.get(cell);
+      if (number === undefined) {
+        this.parsed.set(cell, (number = this.size++));
+        if (typeof cell === 'string') this.longBytes += cell.length;
+        onNew(number, row);
+      }
+      out[row] = number;
+    }
+  }
+
+  private numberDoubles(values: Float64Array, out: Int32Array, onNew: OnNewCell): void {
+    const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+    for (let row = 0; row < values.length; row++)
+      out[row] = this.numberKey(words[2 * row], words[2 * row + 1], KEY_BYTES, row, onNew);
+  }
+
+  private numberTexts({ bytes, starts, ends }: Omit<TextCells, 'kind'>, out: Int32Array, onNew: OnNewCell): void {
+    const view = viewOf(bytes);
+    const lastKey = bytes.length - KEY_BYTES;
+    for (let row = 0; row < starts.length; row++) {
+      const start = starts[row];
+      const length = ends[row] - start;
+      if (length > KEY_BYTES) out[row] = this.numberLongText(view, start, length, row, onNew);
+      else if (start > lastKey) out[row] = this.numberLastText(bytes.subarray(start, start + length), row, onNew);
+      else {
+        const low = view.getInt32(start, true) & LOW_BITS[length];
+        out[row] = this.numberKey(low, view.getInt32(start + 4, true) & HIGH_BITS[length], length, row, onNew);
+      }
+    }
+  }
+
+  /** For a short text so near the end of its buffer that two whole words cannot be read there. */
+  private numberLastText(text: Buffer, row: number, onNew: OnNewCell): number {
+    const key = Buffer.concat([text], KEY_BYTES);
+    return this.numberKey(key.readInt32LE(0), key.readInt32LE(4), text.length, row, onNew);
+  }
+
+  private numberKey(low: number, high: number, length: number, row: number, onNew: OnNewCell): number {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    let at = (hashOf(low, high) << 2) & mask;
+    for (; slots[at + 3] !== 0; at = (at + 4) & mask)
+      if (slots[at] === low && slots[at + 1] === high && slots[at + 2] === length) return slots[at + 3] - 1;
+    return this.add(at, low, high, length, row, onNew);
+  }
+
+  private numberLongText(view: DataView, start: number, length: number, row: number, onNew: OnNewCell): number {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    const high = view.getInt32(start + length - 4, true);
+    let low = 0;
+    for (let word = 0; word < length - 4; word += 4) low = hashOf(low, view.getInt32(start + word, true));
+    let at = (hashOf(low, high) << 2) & mask;
+    for (; slots[at + 3] !== 0; at = (at + 4) & mask) {
+      if (slots[at] !== low || slots[at + 1] !== high || slots[at + 2] !== length) continue;
+      if (isSameText(view, start, this.texts, this.offsets[slots[at + 3] - 1], length)) return slots[at + 3] - 1;
+    }
+    this.keep(new Uint8Array(view.buffer, view.byteOffset + start, length));
+    return this.add(at, low, high, length, row, onNew);
+  }
+
+  private keep(text: Uint8Array): void {
+    const offset = (this.offsets[this.size] = this.longBytes);
+    this.longBytes += text.length;
+    if (this.longBytes > this.textBytes.length) {
+      this.textBytes = Buffer.concat([this.textBytes], 2 * this.longBytes);
+      this.texts = viewOf(this.textBytes);
+    }
+    this.textBytes.set(text, offset);
+  }
+
+  private add(at: number, low: number, high: number, length: number, row: number, onNew: OnNewCell): number {
+    const { slots } = this;
+    const number = this.size++;
+    slots[at] = low;
+    slots[at + 1] = high;
+    slots[at + 2] = length;
+    slots[at + 3] = number + 1;
+    if (8 * this.size > slots.length) this.grow();
+    onNew(number, row);
+    return number;
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(4 * old.length));
+    const mask = slots.length - 1;
+    for (let from = 0; from < old.length; from += 4) {
+      if (old[from + 3] === 0) continue;
+      let at = (hashOf(old[from], old[from + 1]) << 2) & mask;
+      while (slots[at + 3] !== 0) at = (at + 4) & mask;
+      for (let word = 0; word < 4; word++) slots[at + word] = old[from + word];
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, isAmount, spellNumber } from '../../formats/cells.js';
+import { type BlockColumn, cellAt, lengthOf } from '../../formats/table.js';
+import { looksLikeTime } from '../../formats/times/detect.js';
+import { isTyped } from '../../formats/times/joined.js';
+import { DistinctCells } from './distinct-cells.js';
+import { type DistinctCount, addDistinct, addHash, hashBytes } from './distinct-count.js';
+import type { ColumnFacts } from './inference.js';
+import { FORM, readPlainNumber } from './plain-number.js';
+
+/** The facts that count cells. What a cell is, is a set of them: one bit each. */
+const COUNTS = [
+  'filled',
+  'nested',
+  'times',
+  'placeholders',
+  'gaps',
+  'amounts',
+  'numbers',
+  'integers',
+  'padded',
+  'keys',
+  'sentences',
+] as const;
+
+type CountName = (typeof COUNTS)[number];
+
+const IS = Object.fromEntries(COUNTS.map((name, bit) => [name, 1 << bit])) as Record<CountName, number>;
+
+/** The facts of some rows of a column, in a form that adds up. */
+export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: DistinctCount };
+
+export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
+  for (const name of COUNTS) into[name] += more[name];
+  into.min = Math.min(into.min, more.min);
+  into.max = Math.max(into.max, more.max);
+  addDistinct(into.distinct, more.distinct);
+}
+
+const KEY = /^(?:\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?|[\da-f]{24,})$/i;
+const GAP = /^(?:#[\p{L}/. ]+0?[!?]?|\\N|[-–—.*]+|<na>|\(null\)|n[./]?[ad]\.?|none|nil|missing|unknown|undefined)$/iu;
+const SENTENCE = /^(?:\S+\s+){3}\S/;
+const ZERO = 48;
+
+/** Both are empty between the calls of `add`. */
+const cellsByKind = new Int32Array(1 << COUNTS.length);
+const metKinds: number[] = [];
+const scratch = new Float64Array(1);
+const scratchBytes = new Uint8Array(scratch.buffer);
+
+function hashNumber(value: number): number {
+  scratch[0] = value + 0;
+  return hashBytes(scratchBytes);
+}
+
+function kindOfWords(text: string): number {
+  if (text.length <= 4 && NUMERIC_MISSING_TEXTS.includes(text.toLowerCase())) return IS.placeholders;
+  if (GAP.test(text)) return IS.gaps;
+  if (isAmount(text)) return IS.amounts;
+  if (KEY.test(text)) return IS.keys;
+  if (text.length <= 60 && /\d/.test(text) && looksLikeTime(text)) return IS.times;
+  return SENTENCE.test(text) ? IS.sentences : 0;
+}
+
+/** Finds what a column holds whose type is not known, from its distinct cells and how often each comes. */
+export class FactGatherer {
+  readonly facts: GatheredFacts = {
+    ...(Object.fromEntries(COUNTS.map((name) => [name, 0])) as Record<CountName, number>),
+    min: Infinity,
+    max: -Infinity,
+    distinct: { hashes: new Set() },
+  };
+  private readonly distinct = new DistinctCells(true);
+  /** By the number of a distinct cell, its bits of `IS`. */
+  private readonly kinds: number[] = [];
+
+  constructor(private readonly missing: MissingValues) {}
+
+  add(cells: BlockColumn): void {
+    const { kinds } = this;
+    const numbers = this.distinct.number(cells, (number, row) => (kinds[number] = this.kindAt(cells, row)));
+    for (let row = 0, rows = lengthOf(cells); row < rows;) {
+      const [first, kind] = [row, kinds[numbers[row]]];
+      while (row < rows && kinds[numbers[row]] === kind) row++;
+      cellsByKind[kind] += row - first;
+      if (cellsByKind[kind] === row - first) metKinds.push(kind);
+    }
+    for (const kind of metKinds.splice(0)) {
+      for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];
+      cellsByKind[kind] = 0;
+    }
+  }
+
+  private kindAt(cells: BlockColumn, row: number): number {
+    if (isTyped(cells)) return Number.isNaN(cells.values[row]) ? 0 : this.word(IS.times, 0);
+    if (cells.kind === 'text') {
+      const [start, end] = [cells.starts[row], cells.ends[row]];
+      const form = readPlainNumber(cells.bytes, start, end, scratch, 0);
+      const padded = form === FORM.whole && end - start > 1 && cells.bytes[start] === ZERO;
+      if (form !== FORM.other) return this.number(scratch[0], form === FORM.whole, padded);
+    }
+    const cell = cellAt(cells, row);
+    if (cell === null) return 0;
+    if (typeof cell === 'number') return this.number(cell, Number.isInteger(cell), false);
+    return typeof cell === 'object' ? IS.filled | IS.nested : this.text(categoryText(String(cell as string | boolean)));
+  }
+
+  private text(text: string): number {
+    if (text === '' || this.missing.texts.has(text)) return 0;
+    const values = spellNumber(text);
+    const value = Number.isNaN(values['.']) ? values[','] : values['.'];
+    if (Number.isFinite(value)) return this.number(value, /^[+-]?\d+$/.test(text), /^0\d+$/.test(text));
+    if (/^[+-]?inf(inity)?$/i.test(text)) return this.word(IS.placeholders, hashNumber(Infinity));
+    return this.word(kindOfWords(text), hashBytes(Buffer.from(text)));
+  }
+
+  private word(kind: number, hash: number): number {
+    addHash(this.facts.distinct, hash);
+    return IS.filled | kind;
+  }
+
+  private number(value: number, whole: boolean, padded: boolean): number {
+    const { facts, missing } = this;
+    if (!Number.isFinite(value) || (missing.numbers.size > 0 && missing.numbers.has(value))) return 0;
+    if (value < facts.min) facts.min = value;
+    if (value > facts.max) facts.max = value;
+    addHash(facts.distinct, hashNumber(value));
+    return IS.filled | IS.numbers | (whole ? IS.integers : 0) | (padded ? IS.padded : 0);
+  }
+}

@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { readBlocks } from '../../lib/formats/blocks.js';
+import { withTable } from '../../lib/formats/borrow.js';
+import { openSession } from '../../lib/formats/duckdb.js';
+import { parseLine, isRow } from '../../lib/formats/json/parse.js';
+import { cellAt } from '../../lib/formats/table.js';
+import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
+import { saved, tempDir } from './read.js';
+
+const runs = (numRuns) => ({ seed: 2007, numRuns: numRuns * Number(process.env.FUZZ_SCALE ?? 1) });
+
+/** Each row as an object without its nulls, and the kinds of column that held them. */
+function rowsOf(path, format) {
+  return withTable(path, tempDir, { format, expected: [], constants: {}, limits: DEFAULT_LIMITS }, async (table) => {
+    const [rows, kinds] = [[], new Set()];
+    for await (const { rows: length, names, columns } of readBlocks(table, table.parts[0])) {
+      for (const { kind } of columns) kinds.add(kind);
+      for (let row = 0; row < length; row++)
+        rows.push(withoutNulls(names.map((name, at) => [name, cellAt(columns[at], row)])));
+    }
+    return { rows, kinds };
+  });
+}
+
+const withoutNulls = (entries) => Object.fromEntries(entries.filter(([, cell]) => cell !== null));
+
+test('CSV is cut into the cells that DuckDB reads', async () => {
+  const text = fc.string({ unit: fc.constantFrom(...'xé ,;"\n\\'), maxLength: 12 });
+  const cell = fc.oneof(
+    fc.constantFrom('', 'x', ' y ', 'x"y', '  "x"', 'É¬»Ê'),
+    fc
+      .tuple(fc.constantFrom('', '', ' '), text, fc.constantFrom('', '', '  '))
+      .map(([before, inner, after]) => `${before}"${inner.replaceAll('"', '""')}"${after}`),
+  );
+  const rows = fc.array(fc.tuple(cell, fc.constant('k'), cell), { minLength: 1, maxLength: 40, size: 'max' });
+  const property = fc.asyncProperty(
+    rows,
+    fc.constantFrom(',', ';'),
+    fc.constantFrom('\n', '\r\n'),
+    async (cells, delimiter, end) => {
+      const path = saved([['a', 'b', 'c'], ...cells].map((line) => line.join(delimiter) + end).join(''));
+      const session = await openSession(path);
+      const result = await session.connection.runAndReadAll(`
+      FROM read_csv(${session.file}, auto_detect = false, header = true, delim = '${delimiter}', quote = '"', escape = '"',
+        columns = {a: 'VARCHAR', b: 'VARCHAR', c: 'VARCHAR'}, strict_mode = false)`);
+      session.close();
+      const trimmed = (row) => Object.values(row).map((value) => value?.trim() ?? '');
+      const ours = await rowsOf(path, { type: 'csv', delimiter, escape: 'double', headerLine: 1 });
+      expect(ours.rows.map(trimmed)).toEqual(result.getRows().map(trimmed));
+    },
+  );
+  await fc.assert(property, runs(30));
+});
+
+test('JSON lines give the cells that parsing each line gives, whether or not they are flat', async () => {
+  const FLAT = [
+    '1',
+    '-0',
+    '1.50',
+    '-2E+3',
+    '12345678901234567',
+    '""',
+    '"é"',
+    '"\\u00e9\\"\\\\"',
+    '"a,\\"b\\":"',
+    'null',
+    'true',
+    'false',
+  ];
+  const ODD = [
+    '01',
+    '1.',
+    '.5',
+    '+1',
+    '-',
+    '1e',
+    'NaN',
+    'tru',
+    'falsy',
+    '"\\x"',
+    '"\\u12"',
+    '"\\ud800"',
+    '"\t"',
+    '"',
+    '[1]',
+    '{"a":1}',
+    '1 2',
+    '',
+  ];
+  const space = fc.constantFrom('', '', '', ' ', '\t');
+  const value = fc.oneof({ arbitrary: fc.constantFrom(...FLAT), weight: 25 }, fc.constantFrom(...ODD));
+  const entry = fc
+    .tuple(space, fc.constantFrom('a', 'b', 'ab', 'é', '\\u0061', ''), space, value)
+    .map(([gap, key, pad, cell]) => `${gap}"${key}"${pad}:${pad.replace('\t', '')}${cell}`);
+  const line = fc
+    .tuple(
+      fc.array(entry, { minLength: 1, maxLength: 4 }),
+      fc.constantFrom(...Array(12).fill('}'), '} ', '}x', ',}', ''),
+    )
+    .map(([entries, end]) => `{${entries}${end}`);
+  const met = { json: 0, mixed: 0 };
+  const property = fc.asyncProperty(
+    fc.array(line, { minLength: 2, maxLength: 5 }),
+    fc.constantFrom('\n', '\r\n', '\n \n'),
+    async (lines, end) => {
+      const { rows, kinds } = await rowsOf(saved(lines.join(end) + end), { type: 'ndjson' });
+      expect(rows).toEqual(
+        lines
+          .map(parseLine)
+          .filter(isRow)
+          .map((row) => withoutNulls(Object.entries(row))),
+      );
+      for (const kind of kinds) met[kind]++;
+    },
+  );
+  await fc.assert(property, runs(400));
+  expect(Math.min(met.json, met.mixed)).toBeGreaterThan(80);
+});

@@ -17,6 +17,8 @@ const HOUSEHOLD = fileURLToPath(
 );
 const HOUSEHOLD_DAYS = 181;
 
+const FLIGHTS = fileURLToPath(new URL('../../../shared/trials/tables/flights.parquet', import.meta.url));
+
 const FORMATS = { csv: 'csv', 'csv.gz': 'csv, COMPRESSION gzip', ndjson: 'json', parquet: 'parquet' };
 
 /** The databases live here too. /tmp may be held in memory, which would make syncing free; /var/tmp is on a disk. */
@@ -53,7 +55,7 @@ async function cached(name, write) {
 /** SQL for a number in (0, 1) that depends only on the row and the seed. */
 export const uniform = (seed) => `((hash(i * 1000 + ${seed}) >> 11)::DOUBLE + 0.5) / ${2 ** 53}`;
 
-/** Kinds of column, as SQL for a seed. The numbers follow a logistic law whose centre moves with the season. */
+/** Kinds of column, as SQL for a seed. The numbers follow a logistic distribution whose centre moves with the season. */
 const KINDS = {
   distinct: (seed) => `ln(1 / (${uniform(seed)}) - 1) * ${seed} + sin(weeks / 8.3) * ${seed / 2}`,
   rounded: (seed) => `round(100 + ${KINDS.distinct(seed)}, 2)`,
@@ -89,9 +91,21 @@ export function generated({ columns, rowsAWindow, windows = 1, first = 0, window
   );
 }
 
-/** Why the household file cannot be had, if so. */
-export function householdProblem() {
-  return existsSync(HOUSEHOLD) ? undefined : `it needs ${HOUSEHOLD}, which is absent`;
+/** Why a file cannot be had, if so. */
+const problemWith = (path) => (existsSync(path) ? undefined : `it needs ${path}, which is absent`);
+
+export const householdProblem = () => problemWith(HOUSEHOLD);
+export const flightsProblem = () => problemWith(FLIGHTS);
+
+/** The flights of the first so many days, in time order, with each row so many times. Text in CSV is quoted. */
+export function flights({ days, copies, format }) {
+  const rows = `
+    SELECT flights.* EXCLUDE file_row_number FROM read_parquet(${quoted(FLIGHTS)}, file_row_number = true) flights, range(${copies})
+    WHERE ts < DATE '2013-01-01' + ${days} ORDER BY ts, file_row_number`;
+  const quotes = format === 'csv' ? ', FORCE_QUOTE (carrier, tailnum, origin, dest)' : '';
+  return cached(`flights-${days}-days-${copies}-times.${format}`, (path) =>
+    duckdb(`COPY (${rows}) TO ${quoted(path)} (FORMAT ${FORMATS[format]}${quotes})`),
+  );
 }
 
 function laterBy(days, date) {

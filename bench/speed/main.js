@@ -10,6 +10,7 @@ import { secondsOf } from './timing.js';
 import { unitCosts } from './workloads/costs.js';
 import { hundredMillionRows, tenMillionRows } from './workloads/distinct.js';
 import { fitting } from './workloads/fit.js';
+import { flightsUpload } from './workloads/flights.js';
 import { historyPages } from './workloads/history.js';
 import { householdUpload } from './workloads/household.js';
 import { latency } from './workloads/latency.js';
@@ -29,6 +30,7 @@ const WORKLOADS = {
   F: historyPages,
   G: fitting,
   H: latency,
+  I: flightsUpload,
   S: unitCosts,
 };
 
@@ -48,7 +50,7 @@ const share = parser(Number, (number) => number > 0 && number <= 1, 'a number ab
 const count = parser(Number, (number) => Number.isInteger(number) && number > 0 && number <= 50, '1 to 50');
 
 const command = new Command('npm run bench --')
-  .argument('[workloads...]', 'letters from A to H (docs/performance.md), or S (docs/scaling.md); default: A to H')
+  .argument('[workloads...]', 'letters from A to I (docs/performance.md), or S (docs/scaling.md); default: A to I')
   .option('--peers <names>', 'the peers to time, or "none"', peerList, Object.keys(PEERS))
   .option('--scale <share>', 'a share of the full size', share, 1)
   .option('--runs <count>', 'how often to repeat each timing', count)
@@ -58,7 +60,7 @@ const command = new Command('npm run bench --')
   .parse();
 
 function chooseWorkloads(words) {
-  const asked = [...(words.join('').toUpperCase().replaceAll(',', '') || 'ABCDEFGH')];
+  const asked = [...(words.join('').toUpperCase().replaceAll(',', '') || 'ABCDEFGHI')];
   const unknown = asked.find((letter) => !(letter in WORKLOADS));
   if (unknown) command.error(`There is no workload ${unknown}. Choose from ${Object.keys(WORKLOADS).join(' ')}.`);
   const needed = asked.flatMap((letter) => [letter, WORKLOADS[letter].after]);
@@ -74,7 +76,7 @@ function checkFitForDocs(workloads, { scale, peers, profile }) {
   const timed = workloads.filter(([letter]) => letter !== 'S').length;
   const whole = timed === Object.keys(WORKLOADS).length - 1 && peers.length === Object.keys(PEERS).length;
   if (scale === 1 && !profile && (whole || timed === 0)) return;
-  command.error('--docs needs the full size, no profile, and either S alone or all of A to H with all peers.');
+  command.error('--docs needs the full size, no profile, and either S alone or all of A to I with all peers.');
 }
 
 async function prepareAll(workloads, options) {

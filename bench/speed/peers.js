@@ -14,6 +14,12 @@ export const PEERS = {
 
 const script = fileURLToPath(new URL('peers/serve.py', import.meta.url));
 
+export function startBareScan() {
+  return startProgram('The bare scan', process.execPath, [
+    fileURLToPath(new URL('peers/bare-scan.js', import.meta.url)),
+  ]);
+}
+
 function startPeer(peer, module) {
   // Some hosts pin OpenBLAS to an old processor, which would slow NumPy.
   const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;

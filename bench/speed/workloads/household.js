@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { fileURLToPath } from 'node:url';
 import { agree, expectRows } from '../agreement.js';
-import { household, householdProblem } from '../data.js';
-import { timePeer } from '../peers.js';
-import { during, startProgram } from '../program.js';
+import { household, householdProblem, quoted } from '../data.js';
+import { startBareScan, timePeer } from '../peers.js';
+import { during } from '../program.js';
 import { startService } from '../service.js';
 import { fasterThan, ratio } from '../targets.js';
 import { ratioOf, stopwatch } from '../timing.js';
@@ -47,18 +46,20 @@ async function job(service, path) {
   return { name, work: () => service.upload(name, path).then(() => service.run(name)) };
 }
 
-function startScan() {
-  const script = fileURLToPath(new URL('../peers/bare-scan.js', import.meta.url));
-  return startProgram('The bare scan', process.execPath, [script]);
+function scanOf(path) {
+  const types = ["Date: 'DATE'", "Time: 'TIME'", ...COLUMNS.map((name) => `${name}: 'DOUBLE'`)];
+  const scan = `read_csv(${quoted(path)}, auto_detect = false, header = true, delim = ';', nullstr = ['?', ''],
+                         dateformat = '%d/%m/%Y', columns = { ${types.join(', ')} })`;
+  return { scan };
 }
 
 async function timeBesideScan(service, scanner, { path, warmUpPath, rows }, options) {
   await (await job(service, warmUpPath)).work();
-  await scanner.ask({ path: warmUpPath, columns: COLUMNS });
+  await scanner.ask(scanOf(warmUpPath));
   const [ours, bare] = [stopwatch('Driftline', service), stopwatch('Bare DuckDB scan', scanner)];
   let last;
   for (let run = 0; run < options.runs(9); run++) {
-    assert.deepEqual(await bare.time(() => scanner.ask({ path, columns: COLUMNS })), { rows });
+    assert.deepEqual(await bare.time(() => scanner.ask(scanOf(path))), { rows });
     last = await job(service, path);
     await ours.time(last.work);
   }
@@ -68,7 +69,7 @@ async function timeBesideScan(service, scanner, { path, warmUpPath, rows }, opti
 
 async function measure(files, options) {
   const { ours, bare, results } = await during(startService(options), (service) =>
-    during(startScan(), (scanner) => timeBesideScan(service, scanner, files, options)),
+    during(startBareScan(), (scanner) => timeBesideScan(service, scanner, files, options)),
   );
   const timings = [ours, bare];
   const targets = [ratio('Time, over that of a bare DuckDB scan', ratioOf(ours, bare), { most: 3 })];

@@ -61,6 +61,11 @@ describe.each(['slack', 'teams'])('%s', (type) => {
   });
 });
 
+it("names each incident in Slack's notification", async () => {
+  const message = opened(sampleIncident({ title: 'one fault' }), sampleIncident({ title: 'another' }));
+  expect(JSON.parse(await accepted('slack', message)).text).toMatch(/^orders: 2 incidents\none fault\nanother\n/);
+});
+
 it("keeps users' text from mentioning or formatting in Slack", async () => {
   const incident = incidentFilledWith('<!channel> *bold* <http://other.test|here>');
   for (const message of [opened(incident), opened(incident, incident)]) {

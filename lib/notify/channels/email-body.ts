@@ -80,9 +80,9 @@ function card(entry: Entry, chartId: string | undefined): Markup {
   >
     ${entry.title && html`<h2 style="margin:0;font-size:17px">${entry.title}</h2>`}
     <p style="${QUIET}">${entry.state}</p>
+    ${entry.resolution && html`<p style="${LINE}">${entry.resolution}</p>`}
     <p style="${LINE}">${entry.summary}</p>
-    ${entry.resolution && html`<p style="${LINE}">${entry.resolution}</p>`} ${chartId && chart(entry, chartId)}
-    ${table(['Metric', 'Value', 'Threshold'], crossings)}
+    ${chartId && chart(entry, chartId)} ${table(['Metric', 'Value', 'Threshold'], crossings)}
     ${table(['In the first window', 'Observed', 'Expected'], evidence)}
     ${entry.warnings.map((warning) => html`<p style="${WARNING}">Warning: ${warning}</p>`)}
     ${entry.url && html`<a href="${entry.url}" style="color:#0b5cad">See what changed</a>`}

@@ -49,9 +49,12 @@ function failure(errors: NodemailerError[], reached: string[]): Outcome {
     return error.recipient ? `${error.recipient}: ${said}` : said;
   });
   const people = new Set(reached.map((entry) => entry.split(' ').at(-1))).size;
+  const progress = errors.every(({ recipient }) => recipient)
+    ? `Reached ${people} of the recipients, but not `
+    : 'Partly sent, then: ';
   return {
     status: errors.every(isPermanent) ? 'refused' : 'deferred',
-    answer: (people > 0 ? `Reached ${people} of the recipients, but not ` : '') + [...new Set(causes)].join('; '),
+    answer: (people > 0 ? progress : '') + [...new Set(causes)].join('; '),
     reached,
   };
 }

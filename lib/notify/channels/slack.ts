@@ -54,9 +54,10 @@ export function slackBody(message: Message, timezone?: string): object {
   const { title, paragraphs, entries, more, link } = noticeOf(message, { maxEntries: MAX_ENTRIES, timezone });
   // The end of an incident's title names the rows, so a title that the header cuts is repeated whole.
   const lead = escape(title).length > HEADER_LENGTH ? [title, ...paragraphs] : paragraphs;
+  const incidentTitles = entries.flatMap((entry) => (entry.incident && entry.title) || []);
   return {
     // For notifications, and for receivers that do not draw blocks.
-    text: escape([title, ...paragraphs, link.url].join('\n')),
+    text: escape([title, ...paragraphs, ...incidentTitles, link.url].join('\n')),
     mrkdwn: false,
     unfurl_links: false,
     blocks: [

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { numbersText } from '../../explain/wording.js';
+import { countText, numbersText } from '../../explain/wording.js';
 import type { Condition, Incident, IncidentEvidence, IncidentResolution } from '../../incidents/incident.js';
 import { type Entry, oneLine } from './entry.js';
 
@@ -38,7 +38,7 @@ function conditionText({ column, value }: Condition): string {
 
 function rowsText({ where, rows }: Incident): string {
   const which = where.length > 0 ? where.map(conditionText).join(' and ') : 'the whole table';
-  return `Rows: ${which} (${rows === 0 ? 'none' : rows.toLocaleString('en-US')} in the first window).`;
+  return `Affected: ${which} (${rows === 0 ? 'no rows' : countText(rows, 'row')} in the first window).`;
 }
 
 /** "Fri 2025-03-07" for a window that starts at midnight in the dataset's zone, else with the time and the zone. */

@@ -7,7 +7,7 @@ import { asJson, type Transaction } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import type { Channel as ChannelRow } from '../platform/generated/client.js';
 import { type Page, pageOf, type PageRequest, readCursor } from '../platform/paging.js';
-import { channelType, type Send, type Settings, settingsWith } from './channels/catalog.js';
+import { channelType, type Send, type ChannelSettings, settingsWith } from './channels/catalog.js';
 import type { Message } from './message.js';
 import { abandon, dueDelivery } from './outbox.js';
 import { openSettings, send } from './send.js';
@@ -44,7 +44,7 @@ export async function channelsBySend(tx: Transaction, names: string[]): Promise<
 function present({ name, settings, createdAt, updatedAt }: ChannelRow): Channel {
   return {
     name,
-    ...(settings as Settings),
+    ...(settings as ChannelSettings),
     send: sendOf({ settings }),
     createdAt: iso(createdAt),
     updatedAt: iso(updatedAt),

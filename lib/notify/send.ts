@@ -1,15 +1,15 @@
 import type { Context } from '../platform/context.js';
 import type { Channel } from '../platform/generated/client.js';
-import { channelType, type Settings } from './channels/catalog.js';
+import { channelType, type ChannelSettings } from './channels/catalog.js';
 import type { Attempt, Outcome } from './channels/channel-type.js';
 import { oneLine } from './wording/entry.js';
 
 export const ATTEMPT_TIMEOUT_MS = 15_000;
 
 /** A channel's full settings, or undefined when they were sealed with another secret key. */
-export function openSettings({ vault }: Pick<Context, 'vault'>, channel: Channel): Settings | undefined {
+export function openSettings({ vault }: Pick<Context, 'vault'>, channel: Channel): ChannelSettings | undefined {
   try {
-    return JSON.parse(vault.open(channel.secrets)) as Settings;
+    return JSON.parse(vault.open(channel.secrets)) as ChannelSettings;
   } catch {
     return undefined;
   }

@@ -1,23 +1,23 @@
 import { describe, expect, it } from 'vitest';
 import { testChannel } from '../../lib/notify/channel-store.js';
-import { postOffice } from './post-office.js';
+import { testOutbox } from './test-outbox.js';
 import { ended, incidentFilledWith, opened, resolved, sampleIncident, sampleMessage } from './samples.js';
 import { fakeSlack, fakeTeams } from './services.js';
 
-const office = postOffice();
+const outbox = testOutbox();
 
 async function deliver(type, message) {
-  await office.channel('chat', { type, send: 'incidents' });
-  await office.post(['chat'], message);
-  await office.tick();
-  return (await office.deliveries()).at(-1);
+  await outbox.channel('chat', { type, send: 'incidents' });
+  await outbox.post(['chat'], message);
+  await outbox.tick();
+  return (await outbox.deliveries()).at(-1);
 }
 
 /** The body of a message that the service took. */
 async function accepted(type, message) {
-  office.receiver.answerAlways((type === 'slack' ? fakeSlack() : fakeTeams()).answer);
+  outbox.receiver.answerAlways((type === 'slack' ? fakeSlack() : fakeTeams()).answer);
   expect(await deliver(type, message)).toMatchObject({ status: 'delivered', lastError: null });
-  return office.receiver.requests.at(-1).body;
+  return outbox.receiver.requests.at(-1).body;
 }
 
 describe.each(['slack', 'teams'])('%s', (type) => {
@@ -32,7 +32,7 @@ describe.each(['slack', 'teams'])('%s', (type) => {
   it('takes a failed run and a test', async () => {
     const failure = sampleMessage({ alerts: [], total: 0, error: 'No such table.' }, 'run.failed');
     expect(await accepted(type, failure)).toContain('No such table.');
-    expect(await testChannel(office.context, 'chat')).toMatchObject({ status: 'delivered' });
+    expect(await testChannel(outbox.context, 'chat')).toMatchObject({ status: 'delivered' });
   });
 
   it('fits 20 long incidents by listing those that fire first and counting the rest', async () => {
@@ -50,13 +50,13 @@ describe.each(['slack', 'teams'])('%s', (type) => {
   });
 
   it.each([400, 403, 404, 410])('fails at once on %d', async (status) => {
-    office.receiver.answerNext({ status, body: 'no_service' });
+    outbox.receiver.answerNext({ status, body: 'no_service' });
     const lastError = expect.stringContaining('no_service');
     expect(await deliver(type, opened(sampleIncident()))).toMatchObject({ status: 'failed', attempts: 1, lastError });
   });
 
   it.each([429, 500, 502])('retries after %d', async (status) => {
-    office.receiver.answerNext(status);
+    outbox.receiver.answerNext(status);
     expect(await deliver(type, opened(sampleIncident()))).toMatchObject({ status: 'pending' });
   });
 });

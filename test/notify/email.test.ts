@@ -2,25 +2,25 @@ import { once } from 'node:events';
 import { SMTPServer } from 'smtp-server';
 import { expect, it, onTestFinished } from 'vitest';
 import { retryDelivery } from '../../lib/notify/deliveries.js';
-import { postOffice } from './post-office.js';
+import { testOutbox } from './test-outbox.js';
 import { sampleAlert, sampleMessage } from './samples.js';
 
-const office = postOffice();
+const outbox = testOutbox();
 
 async function sendTo(to, message?) {
-  await office.channel('mail', { to });
-  await office.post(['mail'], message);
-  await office.tick();
-  return (await office.deliveries())[0];
+  await outbox.channel('mail', { to });
+  await outbox.post(['mail'], message);
+  await outbox.tick();
+  return (await outbox.deliveries())[0];
 }
 
-const recipients = () => office.mailbox.messages.map((mail) => mail.recipients);
+const recipients = () => outbox.mailbox.messages.map((mail) => mail.recipients);
 
 it('sends text and HTML, under an id that names the delivery', async () => {
-  office.context.config.mailFrom = 'Drift <drift@corp.test>';
+  outbox.context.config.mailFrom = 'Drift <drift@corp.test>';
   const { id, status } = await sendTo(['a@corp.test', 'b@corp.test', 'a@corp.test']);
   expect(status).toBe('delivered');
-  expect(office.mailbox.messages).toMatchObject([
+  expect(outbox.mailbox.messages).toMatchObject([
     {
       recipients: ['a@corp.test', 'b@corp.test'],
       from: { value: [{ name: 'Drift', address: 'drift@corp.test' }] },
@@ -38,25 +38,25 @@ it.each([
   ['기온(°C)', '기온(°C)'],
 ])('keeps the column name %j as text in the subject', async (column, shown) => {
   await sendTo(['a@corp.test'], sampleMessage({ alerts: [sampleAlert({ column })] }));
-  const [mail] = office.mailbox.messages;
+  const [mail] = outbox.mailbox.messages;
   expect(mail.subject).toBe(`[Driftline] Drift detected in power: ${shown}`);
   expect(mail.headers.has('bcc')).toBe(false);
 });
 
 it('retries after a 4xx', async () => {
-  office.mailbox.answerNext(451);
+  outbox.mailbox.answerNext(451);
   expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'pending', lastError: expect.stringContaining('451') });
-  await office.tick(2000);
+  await outbox.tick(2000);
   expect(recipients()).toEqual([['a@corp.test']]);
 });
 
 it('fails for good on a 5xx', async () => {
-  office.mailbox.answerNext(554);
+  outbox.mailbox.answerNext(554);
   expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'failed', lastError: expect.stringContaining('554') });
 });
 
 it('retries while the server is down', async () => {
-  await office.mailbox.close();
+  await outbox.mailbox.close();
   expect(await sendTo(['a@corp.test'])).toMatchObject({
     status: 'pending',
     lastError: expect.stringContaining('reach'),
@@ -64,7 +64,7 @@ it('retries while the server is down', async () => {
 });
 
 it('retries when all recipients are refused, but one only for now', async () => {
-  office.mailbox.refused.set('full@corp.test', 452).set('gone@corp.test', 550);
+  outbox.mailbox.refused.set('full@corp.test', 452).set('gone@corp.test', 550);
   expect(await sendTo(['full@corp.test', 'gone@corp.test'])).toMatchObject({
     status: 'pending',
     lastError: expect.stringMatching(/full@corp.test: SMTP 452.*gone@corp.test: SMTP 550/),
@@ -72,31 +72,31 @@ it('retries when all recipients are refused, but one only for now', async () => 
 });
 
 it('gives each recipient one copy when some are refused, and names who is missing it', async () => {
-  const { refused, messages } = office.mailbox;
+  const { refused, messages } = outbox.mailbox;
   refused.set('full@corp.test', 452).set('gone@corp.test', 550);
   const { id, status } = await sendTo(['A@Corp.test', 'full@corp.test', 'gone@corp.test']);
   expect(status).toBe('pending');
 
   refused.delete('full@corp.test');
-  await office.tick(2000);
-  const [{ lastError, status: ending }] = await office.deliveries();
+  await outbox.tick(2000);
+  const [{ lastError, status: ending }] = await outbox.deliveries();
   expect(ending).toBe('failed');
   expect(lastError).toMatch(/^Reached 2 .* gone@corp.test: SMTP 550/);
 
   refused.clear();
-  await retryDelivery({ ...office.context, queue: { add: () => office.tick() } }, id, undefined);
+  await retryDelivery({ ...outbox.context, queue: { add: () => outbox.tick() } }, id, undefined);
   expect(recipients()).toEqual([['A@corp.test'], ['full@corp.test'], ['gone@corp.test']]);
   expect(new Set(messages.map((mail) => mail.messageId)).size).toBe(1);
-  expect(await office.deliveries()).toMatchObject([{ status: 'delivered', lastError: null }]);
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'delivered', lastError: null }]);
 });
 
 it('retries a 552 to a recipient, but not to the message itself, which is too large', async () => {
-  office.mailbox.refused.set('full@corp.test', 552);
+  outbox.mailbox.refused.set('full@corp.test', 552);
   expect(await sendTo(['full@corp.test'])).toMatchObject({ status: 'pending' });
-  office.mailbox.refused.clear();
-  office.mailbox.answerNext(552);
-  await office.tick(2000);
-  expect(await office.deliveries()).toMatchObject([{ status: 'failed', attempts: 2 }]);
+  outbox.mailbox.refused.clear();
+  outbox.mailbox.answerNext(552);
+  await outbox.tick(2000);
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'failed', attempts: 2 }]);
 });
 
 it.each([
@@ -112,18 +112,18 @@ it.each([
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => new Promise((resolve) => server.close(resolve)));
-  const logIn = (as) => (office.context.config.smtpUrl = `smtp://${as}127.0.0.1:${server.server.address().port}`);
+  const logIn = (as) => (outbox.context.config.smtpUrl = `smtp://${as}127.0.0.1:${server.server.address().port}`);
   logIn(login);
   expect(await sendTo(['a@corp.test'])).toMatchObject({ status: 'pending', lastError: expect.stringContaining(code) });
   logIn('me:new@');
-  await office.tick(2000);
-  expect(await office.deliveries()).toMatchObject([{ status: 'delivered' }]);
+  await outbox.tick(2000);
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'delivered' }]);
 });
 
 it('has one name for the row count', async () => {
   const alerts = [sampleAlert({ column: null })];
   await sendTo(['a@corp.test'], sampleMessage({ alerts, summary: 'Drift in the row count of power.' }));
-  const [{ subject, text }] = office.mailbox.messages;
+  const [{ subject, text }] = outbox.mailbox.messages;
   expect(subject).toBe('[Driftline] Drift detected in power: the row count');
   expect(text).not.toContain('row volume');
 });

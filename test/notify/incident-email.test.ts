@@ -1,20 +1,20 @@
 import { inflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { CHART_COLOURS, incidentChart } from '../../lib/notify/chart/incident-chart.js';
-import { postOffice } from './post-office.js';
+import { testOutbox } from './test-outbox.js';
 import { ended, incidentFilledWith, opened, resolved, sampleIncident } from './samples.js';
 
-const office = postOffice();
+const outbox = testOutbox();
 const [a, b, c] = ['a', 'b', 'c'].map((id) => sampleIncident({ id, title: `fault ${id}` }));
 
 async function tell(message, to = ['ops@corp.test']) {
-  await office.channel('mail', { to, send: 'incidents' });
-  await office.post(['mail'], message);
-  await office.tick();
-  return office.mailbox.messages;
+  await outbox.channel('mail', { to, send: 'incidents' });
+  await outbox.post(['mail'], message);
+  await outbox.tick();
+  return outbox.mailbox.messages;
 }
 
-const received = () => office.mailbox.messages.map(({ subject, recipients }) => `${subject.at(-1)} to ${recipients}`);
+const received = () => outbox.mailbox.messages.map(({ subject, recipients }) => `${subject.at(-1)} to ${recipients}`);
 
 it('has the dataset and title as its subject, and the evidence, rows, link and an attached chart', async () => {
   const incident = sampleIncident({
@@ -44,9 +44,9 @@ it('has the dataset and title as its subject, and the evidence, rows, link and a
 it("names windows in the dataset's zone", async () => {
   await tell(opened(a));
   const data = { definition: { time: { zone: 'Asia/Tokyo' } } };
-  await office.context.db.prisma.dataset.updateMany({ data });
+  await outbox.context.db.prisma.dataset.updateMany({ data });
   const [, day, hour] = await tell(opened({ ...b, windowStart: '2025-03-06T15:00:00.000Z' }, c));
-  await office.context.db.prisma.dataset.deleteMany();
+  await outbox.context.db.prisma.dataset.deleteMany();
   expect(day.text).toContain('Firing since Fri 2025-03-07.');
   expect(hour.text).toContain('Firing since Fri 2025-03-07 09:00 GMT+9.');
 });
@@ -63,7 +63,7 @@ it('gives each incident a thread, which its resolution joins even if the title h
       text: expect.stringMatching(/^Resolved in orders/),
     })),
   );
-  expect(new Set(office.mailbox.messages.map(({ messageId }) => messageId)).size).toBe(5);
+  expect(new Set(outbox.mailbox.messages.map(({ messageId }) => messageId)).size).toBe(5);
 });
 
 it('says "Resolved" in the subject when there is no thread to join', async () => {
@@ -82,22 +82,22 @@ it('lists in one email the incidents of a backfill that are already over', async
 });
 
 it('gives each recipient one copy of each email, however the attempts are cut short', async () => {
-  office.mailbox.answerNext(250, 451);
-  office.mailbox.refused.set('full@corp.test', 452);
+  outbox.mailbox.answerNext(250, 451);
+  outbox.mailbox.refused.set('full@corp.test', 452);
   await tell(opened(a, b), ['ops@corp.test', 'full@corp.test']);
-  await office.tick(2000);
+  await outbox.tick(2000);
   expect(received()).toEqual(['a to ops@corp.test', 'b to ops@corp.test']);
-  office.mailbox.refused.clear();
-  await office.tick(4000);
+  outbox.mailbox.refused.clear();
+  await outbox.tick(4000);
   expect(received().slice(2)).toEqual(['a to full@corp.test', 'b to full@corp.test']);
-  expect(await office.deliveries()).toMatchObject([{ status: 'delivered' }]);
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'delivered' }]);
 });
 
 it('sends the other emails when one is refused', async () => {
-  office.mailbox.answerNext(554);
+  outbox.mailbox.answerNext(554);
   await tell(opened(a, b));
   expect(received()).toEqual(['b to ops@corp.test']);
-  expect(await office.deliveries()).toMatchObject([{ status: 'failed' }]);
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'failed' }]);
 });
 
 it("keeps users' text from adding tags, attributes or headers", async () => {

@@ -2,28 +2,28 @@ import { beforeEach, expect, it } from 'vitest';
 import { testChannel } from '../../lib/notify/channel-store.js';
 import { retryDelivery } from '../../lib/notify/deliveries.js';
 import { postRecovery } from '../../lib/notify/recovery.js';
-import { postOffice } from './post-office.js';
+import { testOutbox } from './test-outbox.js';
 import { ended, incidentFilledWith, opened, resolved, sampleIncident, sampleMessage } from './samples.js';
 import { fakePagerDuty, ROUTING_KEY } from './services.js';
 
-const office = postOffice();
+const outbox = testOutbox();
 const [a, b, c] = ['a', 'b', 'c'].map((id) => sampleIncident({ id }));
 const HOUR = 3_600_000;
 let pagerDuty;
 
 beforeEach(async () => {
   pagerDuty = fakePagerDuty();
-  office.receiver.answerAlways(pagerDuty.answer);
-  await office.channel('pager', { type: 'pagerduty', routingKey: ROUTING_KEY });
+  outbox.receiver.answerAlways(pagerDuty.answer);
+  await outbox.channel('pager', { type: 'pagerduty', routingKey: ROUTING_KEY });
 });
 
 async function tell(message) {
-  await office.post(['pager'], message);
-  await office.tick();
-  return (await office.deliveries()).at(-1);
+  await outbox.post(['pager'], message);
+  await outbox.tick();
+  return (await outbox.deliveries()).at(-1);
 }
 
-const replay = ({ id }) => retryDelivery({ ...office.context, queue: { add: () => office.tick() } }, id, undefined);
+const replay = ({ id }) => retryDelivery({ ...outbox.context, queue: { add: () => outbox.tick() } }, id, undefined);
 
 it('triggers an alert for each incident, and resolves each by itself', async () => {
   await tell(opened(a, b));
@@ -48,14 +48,14 @@ it('pages nobody for an incident that was over before it was announced', async (
 });
 
 it.each([429, 500, 'drop'])('after %s in mid-message, sends only the events that are left', async (answer) => {
-  office.receiver.answerNext(pagerDuty.answer, answer);
+  outbox.receiver.answerNext(pagerDuty.answer, answer);
   expect(await tell(opened(a, b, c))).toMatchObject({ status: 'pending' });
-  await office.tick(2000);
+  await outbox.tick(2000);
   expect(pagerDuty.log).toEqual(['trigger a', 'trigger b', 'trigger c']);
 });
 
 it('fails at once on a 400, without losing the other events or showing the key', async () => {
-  office.receiver.answerNext({ status: 400, body: `Invalid event for ${ROUTING_KEY}` });
+  outbox.receiver.answerNext({ status: 400, body: `Invalid event for ${ROUTING_KEY}` });
   const delivery = await tell(opened(a, b));
   expect(delivery).toMatchObject({ status: 'failed', lastError: 'HTTP 400 Bad Request: Invalid event for ***' });
   await replay(delivery);
@@ -63,14 +63,14 @@ it('fails at once on a 400, without losing the other events or showing the key',
 });
 
 it('leaves no alert open when a resolution passes its trigger', async () => {
-  office.receiver.answerAlways((request, response) =>
+  outbox.receiver.answerAlways((request, response) =>
     request.json.event_action === 'trigger' ? response.writeHead(500).end() : pagerDuty.answer(request, response),
   );
   await tell(opened(a, b));
-  for (let attempt = 0; attempt < 5; attempt++) await office.tick(HOUR);
+  for (let attempt = 0; attempt < 5; attempt++) await outbox.tick(HOUR);
   await tell(resolved(a));
-  office.receiver.answerAlways(pagerDuty.answer);
-  await office.tick(HOUR);
+  outbox.receiver.answerAlways(pagerDuty.answer);
+  await outbox.tick(HOUR);
   expect(pagerDuty.log).toEqual(['resolve a', 'trigger b']);
 });
 
@@ -82,40 +82,40 @@ it('does not page again when the opening of a resolved incident is replayed', as
 });
 
 it('pages for a failed run until one succeeds, and tells no other type of that', async () => {
-  await office.channel('hook', { send: 'incidents' });
-  await office.post(['hook', 'pager'], sampleMessage({ alerts: [], total: 0, error: 'No such table.' }, 'run.failed'));
-  await office.tick();
+  await outbox.channel('hook', { send: 'incidents' });
+  await outbox.post(['hook', 'pager'], sampleMessage({ alerts: [], total: 0, error: 'No such table.' }, 'run.failed'));
+  await outbox.tick();
   expect([...pagerDuty.open.values()]).toMatchObject([
     { payload: { summary: 'Run failed for power: No such table.' } },
   ]);
 
-  const { prisma } = office.context.db;
+  const { prisma } = outbox.context.db;
   const dataset = await prisma.dataset.findUnique({ where: { name: 'power' } });
-  const recovery = { dataset, runId: crypto.randomUUID(), publicUrl: 'http://drift.test', now: office.now };
+  const recovery = { dataset, runId: crypto.randomUUID(), publicUrl: 'http://drift.test', now: outbox.now };
   await postRecovery(prisma, recovery);
   await postRecovery(prisma, recovery);
-  await office.tick();
-  const [, failure, ...later] = await office.deliveries();
+  await outbox.tick();
+  const [, failure, ...later] = await outbox.deliveries();
   expect(later).toMatchObject([{ channel: 'pager', type: 'run.recovered', status: 'delivered' }]);
   await replay(failure);
   expect(pagerDuty.open.size).toBe(0);
 });
 
 it('resolves the alert of a test, later if it cannot at once', async () => {
-  const { id, status } = await testChannel(office.context, 'pager');
+  const { id, status } = await testChannel(outbox.context, 'pager');
   expect([status, ...pagerDuty.log]).toEqual(['delivered', `trigger test-${id}`, `resolve test-${id}`]);
 
-  office.receiver.answerNext(pagerDuty.answer, 429);
-  const report = await testChannel(office.context, 'pager');
+  outbox.receiver.answerNext(pagerDuty.answer, 429);
+  const report = await testChannel(outbox.context, 'pager');
   expect(report).toMatchObject({ status: 'failed', answer: expect.stringContaining('not resolved yet') });
-  await office.tick();
+  await outbox.tick();
   expect(pagerDuty.log.slice(2)).toEqual([`trigger test-${report.id}`, `resolve test-${report.id}`]);
 });
 
 it('does not retry a test that triggered nothing', async () => {
-  office.receiver.answerNext(503);
-  expect(await testChannel(office.context, 'pager')).toMatchObject({ status: 'failed' });
-  expect(await office.deliveries()).toEqual([]);
+  outbox.receiver.answerNext(503);
+  expect(await testChannel(outbox.context, 'pager')).toMatchObject({ status: 'failed' });
+  expect(await outbox.deliveries()).toEqual([]);
 });
 
 it("stays within PagerDuty's limits however long users' text is", async () => {

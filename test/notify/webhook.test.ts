@@ -5,7 +5,7 @@ import { guardedLookup } from '../../lib/notify/address-guard.js';
 import { testChannel } from '../../lib/notify/channel-store.js';
 import { ATTEMPT_TIMEOUT_MS, send } from '../../lib/notify/send.js';
 import { createVault } from '../../lib/platform/vault.js';
-import { postOffice } from './post-office.js';
+import { testOutbox } from './test-outbox.js';
 import { sampleMessage } from './samples.js';
 
 // Every name leads to the test's own receiver.
@@ -18,79 +18,79 @@ vi.mock('node:dns', () => ({
     ),
 }));
 
-const office = postOffice();
+const outbox = testOutbox();
 afterEach(() => {
   vi.useRealTimers();
   dns.answer = ['127.0.0.1'];
 });
 
 async function deliver(settings?) {
-  await office.channel('hook', settings);
-  await office.post(['hook']);
-  await office.tick();
-  return (await office.deliveries())[0];
+  await outbox.channel('hook', settings);
+  await outbox.post(['hook']);
+  await outbox.tick();
+  return (await outbox.deliveries())[0];
 }
 
 it('signs every attempt with the real time and the same id', async () => {
-  const { secret } = await office.channel('hook');
-  office.receiver.answerNext(500);
+  const { secret } = await outbox.channel('hook');
+  outbox.receiver.answerNext(500);
   const { id } = await deliver();
-  await office.tick(3_600_000);
-  expect(office.receiver.requests).toHaveLength(2);
-  for (const { body, headers } of office.receiver.requests) {
+  await outbox.tick(3_600_000);
+  expect(outbox.receiver.requests).toHaveLength(2);
+  for (const { body, headers } of outbox.receiver.requests) {
     expect(new Webhook(secret).verify(body, headers)).toEqual(sampleMessage());
     expect(headers).toMatchObject({ 'webhook-id': id, 'content-type': 'application/json' });
   }
 });
 
 it.each([500, 503, 429, 404, 401, 'drop'] as const)('retries after %s', async (answer) => {
-  office.receiver.answerNext(answer);
+  outbox.receiver.answerNext(answer);
   expect(await deliver()).toMatchObject({ status: 'pending', attempts: 1 });
 });
 
 it.each([410, 301, 302, 307, 308])('fails for good on %d, and follows no redirect', async (status) => {
-  office.receiver.answerNext({ status, headers: { location: `${office.receiver.url}/elsewhere` } });
+  outbox.receiver.answerNext({ status, headers: { location: `${outbox.receiver.url}/elsewhere` } });
   expect(await deliver()).toMatchObject({ status: 'failed', lastError: expect.stringContaining(`HTTP ${status}`) });
-  await office.tick(86_400_000);
-  expect(office.receiver.requests.map(({ path }) => path)).toEqual(['/hook']);
+  await outbox.tick(86_400_000);
+  expect(outbox.receiver.requests.map(({ path }) => path)).toEqual(['/hook']);
 });
 
 it('takes a 200 whose body never ends', async () => {
-  office.receiver.answerNext((_request, response) => response.writeHead(200).write('x'.repeat(100_000)));
+  outbox.receiver.answerNext((_request, response) => response.writeHead(200).write('x'.repeat(100_000)));
   expect(await deliver()).toMatchObject({ status: 'delivered' });
 });
 
 it('stores an answer that is not text', async () => {
-  office.receiver.answerNext({ status: 500, body: 'a\0b\r\nc' });
+  outbox.receiver.answerNext({ status: 500, body: 'a\0b\r\nc' });
   expect((await deliver()).lastError).toBe('HTTP 500 Internal Server Error: a b c');
 });
 
 it.each([[{}], [{ to: ['a@corp.test'] }]])('stops waiting for a receiver that hangs: %j', async (settings) => {
-  await office.channel('slow', settings);
-  const channel = await office.context.db.prisma.channel.findFirst();
-  office.receiver.answerAlways('hang');
-  office.mailbox.answerNext('hang');
+  await outbox.channel('slow', settings);
+  const channel = await outbox.context.db.prisma.channel.findFirst();
+  outbox.receiver.answerAlways('hang');
+  outbox.mailbox.answerNext('hang');
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-  const outcome = send(office.context, channel, { id: 'd1', message: sampleMessage(), reached: [] });
-  if (!('to' in settings)) await office.receiver.waitFor(1);
+  const outcome = send(outbox.context, channel, { id: 'd1', message: sampleMessage(), reached: [] });
+  if (!('to' in settings)) await outbox.receiver.waitFor(1);
   vi.advanceTimersByTime(ATTEMPT_TIMEOUT_MS);
   expect(await outcome).toMatchObject({ status: 'deferred', answer: expect.stringContaining('timed out') });
 });
 
 it('keeps secrets out of errors and the log when the receiver repeats them', async () => {
-  office.receiver.answerAlways(({ path, headers }, response) => {
+  outbox.receiver.answerAlways(({ path, headers }, response) => {
     const login = Buffer.from(headers.authorization?.slice(6) ?? '', 'base64');
     response.writeHead(500).end(`${path} ${path.split('/')[2]} ${headers['x-token']?.slice(6)} ${login}`);
   });
-  const url = `${office.receiver.url.replace('//', '//me:hidden-password@')}/in?code=hidden%2Bquery`;
-  await office.channel('hook', { url, headers: { 'X-Token': 'Token hidden-header' } });
-  await office.channel('chat', { type: 'slack', url: `${office.receiver.url}/services/hidden-path` });
-  await office.post(['hook', 'chat']);
-  await office.tick();
-  const deliveries = await office.deliveries();
+  const url = `${outbox.receiver.url.replace('//', '//me:hidden-password@')}/in?code=hidden%2Bquery`;
+  await outbox.channel('hook', { url, headers: { 'X-Token': 'Token hidden-header' } });
+  await outbox.channel('chat', { type: 'slack', url: `${outbox.receiver.url}/services/hidden-path` });
+  await outbox.post(['hook', 'chat']);
+  await outbox.tick();
+  const deliveries = await outbox.deliveries();
   expect(deliveries.map(({ lastError }) => lastError)).toEqual(Array(2).fill(expect.stringContaining('***')));
-  expect(office.logged).toHaveLength(2);
-  expect(JSON.stringify([deliveries, office.logged])).not.toContain('hidden');
+  expect(outbox.logged).toHaveLength(2);
+  expect(JSON.stringify([deliveries, outbox.logged])).not.toContain('hidden');
 });
 
 it.each([
@@ -98,14 +98,14 @@ it.each([
   ['webhook', 'hook.test'],
   ['slack', 'hook.test'],
 ])('judges a %s to %s again at each call', async (type, host) => {
-  await office.channel('hook', { type, url: office.receiver.url.replace('127.0.0.1', host) });
-  expect(await testChannel(office.context, 'hook')).toMatchObject({ status: 'delivered' });
-  office.context.config.allowHosts = [];
-  await office.post(['hook']);
-  await office.tick();
+  await outbox.channel('hook', { type, url: outbox.receiver.url.replace('127.0.0.1', host) });
+  expect(await testChannel(outbox.context, 'hook')).toMatchObject({ status: 'delivered' });
+  outbox.context.config.allowHosts = [];
+  await outbox.post(['hook']);
+  await outbox.tick();
   const refused = { status: 'failed', lastError: expect.stringContaining('DRIFTLINE_ALLOW_HOSTS') };
-  expect(await office.deliveries()).toMatchObject([refused]);
-  expect(office.receiver.requests).toHaveLength(1);
+  expect(await outbox.deliveries()).toMatchObject([refused]);
+  expect(outbox.receiver.requests).toHaveLength(1);
 });
 
 it('hands the socket only the allowed ones of the addresses behind a name', async () => {
@@ -115,14 +115,14 @@ it('hands the socket only the allowed ones of the addresses behind a name', asyn
 });
 
 it('holds messages while the secret key is wrong, until the channel is saved again', async () => {
-  await office.channel('hook');
-  office.context.vault = createVault('another key');
-  await office.post(['hook']);
-  await office.tick();
-  expect(await office.deliveries()).toMatchObject([
+  await outbox.channel('hook');
+  outbox.context.vault = createVault('another key');
+  await outbox.post(['hook']);
+  await outbox.tick();
+  expect(await outbox.deliveries()).toMatchObject([
     { status: 'pending', lastError: expect.stringContaining('SECRET_KEY') },
   ]);
-  expect(await office.channel('hook')).toHaveProperty('secret');
-  await office.tick();
-  expect(await office.deliveries()).toMatchObject([{ status: 'delivered' }]);
+  expect(await outbox.channel('hook')).toHaveProperty('secret');
+  await outbox.tick();
+  expect(await outbox.deliveries()).toMatchObject([{ status: 'delivered' }]);
 });

@@ -17,15 +17,15 @@ const CHANNEL_TYPES = {
 
 type SettingsSchema = (typeof CHANNEL_TYPES)[keyof typeof CHANNEL_TYPES]['schema'];
 
-export type Settings = z.infer<SettingsSchema>;
+export type ChannelSettings = z.infer<SettingsSchema>;
 
 export const TYPES_WITH_RECOVERIES = Object.entries(CHANNEL_TYPES)
-  .filter(([, type]) => (type as ChannelType<Settings>).sendsRecoveries)
+  .filter(([, type]) => (type as ChannelType<ChannelSettings>).sendsRecoveries)
   .map(([name]) => name);
 
 /** The type of these settings, with a default for all that it leaves out. */
-export function channelType({ type: name }: Settings): Required<ChannelType<Settings>> {
-  const type = CHANNEL_TYPES[name] as ChannelType<Settings>;
+export function channelType({ type: name }: ChannelSettings): Required<ChannelType<ChannelSettings>> {
+  const type = CHANNEL_TYPES[name] as ChannelType<ChannelSettings>;
   const schema = type.schema as unknown as z.ZodObject;
   return {
     sendsAlerts: false,
@@ -39,7 +39,7 @@ export function channelType({ type: name }: Settings): Required<ChannelType<Sett
 
 export type Send = 'alerts' | 'incidents';
 
-function sendSchema({ sendsAlerts }: ChannelType<Settings>): z.ZodType<Send, Send | undefined> {
+function sendSchema({ sendsAlerts }: ChannelType<ChannelSettings>): z.ZodType<Send, Send | undefined> {
   const schema = sendsAlerts
     ? z.enum(['alerts', 'incidents']).default('alerts')
     : z.enum(['incidents']).default('incidents');
@@ -53,9 +53,9 @@ function sendSchema({ sendsAlerts }: ChannelType<Settings>): z.ZodType<Send, Sen
 export function settingsWith<Fields extends z.ZodRawShape>(fields: Fields) {
   const options = Object.values(CHANNEL_TYPES).map((type) =>
     (type.schema as z.ZodObject)
-      .extend({ send: sendSchema(type as ChannelType<Settings>), ...fields })
+      .extend({ send: sendSchema(type as ChannelType<ChannelSettings>), ...fields })
       .meta({ ...type.schema.meta() }),
   );
-  type Extended = Settings & { send: Send } & z.infer<z.ZodObject<Fields>>;
+  type Extended = ChannelSettings & { send: Send } & z.infer<z.ZodObject<Fields>>;
   return z.discriminatedUnion('type', options as unknown as [z.ZodObject]) as unknown as z.ZodType<Extended, Extended>;
 }

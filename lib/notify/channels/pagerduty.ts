@@ -30,14 +30,14 @@ const schema = z
   })
   .meta({ title: 'PagerDuty', description: 'One alert for each incident, resolved when the incident ends.' });
 
-interface Event {
+interface AlertEvent {
   event_action: 'trigger' | 'resolve';
   dedup_key: string;
 }
 
-type Post = (event: Event) => Promise<Outcome>;
+type Post = (event: AlertEvent) => Promise<Outcome>;
 
-function trigger(key: string, summary: string, url: string, payload: object): Event {
+function trigger(key: string, summary: string, url: string, payload: object): AlertEvent {
   const details = {
     payload: { summary: oneLine(summary, SUMMARY_LENGTH), severity: 'error', ...payload },
     client: 'Driftline',
@@ -47,9 +47,9 @@ function trigger(key: string, summary: string, url: string, payload: object): Ev
   return { event_action: 'trigger', dedup_key: key, ...details };
 }
 
-const resolve = (key: string): Event => ({ event_action: 'resolve', dedup_key: key });
+const resolve = (key: string): AlertEvent => ({ event_action: 'resolve', dedup_key: key });
 
-function incidentTrigger(incident: Incident, { message, timezone = 'UTC' }: Attempt): Event {
+function incidentTrigger(incident: Incident, { message, timezone = 'UTC' }: Attempt): AlertEvent {
   const { title, summary, state, evidence } = incidentEntry(incident, timezone);
   return trigger(incident.id, `${incident.dataset}: ${title}`, incident.url, {
     source: incident.dataset,
@@ -62,7 +62,7 @@ function incidentTrigger(incident: Incident, { message, timezone = 'UTC' }: Atte
 
 const runsKey = (dataset: string): string => `driftline-runs-${dataset}`;
 
-function eventsOf(attempt: Attempt): Event[] {
+function eventsOf(attempt: Attempt): AlertEvent[] {
   const { type, data, timestamp } = attempt.message;
   switch (type) {
     case 'incident.opened':

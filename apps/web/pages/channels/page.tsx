@@ -27,7 +27,7 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
           <span class="item-title">{channel.name}</span>
           <span class="chip">{CHANNEL_TYPES[channel.type] ?? channel.type}</span>
         </div>
-        <p>{channel.type === 'email' ? channel.to.join(', ') : channel.url}</p>
+        <p>{'to' in channel ? channel.to.join(', ') : 'url' in channel && channel.url}</p>
         {users && (
           <p class="muted small">
             {users.length ? `Told about ${users.join(', ')}` : 'No dataset uses it yet. Choose it on a dataset’s page.'}

@@ -13,10 +13,10 @@ import { type Receiver, startReceiver } from '../support/receiver.js';
 import { sampleMessage } from './samples.js';
 
 /** The outbox on a real database, receiver and mailbox, emptied before each test. The test plays the worker. */
-export function postOffice() {
+export function testOutbox() {
   let databaseUrl;
   let db;
-  const office = {
+  const outbox = {
     now: 0,
     context: undefined,
     receiver: undefined as Receiver,
@@ -24,8 +24,8 @@ export function postOffice() {
     logged: [] as string[],
 
     async channel(name, settings = {}) {
-      const input = 'to' in settings ? { type: 'email' } : { type: 'webhook', url: `${office.receiver.url}/${name}` };
-      return (await putChannel(office.context, name, channelInputSchema.parse({ ...input, ...settings }))).channel;
+      const input = 'to' in settings ? { type: 'email' } : { type: 'webhook', url: `${outbox.receiver.url}/${name}` };
+      return (await putChannel(outbox.context, name, channelInputSchema.parse({ ...input, ...settings }))).channel;
     },
 
     async post(channels, message = sampleMessage()) {
@@ -33,17 +33,17 @@ export function postOffice() {
       const fields = { definition: {}, learned: {}, createdAt: new Date(0), updatedAt: new Date(0) };
       const create = { id: randomUUID(), name, ...fields };
       const { id } = await db.prisma.dataset.upsert({ where: { name }, create, update: {} });
-      await post(db.prisma, { channels, datasetId: id, runId: randomUUID(), message, now: office.now });
+      await post(db.prisma, { channels, datasetId: id, runId: randomUUID(), message, now: outbox.now });
     },
 
     /** Lets time pass, then does what a worker's tick does. */
     async tick(afterMs = 0) {
-      office.now += afterMs;
-      await Promise.all((await dueChannels(office.context)).map((channel) => deliverDue(office.context, channel)));
+      outbox.now += afterMs;
+      await Promise.all((await dueChannels(outbox.context)).map((channel) => deliverDue(outbox.context, channel)));
     },
 
     /** Oldest first. */
-    deliveries: async () => (await listDeliveries(office.context, { limit: 1000 }, undefined)).items.reverse(),
+    deliveries: async () => (await listDeliveries(outbox.context, { limit: 1000 }, undefined)).items.reverse(),
   };
 
   beforeAll(async () => {
@@ -52,14 +52,14 @@ export function postOffice() {
   });
   beforeEach(async () => {
     await db.pool.query('DELETE FROM deliveries; DELETE FROM channels');
-    [office.receiver, office.mailbox] = await Promise.all([startReceiver(), startMailbox()]);
-    office.now = Date.parse('2007-03-05T01:00:00Z');
-    office.logged = [];
-    const config = testConfig({ databaseUrl, smtpUrl: office.mailbox.url, allowHosts: ['127.0.0.1'] });
-    const log = createLog('trace', { write: (line) => office.logged.push(line) });
-    office.context = { config, db, log, vault: createVault(config.secretKey), clock: () => office.now };
+    [outbox.receiver, outbox.mailbox] = await Promise.all([startReceiver(), startMailbox()]);
+    outbox.now = Date.parse('2007-03-05T01:00:00Z');
+    outbox.logged = [];
+    const config = testConfig({ databaseUrl, smtpUrl: outbox.mailbox.url, allowHosts: ['127.0.0.1'] });
+    const log = createLog('trace', { write: (line) => outbox.logged.push(line) });
+    outbox.context = { config, db, log, vault: createVault(config.secretKey), clock: () => outbox.now };
   });
-  afterEach(() => Promise.all([office.receiver.close(), office.mailbox.close()]));
+  afterEach(() => Promise.all([outbox.receiver.close(), outbox.mailbox.close()]));
   afterAll(() => db.close());
-  return office;
+  return outbox;
 }

@@ -52,6 +52,29 @@ describe('a million values a side', () => {
   });
 });
 
+describe('a frequent value on the edge of a bin', () => {
+  /** 20,000 distinct values, but for a run of `repeats` equal ones that has `below` under it. */
+  const withRun = (below, repeats) =>
+    draw(20_000, 0, (_random, i) => {
+      const rank = (i * 7919) % 20_000;
+      return rank < below ? rank / below - 1 : Math.max(0, rank + 1 - below - repeats) / (20_000 - below - repeats);
+    });
+
+  it.each([
+    ['starts just after a decile', 10_000],
+    ['starts just before one', 9_997],
+    ['ends at one', 8_400],
+    ['ends just before one', 8_397],
+  ])('that %s leaves psi where it is', (_name, below) => {
+    const [before, now] = [withRun(below, 1600), withRun(Math.round(below * 0.76), 6000)];
+    const truth = compareProfiles(numbers(before), numbers(now)).psi.value;
+    for (const batches of [1, 5]) {
+      const [a, b] = [before, now].map((rows) => inBatches(numbers, rows, batches, 1024));
+      expectClose(compareProfiles(a, b).psi.value, truth, 0.02, `in ${batches} batches`);
+    }
+  });
+});
+
 describe('categories past the limit', () => {
   const longTail = (random) => Math.floor(20_000 ** random());
   const counted = (seed, next, batches) => inBatches(categories, draw(50_000, seed, next), batches, 500);

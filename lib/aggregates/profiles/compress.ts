@@ -58,8 +58,11 @@ function withCuts(starts: Int32Array, cuts: number[]): Int32Array {
 }
 
 /**
- * Writes where each group starts, then where the last ends, and returns the number of entries. All groups but the last
- * hold more than `reach` rows.
+ * Writes where each group starts, then where the last ends, and returns the number of entries. The groups before the
+ * last hold more than `reach` rows on average.
+ *
+ * A value with more than twice that is a group by itself, so the rows below it and up to it stay exact. Otherwise a few
+ * rows from its neighbours could decide whether it is a bin's edge, and so move all of its rows to another bin.
  */
 function groupByRank(ranks: Float64Array, reach: number, starts: Int32Array): number {
   const stride = Math.floor(reach);
@@ -73,7 +76,12 @@ function groupByRank(ranks: Float64Array, reach: number, starts: Int32Array): nu
   };
   starts[0] = 0;
   let entries = 1;
-  for (let next = 0; next < size; starts[entries++] = next) next = within(within(next, size - 1) + 1, size);
+  for (let next = 0; next < size; starts[entries++] = next) {
+    const median = within(next, size - 1);
+    const isFrequent = ranks[median + 1] - ranks[median] > 2 * reach;
+    if (isFrequent && median > next) starts[entries++] = median;
+    next = isFrequent ? median + 1 : within(median + 1, size);
+  }
   return entries;
 }
 

@@ -65,20 +65,22 @@ export async function backtest(
   const until = closedUntil(clock(), definition.delayMinutes, calendarOf(definition));
   const closed = filled.filter(({ end }) => end <= until);
   const checker = windowChecker(definition, filled, storedSlices(db, dataset, closed), config.limits);
-  const track = tracker(checker, definition.minRows, []);
+  const episodeTracker = tracker(checker, definition.minRows, []);
   let results: Result[] = [];
   let driftingWindows = 0;
   for (const window of closed) {
     const judged = await checker.score(window);
-    await track.observe(judged);
+    await episodeTracker.observe(judged);
     if (judged.series.some(({ verdicts }) => verdicts.some(({ status }) => status === 'drift'))) driftingWindows++;
     for (const series of judged.series.filter(({ segment }) => segment === null)) {
-      const limited = series.verdicts.filter(({ threshold, status }) => threshold !== null || status === 'learning');
-      results.push(...limited.map((verdict) => presentResult(window, series, verdict)));
+      const withThreshold = series.verdicts.filter(
+        ({ threshold, status }) => threshold !== null || status === 'learning',
+      );
+      results.push(...withThreshold.map((verdict) => presentResult(window, series, verdict)));
     }
     if (results.length > 2 * MOST_RESULTS) results = results.slice(-MOST_RESULTS);
   }
-  const alerts = track.episodes.map((episode) => presentEpisode(episode, dataset.name, config.publicUrl));
+  const alerts = episodeTracker.episodes.map((episode) => presentEpisode(episode, dataset.name, config.publicUrl));
   return {
     windows: closed.length,
     driftingWindows,

@@ -7,7 +7,7 @@ import type { JudgedSeries, JudgedWindow, WindowChecker } from '../checks/checke
 import type { Span } from '../windows/calendar.js';
 import type { Evidence, Resolution } from './alert.js';
 import { nextAlertStep } from './lifecycle.js';
-import { drifting, isReturning, lingers, passes } from './likeness.js';
+import { drifting, isReturning, mostlyRemains, passes } from './likeness.js';
 import { describeSides } from '../explain/summary.js';
 
 /** A series' unbroken stretch of drift, as the results imply it. Stored and announced, it is an alert. */
@@ -41,30 +41,35 @@ function addEvidence({ metrics, summary, warnings }: Evidence, crossed: Verdict[
 /** Follows every series through the lifecycle. `before` holds the episodes that are open, or recovered lately, at the start. */
 export function tracker(checker: WindowChecker, minRows: number, before: Episode[]): EpisodeTracker {
   const episodes = before.filter(({ resolution }) => resolution === null);
+  const firing = new Set(episodes);
   const bySeries = new Map<string, Episode[]>();
   const remember = (episode: Episode): unknown =>
     bySeries.set(seriesKey(episode), [...(bySeries.get(seriesKey(episode)) ?? []), episode]);
   before.forEach(remember);
-  const anchors = new Map<Episode, Sides | undefined>();
+  const sidesAtOnset = new Map<Episode, Sides | undefined>();
 
-  /** The sides whose baseline is the data before the episode: for a seasonal one, at the window's point of the cycle. */
-  async function anchorOf(episode: Episode, series: JudgedSeries, now: Sides | undefined): Promise<Sides | undefined> {
+  /** The sides whose baseline is the data before the episode. A seasonal one is taken at the same point of the cycle. */
+  async function sidesBefore(
+    episode: Episode,
+    series: JudgedSeries,
+    now: Sides | undefined,
+  ): Promise<Sides | undefined> {
     if (series.policy.baseline.type === 'seasonal') {
       const span = now?.baseline && 'span' in now.baseline ? now.baseline.span : null;
       if (!span || span.start < episode.window.start) return now;
-      return anchorOf(episode, series, await checker.sidesOf(series, span.start));
+      return sidesBefore(episode, series, await checker.sidesOf(series, span.start));
     }
-    const anchor = anchors.get(episode) ?? (await checker.sidesOf(series, episode.window.start));
-    if (episode.resolution === null) anchors.set(episode, anchor);
-    return anchor;
+    const onset = sidesAtOnset.get(episode) ?? (await checker.sidesOf(series, episode.window.start));
+    if (episode.resolution === null) sidesAtOnset.set(episode, onset);
+    return onset;
   }
 
   /** The window against the baseline that the episode departed from. */
   async function againstBefore(episode: Episode, series: JudgedSeries, window: Span): Promise<Verdict[]> {
     const now = await checker.sidesOf(series, window.start);
-    const anchor = await anchorOf(episode, series, now);
-    if (!anchor?.baseline || !now) return [];
-    return series.judgeAlso(scoreSides(againstBaselineOf(anchor, now), minRows));
+    const onset = await sidesBefore(episode, series, now);
+    if (!onset?.baseline || !now) return [];
+    return series.judgeAlso(scoreSides(againstBaselineOf(onset, now), minRows));
   }
 
   async function isEcho(past: Episode[], series: JudgedSeries, window: Span): Promise<boolean> {
@@ -92,7 +97,14 @@ export function tracker(checker: WindowChecker, minRows: number, before: Episode
       evidence,
     };
     episodes.push(episode);
+    firing.add(episode);
     remember(episode);
+  }
+
+  function resolve(episode: Episode, window: Span, resolution: Resolution): void {
+    Object.assign(episode, { resolvedWindow: window.start, resolution });
+    firing.delete(episode);
+    sidesAtOnset.delete(episode);
   }
 
   async function follow(series: JudgedSeries, window: Span): Promise<void> {
@@ -107,11 +119,11 @@ export function tracker(checker: WindowChecker, minRows: number, before: Episode
     );
     // `kl` stops being scored when a column gains distinct values, which must not hold an alert open for ever.
     const scored = about.every(({ value, reason }) => value !== null || reason === 'too_many_values');
-    // A baseline that stands still takes in no bad data, so there no drift already means "like before".
+    // A static baseline takes in no bad data, so there no drift already means "like before".
     const moves = !hasStaticBaseline(series.policy);
     const sinceBefore = open && scored && moves ? await againstBefore(open, series, window) : [];
     const isBack = ({ evidence }: Episode): boolean =>
-      moves ? passes(sinceBefore) && !lingers(evidence, sinceBefore, series.verdicts, series.policy) : !drifted;
+      moves ? passes(sinceBefore) && !mostlyRemains(evidence, sinceBefore, series.verdicts, series.policy) : !drifted;
     const likeBefore = open ? scored && isBack(open) : moves && (await isEcho(past, series, window));
 
     const returning = isReturning(sinceBefore, series.verdicts);
@@ -122,14 +134,14 @@ export function tracker(checker: WindowChecker, minRows: number, before: Episode
       if (drifted) Object.assign(open, { lastWindow: window.start, evidence: addEvidence(open.evidence, crossed) });
       return;
     }
-    Object.assign(open, { resolvedWindow: window.start, resolution: step === 'recover' ? 'recovered' : 'new_normal' });
-    anchors.delete(open);
+    resolve(open, window, step === 'recover' ? 'recovered' : 'new_normal');
   }
 
   return {
     episodes,
     async observe({ window, series }) {
       for (const one of series) await follow(one, window);
+      for (const episode of firing) if (checker.hasVanished(episode)) resolve(episode, window, 'withdrawn');
     },
   };
 }

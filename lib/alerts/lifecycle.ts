@@ -21,7 +21,7 @@ export function nextAlertStep(open: boolean, { drifted, scored, likeBefore, retu
   return drifted || returning ? 'hold' : 'settle';
 }
 
-/** What people were last told of an alert. `silenced` means nothing, but they would have been. */
+/** What people were last told of an alert. `silenced` means that they were told nothing because of a silence. */
 export type Announced = 'nothing' | 'silenced' | 'firing' | 'resolved';
 
 export interface Circumstances {

@@ -21,9 +21,9 @@ export function isReturning(sinceBefore: Verdict[], latest: Verdict[]): boolean 
 
 /**
  * Whether most of the change that fired is still there. A step that only just crossed a learned threshold can slip
- * under it a window later, which is no recovery. A threshold that the user gave is their word on what is alike.
+ * under it a window later, which is no recovery. A threshold that the user gave is applied as it is.
  */
-export function lingers(
+export function mostlyRemains(
   { metrics }: Evidence,
   sinceBefore: Verdict[],
   latest: Verdict[],

@@ -47,7 +47,7 @@ const lastOf = (episode: Episode): number => (isFiring(episode) ? Infinity : epi
 const touch = (a: Episode, b: Episode): boolean => a.window.start <= lastOf(b) && b.window.start <= lastOf(a);
 
 /** From the surest sign that two are the same alert to the weakest. */
-const SIGNS: ((episode: Episode, alert: Episode) => boolean)[] = [
+const MATCH_RULES: ((episode: Episode, alert: Episode) => boolean)[] = [
   (episode, alert) => isFiring(episode) && isFiring(alert) && episode.window.start <= alert.lastWindow,
   (episode, alert) => episode.window.start === alert.window.start,
   (episode, alert) => touch(episode, alert) && episode.window.start <= alert.lastWindow,
@@ -62,7 +62,7 @@ export function matchAlerts(
   for (const alert of stored)
     free.set(seriesKey(alert), (free.get(seriesKey(alert)) ?? new Set<StoredAlert>()).add(alert));
   const matches = new Map<Episode, StoredAlert>();
-  for (const same of SIGNS) {
+  for (const same of MATCH_RULES) {
     for (const episode of episodes.filter((candidate) => !matches.has(candidate))) {
       const candidates = free.get(seriesKey(episode)) ?? new Set();
       const alert = [...candidates].find((candidate) => same(episode, candidate));
@@ -86,11 +86,13 @@ export interface Replay {
   episodes: Episode[];
   stored: StoredAlert[];
   settingsChanged: boolean;
+  /** Drift that ends before this window start is recorded, but is no news. */
+  newsSince: number;
   now: number;
   newId: () => string;
 }
 
-export function reviseAlerts({ episodes, stored, settingsChanged, now, newId }: Replay): Revision[] {
+export function reviseAlerts({ episodes, stored, settingsChanged, newsSince, now, newId }: Replay): Revision[] {
   const { matches, orphans } = matchAlerts(episodes, stored);
   const revised = episodes.map((episode): Revision => {
     const before = matches.get(episode);
@@ -108,8 +110,8 @@ export function reviseAlerts({ episodes, stored, settingsChanged, now, newId }: 
       ...episode,
       resolvedAt: isFiring(episode) ? null : (before?.resolvedAt ?? now),
     };
-    const news = !before || (isFiring(episode) && (!isFiring(before) || episode.lastWindow > before.lastWindow));
-    return { alert, before, news };
+    const changed = !before || (isFiring(episode) && (!isFiring(before) || episode.lastWindow > before.lastWindow));
+    return { alert, before, news: changed && episode.lastWindow >= newsSince };
   });
   // The results no longer hold these. Mended data is a recovery; a changed setting only withdraws the alert.
   const ended = orphans.map((before): Revision => {

@@ -42,13 +42,13 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
   const calendar = calendarOf(definition);
   const columns = new Map(definition.columns?.map((column) => [column.name, column]));
   const usable = windows.filter(({ rows }) => rows >= minRows);
-  const standing = new Map<string, Promise<Profiles>>();
+  const staticBaselines = new Map<string, Promise<Profiles>>();
 
   /** Fixed and reference baselines serve every window, so they are built once and never evicted. */
   function loadOnce(span: Span | null): Promise<Profiles> {
     const key = JSON.stringify(span);
-    const profiles = standing.get(key) ?? load(span);
-    standing.set(key, profiles);
+    const profiles = staticBaselines.get(key) ?? load(span);
+    staticBaselines.set(key, profiles);
     return profiles;
   }
 
@@ -106,10 +106,10 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
     const sources: Profiles[] = [];
     if (rule.type === 'fixed' || rule.type === 'reference') sources.push(await loadOnce(span));
     else for (const window of chosen) sources.push(await load(window));
-    const parts = sources.flatMap((profiles) => profileIn(profiles, column, segment) ?? []);
-    if (parts.length === 0) return undefined;
+    const profilesFound = sources.flatMap((profiles) => profileIn(profiles, column, segment) ?? []);
+    if (profilesFound.length === 0) return undefined;
     await giveWay();
-    return { profile: parts.length === 1 ? parts[0] : mergeProfiles(parts, exactLimit), span };
+    return { profile: profilesFound.length === 1 ? profilesFound[0] : mergeProfiles(profilesFound, exactLimit), span };
   }
 
   return async (window, series) => {
@@ -124,7 +124,7 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
       return chosen;
     };
 
-    // Reference data is no number of windows, so `select` has its volume follow the previous window.
+    // Reference data has no rows per window, so with it `select` compares volume with the previous window.
     const volumeSides = (): VolumeSides => {
       const chosen = chosenBy(definition.baseline);
       const rowsPerWindow = chosen.reduce((sum, { rows }) => sum + rows, 0) / chosen.length;
@@ -152,7 +152,7 @@ export function pairer(definition: Definition, windows: FilledWindow[], load: Pr
         const { type, ...distribution } = rule;
         sides.baseline = { distribution };
       }
-      // A distribution has no missing cells, so its `null_rate` looks back too.
+      // A distribution has no missing cells, so `null_rate` is compared with the previous window.
       if (rule.type === 'previous' || rule.type === 'distribution') searches.push({ sides, segment });
       else
         sides.baseline = sides.cellsBaseline = await summed(

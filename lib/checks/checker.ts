@@ -2,7 +2,7 @@ import { type Definition, calendarOf } from '../datasets/definition.js';
 import { iso } from '../platform/clock.js';
 import { giveWay } from '../platform/deadline.js';
 import { LIMITS, type Limits } from '../platform/limits.js';
-import type { Span } from '../windows/calendar.js';
+import type { Span, WindowUnit } from '../windows/calendar.js';
 import { pairer } from './baselines.js';
 import { historyLength, judge } from '../detectors/judge.js';
 import { historyBuffer } from '../detectors/history.js';
@@ -34,9 +34,18 @@ export interface WindowChecker {
   score(window: FilledWindow): Promise<JudgedWindow>;
   /** Applies thresholds to stored scores again, since the history they learned from may have changed. */
   rejudge(window: FilledWindow, stored: SeriesVerdicts[]): JudgedWindow;
+  /** Whether the series has been absent from so many of the latest windows that it is not expected back. */
+  hasVanished(series: Series): boolean;
   /** Undefined when that window has no rows. */
   sidesOf(series: Series, windowStart: number): Promise<Sides | undefined>;
 }
+
+/**
+ * A segment has vanished after this many windows in a row that have rows, but none of its own. Hours and days allow
+ * for a segment that rests over a weekend or comes once a week. Each is within `historyLength`, so that a run which
+ * starts from stored results counts the same.
+ */
+const WINDOWS_TO_VANISH: Record<WindowUnit, number> = { hour: 72, day: 7, week: 4, month: 3 };
 
 function policiesOf(definition: Definition): Map<string | null, ThresholdPolicy> {
   const shared = { sensitivity: definition.sensitivity, unit: calendarOf(definition).unit };
@@ -71,7 +80,13 @@ export function windowChecker(
   const histories = historyBuffer(historyLength(definition.window));
   const windowAt = (start: number): FilledWindow | undefined => windows[positionOf(windows, start)];
 
+  /** By series key, how many windows had been taken when it was last in one. */
+  const lastSeen = new Map<string, number>();
+  let taken = 0;
+
   function recall(series: SeriesVerdicts[], windowStart: number): void {
+    taken++;
+    for (const one of series) lastSeen.set(seriesKey(one), taken);
     histories.add(
       series.flatMap((one) => {
         const policy = policies.get(one.column);
@@ -136,6 +151,8 @@ export function windowChecker(
       recall(series, window.start);
       return { window, series, reads: [], warnings: [] };
     },
+
+    hasVanished: (series) => taken - (lastSeen.get(seriesKey(series)) ?? 0) >= WINDOWS_TO_VANISH[definition.window],
 
     async sidesOf(series, windowStart) {
       const window = windowAt(windowStart);

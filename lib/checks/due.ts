@@ -3,6 +3,12 @@ import type { Definition } from '../datasets/definition.js';
 import type { Span } from '../windows/calendar.js';
 import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
+/**
+ * Raise this with any change to what the same profiles score, or to how results and alerts are judged. Every window is
+ * then due again. Release 0.1.0 judged by version 1, and its fingerprints name none.
+ */
+export const RULES_VERSION = 2;
+
 export interface StoredWindow extends FilledWindow {
   version: number;
   check: { fingerprint: string; reads: Span[] } | null;
@@ -25,14 +31,14 @@ export function settingsPrint(definition: Definition, referencePrint: string): s
 export type Fingerprinter = (window: StoredWindow, reads: Span[]) => string;
 
 /**
- * A fingerprint changes when the settings do, or the data of the window, or any data where its baselines were
+ * A fingerprint changes when the rules or the settings do, or the data of the window, or any data where its baselines were
  * looked for. Versions only rise, so their sum over a span moves whenever one of them does.
  */
 export function fingerprinter(windows: StoredWindow[], settings: string): Fingerprinter {
   const sums = [0];
   for (const { version } of windows) sums.push(sums[sums.length - 1] + version);
   const sumOver = ({ start, end }: Span): number => sums[positionOf(windows, end)] - sums[positionOf(windows, start)];
-  return (window, reads) => [settings, window.version, ...reads.map(sumOver)].join(':');
+  return (window, reads) => `${[settings, window.version, ...reads.map(sumOver)].join(':')}@${RULES_VERSION}`;
 }
 
 export function isDue(window: StoredWindow, fingerprint: Fingerprinter): boolean {
@@ -40,6 +46,22 @@ export function isDue(window: StoredWindow, fingerprint: Fingerprinter): boolean
   return window.check.fingerprint !== fingerprint(window, window.check.reads);
 }
 
-export function checkedWithOther(window: StoredWindow, settings: string): boolean {
-  return window.check !== null && !window.check.fingerprint.startsWith(`${settings}:`);
+/** Whether it was last checked with other settings or by other rules. */
+export function checkedWithOther({ check }: StoredWindow, settings: string): boolean {
+  if (!check) return false;
+  return !check.fingerprint.startsWith(`${settings}:`) || !check.fingerprint.endsWith(`@${RULES_VERSION}`);
+}
+
+const withoutRules = (fingerprint: string): string => fingerprint.split('@')[0];
+
+/**
+ * The start of the first window whose drift can be news. Windows before it are due only because the rules changed, and
+ * what is found in them is history. `due` is in time order.
+ */
+export function newsSince(due: StoredWindow[], fingerprint: Fingerprinter): number {
+  const first = due.findIndex(
+    (window) =>
+      !window.check || withoutRules(window.check.fingerprint) !== withoutRules(fingerprint(window, window.check.reads)),
+  );
+  return first === 0 ? -Infinity : (due[first]?.start ?? Infinity);
 }

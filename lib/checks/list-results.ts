@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { spellingsOf } from '../aggregates/profiles/spelling.js';
 import type { Dataset } from '../datasets/dataset.js';
 import type { Database } from '../platform/database.js';
 import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
@@ -39,7 +40,8 @@ async function readRows(
   const column = metric === 'volume' ? (filter.column ?? '') : filter.column;
   const conditions = [`"datasetId" = ${bind(datasetId)}`, `"segmentColumn" = ${bind(filter.segmentColumn ?? '')}`];
   if (column !== undefined) conditions.push(`"column" = ${bind(column)}`);
-  if (filter.segmentValue !== undefined) conditions.push(`"segmentValue" = ${bind(filter.segmentValue)}`);
+  if (filter.segmentValue !== undefined)
+    conditions.push(`"segmentValue" IN (${spellingsOf(filter.segmentValue).map(bind).join(', ')})`);
   if (filter.from !== undefined) conditions.push(`"windowStart" >= ${bind(new Date(filter.from))}`);
   if (filter.to !== undefined) conditions.push(`"windowStart" < ${bind(new Date(filter.to))}`);
   if (status === 'drift') conditions.push(`status = 'drift'`);

@@ -46,22 +46,24 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
 
   async function load(span: Span | null): Promise<Profiles> {
     const groups = new Map<string, StoredSlice[]>();
-    for (const part of await read(span)) {
-      if (part.segment && !definition.segments.includes(part.segment.column)) continue;
-      const key = segmentKey(part.segment);
-      if (groups.has(key)) groups.get(key)?.push(part);
-      else groups.set(key, [part]);
+    for (const slice of await read(span)) {
+      if (slice.segment && !definition.segments.includes(slice.segment.column)) continue;
+      const key = segmentKey(slice.segment);
+      if (groups.has(key)) groups.get(key)?.push(slice);
+      else groups.set(key, [slice]);
     }
     const profiles: Profiles = new Map();
-    for (const [key, parts] of groups) {
-      const encoded = parts.map(({ bytes }) => bytes);
+    for (const [key, slices] of groups) {
+      const encoded = slices.map(({ bytes }) => bytes);
       // A lone rollup can hold more than `exactLimit` values, so it is merged like the slices it stands for.
       const bytes =
-        parts.length === 1 && !parts[0].summed ? encoded[0] : await mergeOnThread(encoded, definition.exactLimit, only);
+        slices.length === 1 && !slices[0].summed
+          ? encoded[0]
+          : await mergeOnThread(encoded, definition.exactLimit, only);
       await giveWay();
       profiles.set(key, {
-        segment: parts[0].segment,
-        rows: parts.reduce((sum, { rows }) => sum + rows, 0),
+        segment: slices[0].segment,
+        rows: slices.reduce((sum, { rows }) => sum + rows, 0),
         bundle: decodeBundle(bytes, only),
       });
     }

@@ -16,7 +16,7 @@ export interface ColumnToScore {
   /** Undefined when the window was counted without this column. */
   current: Profile | undefined;
   baseline: Baseline | undefined;
-  /** For `null_rate`, to which a window of nothing but missing cells is a baseline too. */
+  /** The baseline of `null_rate`. It can be a window whose cells are all missing, which other metrics pass over. */
   cellsBaseline: Baseline | undefined;
 }
 

@@ -1,3 +1,4 @@
+import { canonicalCategory } from '../aggregates/profiles/spelling.js';
 import type { Segment } from '../datasets/definition.js';
 import type { Verdict } from '../detectors/verdict.js';
 
@@ -22,8 +23,9 @@ export function seriesFields({ column, segment }: Series): SeriesFields {
   return { column: column ?? '', segmentColumn: segment?.column ?? '', segmentValue: segment?.value ?? '' };
 }
 
+/** A value that release 0.1.0 stored as `1.0` or `True` is read as the segment that it is today. */
 export function segmentOf({ segmentColumn, segmentValue }: Omit<SeriesFields, 'column'>): Segment | null {
-  return segmentColumn ? { column: segmentColumn, value: segmentValue } : null;
+  return segmentColumn ? { column: segmentColumn, value: canonicalCategory(segmentValue) } : null;
 }
 
 export function seriesOf(fields: SeriesFields): Series {

@@ -5,7 +5,7 @@ import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
 import type { Verdict } from '../detectors/verdict.js';
-import { type SeriesFields, type SeriesVerdicts, seriesOf } from './series.js';
+import { type SeriesFields, type SeriesVerdicts, seriesKey, seriesOf } from './series.js';
 
 const epochMs = (column: string): string => `(extract(epoch FROM ${column}) * 1000)::float8`;
 
@@ -48,10 +48,14 @@ export async function loadVerdicts(
      WHERE "datasetId" = $1 AND "segmentColumn" = ANY($2) AND "windowStart" >= $3 AND "windowStart" < $4`,
     [id, ['', ...definition.segments], iso(span.start), new Date(span.end)],
   );
-  const windows = new Map<number, SeriesVerdicts[]>();
+  const windows = new Map<number, Map<string, SeriesVerdicts>>();
   for (const row of rows.sort((a, b) => a.start - b.start)) {
-    if (!windows.has(row.start)) windows.set(row.start, []);
-    windows.get(row.start)?.push({ ...seriesOf(row), verdicts: row.results });
+    const bySeries = windows.get(row.start) ?? new Map<string, SeriesVerdicts>();
+    windows.set(row.start, bySeries);
+    const series = seriesOf(row);
+    // Release 0.1.0 may have stored one segment under two spellings. One stands for it until the window is scored again.
+    if (!bySeries.has(seriesKey(series)) || row.segmentValue === series.segment?.value)
+      bySeries.set(seriesKey(series), { ...series, verdicts: row.results });
   }
-  return windows;
+  return new Map([...windows].map(([start, bySeries]) => [start, [...bySeries.values()]]));
 }

@@ -10,7 +10,7 @@ import { hull } from '../windows/timeline.js';
 const AHEAD_BYTES = 4 * 2 ** 20;
 const AHEAD_WINDOWS = 50;
 
-type StoredPart = StoredSlice & { windowStart: number };
+type DatedSlice = StoredSlice & { windowStart: number };
 
 const START = 'coalesce(extract(epoch FROM "windowStart") * 1000, 0)::float8 AS start';
 const FIELDS = `${START}, "segmentColumn", "segmentValue", rows::float8, bytes`;
@@ -26,7 +26,7 @@ function selectSlices(datasetId: string, span: Span | null): string {
           UNION ALL SELECT ${FIELDS}, true FROM rollups WHERE ${where}`;
 }
 
-async function readSlices(db: Database, datasetId: string, span: Span | null): Promise<StoredPart[]> {
+async function readSlices(db: Database, datasetId: string, span: Span | null): Promise<DatedSlice[]> {
   const stored = await binaryRows(db.pool, selectSlices(datasetId, span));
   return stored.map(([start, column, value, rows, bytes, summed]) => ({
     windowStart: start.readDoubleBE(),
@@ -69,16 +69,16 @@ async function stretchesOf(db: Database, datasetId: string, windows: Span[]): Pr
 export function storedSlices(db: Database, { id }: { id: string }, upcoming: Span[] = []): SliceReader {
   const ends = new Map(upcoming.map(({ start, end }) => [start, end]));
   let stretches: Promise<Map<number, Stretch>> | undefined;
-  let held: { stretch: Stretch; parts: Promise<StoredPart[]> } | undefined;
+  let held: { stretch: Stretch; slices: Promise<DatedSlice[]> } | undefined;
   return async (span) => {
     // Finding the sizes takes a statement too, so two windows gain nothing.
     if (!span || upcoming.length < 3 || ends.get(span.start) !== span.end) return readSlices(db, id, span);
     const stretch = (await (stretches ??= stretchesOf(db, id, upcoming))).get(span.start)!;
     if (!stretch.read && stretch.windows.length > 1) {
       stretch.read = true;
-      held = { stretch, parts: readSlices(db, id, hull(stretch.windows)) };
+      held = { stretch, slices: readSlices(db, id, hull(stretch.windows)) };
     }
     if (held?.stretch !== stretch) return readSlices(db, id, span);
-    return (await held.parts).filter(({ windowStart }) => windowStart === span.start);
+    return (await held.slices).filter(({ windowStart }) => windowStart === span.start);
   };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { canonicalCategory, spellingsOf } from '../aggregates/profiles/spelling.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { type Segment, calendarOf } from '../datasets/definition.js';
 import { iso, isoOrNull } from '../platform/clock.js';
@@ -7,6 +8,7 @@ import { type Page, type PageRequest, pageOf, readCursor } from '../platform/pag
 import { closedUntil } from '../windows/calendar.js';
 import type { ResultFilter } from './list-results.js';
 import { STATUSES, type Verdict, gravest } from '../detectors/verdict.js';
+import { segmentKey } from './series.js';
 
 export const windowSchema = z.object({
   windowStart: z.string(),
@@ -78,10 +80,10 @@ export async function listWindows(
 }
 
 function cellOf(column: string, verdicts: Verdict[]): GridWindow['cells'][number] {
-  const strain = ({ value, threshold }: Verdict): number => (value ? value / (threshold ?? Infinity) : 0);
+  const ratioToThreshold = ({ value, threshold }: Verdict): number => (value ? value / (threshold ?? Infinity) : 0);
   const top = verdicts
     .filter(({ value, threshold }) => value !== null && threshold !== null)
-    .sort((a, b) => strain(b) - strain(a))[0] as Verdict | undefined;
+    .sort((a, b) => ratioToThreshold(b) - ratioToThreshold(a))[0] as Verdict | undefined;
   return {
     column: column || null,
     status: gravest(verdicts.map(({ status }) => status)),
@@ -102,9 +104,10 @@ export async function listGrid(
   for (const window of page.items) {
     const { rows } = await context.db.pool.query<{ column: string; results: Verdict[] }>({
       name: 'read-grid-window',
-      text: `SELECT "column", results FROM column_results
-             WHERE "datasetId" = $1 AND "segmentColumn" = $2 AND "windowStart" = $3 AND "segmentValue" = $4 ORDER BY "column"`,
-      values: [dataset.id, filter.segmentColumn ?? '', window.windowStart, filter.segmentValue ?? ''],
+      text: `SELECT DISTINCT ON ("column") "column", results FROM column_results
+             WHERE "datasetId" = $1 AND "segmentColumn" = $2 AND "windowStart" = $3 AND "segmentValue" = ANY($4)
+             ORDER BY "column", "segmentValue"`,
+      values: [dataset.id, filter.segmentColumn ?? '', window.windowStart, spellingsOf(filter.segmentValue ?? '')],
     });
     items.push({ ...window, cells: rows.map(({ column, results }) => cellOf(column, results)) });
   }
@@ -123,10 +126,11 @@ export async function listSegments(
      WHERE "datasetId" = $1 AND "segmentColumn" = ANY($2) AND ("segmentColumn", "segmentValue") > ($3, $4) ORDER BY 1, 2 LIMIT $5`,
     [id, definition.segments, ...after, limit + 1],
   );
-  return pageOf(
+  const page = pageOf(
     rows,
     limit,
     (row) => [row.segmentColumn, row.segmentValue],
-    (row) => ({ column: row.segmentColumn, value: row.segmentValue }),
+    (row) => ({ column: row.segmentColumn, value: canonicalCategory(row.segmentValue) }),
   );
+  return { ...page, items: [...new Map(page.items.map((segment) => [segmentKey(segment), segment])).values()] };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { canonicalCategory, spellingsOf } from '../aggregates/profiles/spelling.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { type Column, type Segment, calendarOf } from '../datasets/definition.js';
 import { iso, isoOrNull } from '../platform/clock.js';
@@ -45,7 +46,7 @@ export async function columnInWindow(
       404,
     );
   }
-  const series = { column: column.name, segment };
+  const series = { column: column.name, segment: segment && { ...segment, value: canonicalCategory(segment.value) } };
   const checker = windowChecker(
     { ...definition, columns: [column] },
     windows,
@@ -60,8 +61,14 @@ export async function columnInWindow(
       404,
     );
   }
+  const { segmentValue, ...fields } = seriesFields(series);
   const stored = await db.prisma.columnResult.findFirst({
-    where: { datasetId: id, windowStart: new Date(window.start), ...seriesFields(series) },
+    where: {
+      datasetId: id,
+      windowStart: new Date(window.start),
+      ...fields,
+      segmentValue: { in: spellingsOf(segmentValue) },
+    },
   });
   const unjudged = (): Verdict[] =>
     scoreSides(sides, definition.minRows).map((measurement) => ({

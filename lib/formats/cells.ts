@@ -1,3 +1,4 @@
+import { canonicalCategory } from '../aggregates/profiles/spelling.js';
 import type { DecimalMark } from '../datasets/format.js';
 
 /** What a numeric cell without a value reads as. Values are finite, so one array can hold all three kinds. */
@@ -104,7 +105,8 @@ export function categoryOf(cell: unknown, missing: MissingValues): string | null
   if (cell === null || cell === undefined) return null;
   if (typeof cell === 'object') return undefined;
   const text = typeof cell === 'string' ? categoryText(cell) : String(cell as number | bigint | boolean);
-  return text === '' || missing.texts.has(text) ? null : text;
+  const category = canonicalCategory(text);
+  return text === '' || missing.texts.has(text) || missing.texts.has(category) ? null : category;
 }
 
 /** A date or timestamp as text: `2024-01-31`, or `2024-01-31 09:30:00` with milliseconds when it has any. */

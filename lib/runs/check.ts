@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { tracker } from '../alerts/episodes.js';
 import { type Revision, episodesBefore, isReplayed, replayStart, reviseAlerts } from '../alerts/reconcile.js';
 import { loadAlerts } from '../alerts/store.js';
-import { type StoredWindow, checkedWithOther, fingerprinter, isDue, settingsPrint } from '../checks/due.js';
+import { type StoredWindow, checkedWithOther, fingerprinter, isDue, newsSince, settingsPrint } from '../checks/due.js';
 import { historyLength } from '../detectors/judge.js';
 import { resultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
@@ -125,6 +125,7 @@ export async function checkDataset(
     episodes: track.episodes,
     stored,
     settingsChanged,
+    newsSince: newsSince([...due], fingerprint),
     now: scope.now,
     newId: randomUUID,
   });

@@ -3,22 +3,25 @@ import { metricsFor } from '../../lib/columns/compare.js';
 import { draw, normal } from '../aggregates/samples.js';
 import { bell, check, checkLast, filled, flaggedIn, plus, repeated, wandering } from './windows.js';
 
-const LAWS = {
+const DISTRIBUTIONS = {
   normal: (random) => normal(random),
   lognormal: (random) => Math.exp(1.5 * normal(random)),
   counts: (random) => Math.floor(-3 * Math.log(random())),
   'mostly zeros': (random) => (random() < 0.8 ? 0 : -Math.log(random())),
 };
 
-const drawn = (law, rows, seed) => Array.from(draw(rows, seed, law));
+const drawn = (distribution, rows, seed) => Array.from(draw(rows, seed, distribution));
 const labels = (kinds, rows, seed) => drawn((random) => Math.floor(kinds * random() ** 2), rows, seed).map(String);
 const weeksOf = (count, make) => Array.from({ length: count }, (_, seed) => make(seed));
 
 describe('sampling noise', () => {
-  test.each(Object.keys(LAWS))('in 40 %s values a week seldom alerts, even at high sensitivity', async (law) => {
-    const weeks = weeksOf(150, (seed) => drawn(LAWS[law], 40, seed));
-    expect(flaggedIn(await check(weeks, { sensitivity: 'high' })).length).toBeLessThanOrEqual(3);
-  });
+  test.each(Object.keys(DISTRIBUTIONS))(
+    'in 40 %s values a week seldom alerts, even at high sensitivity',
+    async (distribution) => {
+      const weeks = weeksOf(150, (seed) => drawn(DISTRIBUTIONS[distribution], 40, seed));
+      expect(flaggedIn(await check(weeks, { sensitivity: 'high' })).length).toBeLessThanOrEqual(3);
+    },
+  );
 
   test.each([3, 30, 3000])('in 60 draws a week from %i categories seldom alerts', async (kinds) => {
     const weeks = weeksOf(150, (seed) => labels(kinds, 60, seed));
@@ -26,7 +29,7 @@ describe('sampling noise', () => {
   });
 
   test.each([
-    ['numeric', (rows, seed) => drawn(LAWS.counts, rows, seed)],
+    ['numeric', (rows, seed) => drawn(DISTRIBUTIONS.counts, rows, seed)],
     ['categorical', (rows, seed) => labels(12, rows, seed)],
   ])('in a small %s window after large ones passes no auto threshold', async (type, make) => {
     const thresholds = Object.fromEntries(metricsFor(type).map((metric) => [metric, 'auto']));
@@ -68,7 +71,7 @@ describe.each([
   ['in the second week', 1],
   ['in the fifth week', 4],
   ['after half a year', 26],
-])('a gross break alerts %s:', (_, weeks) => {
+])('a large break alerts %s:', (_, weeks) => {
   const past = wandering(weeks, 2);
   const usual = bell(77);
 

@@ -1,4 +1,5 @@
 import type { CategoricalProfile, EmptyCells } from './profile.js';
+import { canonicalCategory } from './spelling.js';
 import { sum } from './tally.js';
 
 /** What was lost before the counts arrived. */
@@ -63,4 +64,13 @@ export function categoricalWithPool(
     countError: Math.max(pool.countError, largestDropped + pool.keptError),
     keptError: pool.keptError,
   };
+}
+
+/** Adds up the spellings of each category, which profiles stored by release 0.1.0 hold apart. */
+export function withCanonicalCategories(profile: CategoricalProfile): CategoricalProfile {
+  const { values, counts } = profile;
+  if (values.every((value) => canonicalCategory(value) === value)) return profile;
+  const merged = new Map<string, number>();
+  values.map(canonicalCategory).forEach((value, i) => merged.set(value, (merged.get(value) ?? 0) + counts[i]));
+  return categoricalWithPool(merged, profile, profile, Infinity);
 }

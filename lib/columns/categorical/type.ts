@@ -1,3 +1,4 @@
+import { withCanonicalCategories } from '../../aggregates/profiles/categorical.js';
 import { mergeCategorical } from '../../aggregates/profiles/merge.js';
 import { readCategorical, writeCategorical } from '../../aggregates/profiles/profile-bytes.js';
 import type { CategoricalProfile } from '../../aggregates/profiles/profile.js';
@@ -18,7 +19,7 @@ export const categorical: ColumnTypeDefinition<CategoricalProfile, 'categorical'
   tags: [TAG],
   tagOf: () => TAG,
   write: writeCategorical,
-  read: readCategorical,
+  read: (reader, cells) => withCanonicalCategories(readCategorical(reader, cells)),
   bytesInMemory: ({ values }) => values.length * BYTES_A_CATEGORY,
 
   comparedAs: 'categorical',

@@ -201,3 +201,7 @@ describe('for any rows', () => {
     fc.assert(property, { seed: 6, numRuns: 1000 });
   });
 });
+
+test('a row with a date and no clock is rejected for that', () => {
+  expect(readTexts(['2024-03-14|']).reason).toBe('Part of the time is empty.');
+});

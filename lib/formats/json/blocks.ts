@@ -116,7 +116,7 @@ function edgesOf(path: string): { first: string; tail: string } {
 }
 
 function refusalOf(error: unknown, table: FileTable, row: number): unknown {
-  if (!(error instanceof Error) || !/^Invalid ByteSource Error/.test(error.message)) return orTooBulky(error);
+  if (!(error instanceof Error) || !/^Invalid Input Error/.test(error.message)) return orTooBulky(error);
   if (error.message.includes('maximum_object_size')) return rowTooLong(table, `A row after row ${row}`);
   const [, record, cause] = /record\/value (\d+): (.*?)\.?(?: Try .*)?$/.exec(faultText(error, table.path)) ?? [];
   if (cause?.includes('unexpected end of data')) return cutOff('its last row is unfinished');
@@ -149,7 +149,7 @@ async function* documentBlocks(table: FileTable, needs: NeededColumn[] | undefin
       const lineOf = (record: number): number => before + record + 1;
       const { bytes, starts, ends } = textsOf(chunk, 0);
       const texts = Array.from(starts, (start, record) => {
-        if (ends[record] - start > limits.lineBytes) throw rowTooLong(table, `JsonRow ${lineOf(record)}`);
+        if (ends[record] - start > limits.lineBytes) throw rowTooLong(table, `Row ${lineOf(record)}`);
         return bytes.toString('utf8', start, ends[record]);
       });
       const values = texts.map(parseLeniently);

@@ -98,7 +98,7 @@ class TimeReader {
     const text = writtenAt(columns, row);
     if (text === '') return { reason: 'The time is empty.', text };
     if (columns.some((cells) => textAt(cells, row).trim() === ''))
-      return { reason: 'FilePart of the time is empty.', text };
+      return { reason: 'Part of the time is empty.', text };
     if (columns.length === 1 && isTyped(columns[0])) return { reason: FAULTS.years, text };
     const again = new TimeReader(this.rules);
     again.detects = this.detects;

@@ -21,11 +21,13 @@ import { historyRoutes } from './routes/history.js';
 import { keyRoutes } from './routes/keys.js';
 import { metricRoutes } from './routes/metrics.js';
 import { runRoutes } from './routes/runs.js';
+import { sourceRoutes } from './routes/sources.js';
 import type { Api } from './schemas.js';
 
 const JSON_ROUTES = [
   healthRoutes,
   datasetRoutes,
+  sourceRoutes,
   runRoutes,
   historyRoutes,
   alertRoutes,

@@ -109,6 +109,7 @@ function addOfflineCommands(program: Command): void {
     .option('--time-format <tokens>', 'such as "d/M/yyyy HH:mm:ss" (default: detected)')
     .option('--zone <zone>', 'of window edges and times without an offset (default: UTC)')
     .option('--window <unit>', 'hour, day, week or month (default: week)')
+    .option('--week-start <day>', 'monday (default) or sunday')
     .option('--baseline <rule>', 'previous (default), rolling:N, seasonal:LAG or fixed:FROM..TO')
     .action(lazy(async () => (await import('./offline/check.js')).check));
   command('compare <baseline> <current>')

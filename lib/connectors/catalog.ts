@@ -13,6 +13,7 @@ export function pullSourceFor(source: Source): PullSource | undefined {
   if (source.type === 'upload') return undefined;
   const load = LOADERS[source.type];
   return {
+    preview: async (context) => (await load()).preview(context),
     inspect: async (context) => (await load()).inspect(context),
     survey: async (context, request) => (await load()).survey(context, request),
     read: async (context, piece) => (await load()).read(context, piece),

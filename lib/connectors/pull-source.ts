@@ -1,6 +1,9 @@
+import type { Definition } from '../datasets/definition.js';
 import type { Remembered } from '../datasets/format.js';
 import type { Source } from '../datasets/source.js';
 import type { CountPlan, PulledBatch, TypedColumn } from '../ingest/counts.js';
+import { countPlan } from '../ingest/plan.js';
+import type { Context } from '../platform/context.js';
 
 /** The stamp of a batch that is to be read again. */
 export const STALE = '';
@@ -13,6 +16,24 @@ export interface PullContext<S extends Source = Source> {
   tempDir: string;
   now: number;
   signal?: AbortSignal;
+}
+
+export function pullContext(
+  { config, clock }: Pick<Context, 'config' | 'clock'>,
+  source: Source,
+  definition: Definition,
+  remembered: Remembered,
+  signal?: AbortSignal,
+): PullContext {
+  const { fileRoots, tempDir, limits } = config;
+  return { source, plan: countPlan(definition, remembered, limits), fileRoots, tempDir, now: clock(), signal };
+}
+
+/** The first rows as text, and what `time.columns` could be. */
+export interface SourcePreview {
+  names: string[];
+  rows: string[][];
+  timeCandidates: string[][];
 }
 
 export interface Inspection {
@@ -47,6 +68,8 @@ export interface ReadResult {
 
 /** A source that Driftline reads by itself. Faults that the user can mend are thrown as `UserError`. */
 export interface PullSource<S extends Source = Source, Piece = unknown> {
+  /** Works whatever is wrong with the plan's time or columns. Undefined while there is nothing to show. */
+  preview(context: PullContext<S>): Promise<SourcePreview | undefined>;
   /** Tests the connection and the columns. */
   inspect(context: PullContext<S>): Promise<Inspection>;
   survey(context: PullContext<S>, request: SurveyRequest): Promise<Survey<Piece>>;

@@ -34,6 +34,7 @@ export function describeChange(before: Definition, after: Definition, learned: L
     breaking: [
       ...(differs(({ time }) => [time?.columns, time?.format, time?.zone ?? 'UTC']) ? ['time'] : []),
       ...(differs(({ window }) => window) ? ['window'] : []),
+      ...(before.window === after.window && differs((one) => calendarOf(one).weekStart) ? ['weekStart'] : []),
       ...(differs(place) && after.source.type !== 'upload' ? ['source'] : []),
       ...retyped.map(({ name }) => `the type of column "${name}"`),
     ],

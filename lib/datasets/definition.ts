@@ -3,7 +3,7 @@ import { COLUMN_TYPES } from '../columns/catalog.js';
 import { DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
 import { SENSITIVITIES } from '../detectors/policy.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
-import { type Calendar, WINDOW_UNITS } from '../windows/calendar.js';
+import { type Calendar, WEEK_STARTS, WINDOW_UNITS } from '../windows/calendar.js';
 import { columnNameSchema, instantSchema, nameSchema, text } from './fields.js';
 import { formatSchema } from './format.js';
 import { sourceSchema } from './source.js';
@@ -64,6 +64,10 @@ export const definitionSchema = z.strictObject({
   time: timeSchema.optional(),
   format: formatSchema.optional(),
   window: z.enum(WINDOW_UNITS).default('week'),
+  weekStart: z
+    .enum(WEEK_STARTS)
+    .default('monday')
+    .meta({ title: 'First day of the week', description: 'Where weekly windows begin.' }),
   baseline: baselineSchema.default({ type: 'previous' }),
   columns: z.array(columnSchema).optional().describe('Inferred from the first data when absent.'),
   thresholds: z.strictObject({ volume: thresholdSchema.optional() }).optional(),
@@ -94,6 +98,8 @@ export interface Segment {
   value: string;
 }
 
-export function calendarOf(definition: Pick<Definition, 'window' | 'time'>): Calendar {
-  return { unit: definition.window, zone: definition.time?.zone ?? 'UTC' };
+export function calendarOf({ window, weekStart, time }: Pick<Definition, 'window' | 'weekStart' | 'time'>): Calendar {
+  const calendar = { unit: window, zone: time?.zone ?? 'UTC' };
+  // Calendars with the same windows are equal, so that a setting without effect is no change.
+  return window === 'week' && weekStart === 'sunday' ? { ...calendar, weekStart } : calendar;
 }

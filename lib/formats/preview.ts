@@ -9,8 +9,8 @@ import { withTable } from './borrow.js';
 import { type FileTable, textAt } from './table.js';
 import { timeCandidates } from './times/candidates.js';
 
-const PREVIEW_ROWS = 20;
-const CELL_LENGTH = 200;
+export const PREVIEW_ROWS = 20;
+export const CELL_LENGTH = 200;
 
 export const previewSchema = z.object({
   names: z.array(z.string()),
@@ -29,6 +29,7 @@ export interface PreviewOptions {
   tempDir: string;
   contentType?: string;
   fileName?: string;
+  constants?: Record<string, string>;
 }
 
 async function previewOf(table: FileTable): Promise<Preview> {
@@ -47,7 +48,7 @@ async function previewOf(table: FileTable): Promise<Preview> {
 
 /** The work of `previewFile`, for a thread. */
 function gatherPreview(path: string, { time, tempDir, ...request }: PreviewOptions): Promise<Preview> {
-  return withTable(path, tempDir, { ...request, expected: time?.columns ?? [], constants: {} }, previewOf);
+  return withTable(path, tempDir, { constants: {}, ...request, expected: time?.columns ?? [] }, previewOf);
 }
 
 /** A file's first rows as they are read, whatever is wrong with their times or numbers. */

@@ -8,7 +8,7 @@ import type { Span } from '../windows/calendar.js';
 /** What a source needs to know to count a dataset's rows. */
 export interface CountPlan extends Pick<
   Definition,
-  'time' | 'format' | 'window' | 'segments' | 'missingValues' | 'maxRejectedShare' | 'exactLimit'
+  'time' | 'format' | 'window' | 'weekStart' | 'segments' | 'missingValues' | 'maxRejectedShare' | 'exactLimit'
 > {
   /** Absent: infer them. */
   columns?: TypedColumn[];

@@ -6,9 +6,21 @@ import type { Limits } from '../platform/limits.js';
 import type { CountPlan, Counted, TypedColumn } from './counts.js';
 
 export function countPlan(definition: Definition, remembered: Remembered, limits: Limits): CountPlan {
-  const { time, format, window, segments, missingValues, maxRejectedShare, exactLimit } = definition;
+  const { time, format, window, weekStart, segments, missingValues, maxRejectedShare, exactLimit } = definition;
   const columns = definition.columns?.map(({ name, type }) => ({ name, type }));
-  return { time, format, window, segments, missingValues, maxRejectedShare, exactLimit, columns, remembered, limits };
+  return {
+    time,
+    format,
+    window,
+    weekStart,
+    segments,
+    missingValues,
+    maxRejectedShare,
+    exactLimit,
+    columns,
+    remembered,
+    limits,
+  };
 }
 
 export type InferredSettings = Pick<Dataset, 'definition' | 'learned'>;

@@ -1,20 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { type Change, describeChange, learnedAfter } from '../datasets/change.js';
-import { type Dataset, NOTHING_LEARNED, asDataset, findDataset, getDataset, openSource } from '../datasets/dataset.js';
+import { type Dataset, NOTHING_LEARNED, asDataset, findDataset, getDataset } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import { nextRunAt } from '../datasets/schedule.js';
-import { type Source, maskSourceUrl } from '../datasets/source.js';
+import type { Source } from '../datasets/source.js';
 import { checkDefinition } from '../datasets/validate.js';
 import type { Context } from '../platform/context.js';
 import { type Transaction, asJson } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import { lockResults } from '../platform/locks.js';
 import { ConcurrentChangeError } from '../ingest/batches/store.js';
-import { type InferredSettings, countPlan, inferSettings } from '../ingest/plan.js';
+import { type InferredSettings, inferSettings } from '../ingest/plan.js';
 import { pullSourceFor } from '../connectors/catalog.js';
 import { timeFormatProblem } from '../formats/times/format.js';
-import { applyChange } from './rescan.js';
+import { pullContext } from '../connectors/pull-source.js';
+import { connectionOf, masked, resolveSource, secretOf } from './credentials.js';
+import { applyChange, moveWarnings } from './rescan.js';
 
 const NO_COLUMNS =
   'columns: the list is empty, so only the row count is monitored. A dataset registered without it infers its columns.';
@@ -35,21 +37,6 @@ export interface Draft {
   definition: Definition;
   inferred?: string[];
   warnings?: string[];
-}
-
-/** The source with its full URL: the one given, or the stored one when it was left out or sent back masked. */
-function withCredentials(source: Source, stored: Source | undefined): Source {
-  if (source.type === 'upload' || source.type === 'files') return source;
-  const known = stored?.type === source.type ? stored.url : undefined;
-  if (known !== undefined && (source.url === undefined || source.url === maskSourceUrl(known)))
-    return { ...source, url: known };
-  if (source.url === undefined) throw new UserError(`source.url: is required for a ${source.type} source.`);
-  if (source.url.includes('***') && source.url === maskSourceUrl(source.url)) {
-    throw new UserError(
-      'source.url: its credentials are masked, and it is not the stored URL. Send it with its password or token.',
-    );
-  }
-  return source;
 }
 
 /** A key that is limited to datasets must not reach other folders, servers or people through them. */
@@ -82,18 +69,12 @@ async function checkChannels(tx: Transaction, names: string[]): Promise<void> {
 
 /** Tests a pull source, and infers its columns when none are declared. */
 async function inspect(
-  { config, clock }: Context,
+  context: Context,
   draft: InferredSettings,
   source: Source,
 ): Promise<InferredSettings & { warnings: string[] }> {
-  const plan = countPlan(draft.definition, draft.learned.remembered, config.limits);
-  const found = await pullSourceFor(source)?.inspect({
-    source,
-    plan,
-    fileRoots: config.fileRoots,
-    tempDir: config.tempDir,
-    now: clock(),
-  });
+  const pull = pullContext(context, source, draft.definition, draft.learned.remembered);
+  const found = await pullSourceFor(source)?.inspect(pull);
   return { ...((found && inferSettings(draft, found)) ?? draft), warnings: found?.warnings ?? [] };
 }
 
@@ -141,34 +122,30 @@ async function update(tx: Transaction, old: Dataset, saved: Saved, change: Chang
   return asDataset(stored);
 }
 
-function checkTimeFormat({ time }: Definition): void {
-  const problem = time?.format && timeFormatProblem(time.format);
+export function checkDraft({ config }: Context, definition: Definition): void {
+  checkDefinition(definition, config.limits);
+  const problem = definition.time?.format && timeFormatProblem(definition.time.format);
   if (problem) throw new UserError(`time.format: ${problem}`);
 }
 
 async function save(context: Editor, old: Dataset | undefined, draft: Draft): Promise<Registered> {
-  checkDefinition(draft.definition, context.config.limits);
-  checkTimeFormat(draft.definition);
+  checkDraft(context, draft.definition);
   if (context.limited) checkReach(old?.definition, draft.definition);
-  const given = draft.definition.source;
-  const replacesUrl = 'url' in given && given.url !== undefined && !given.url.includes('***');
-  // A new URL is taken without opening the old one, so that a lost secret key can be recovered from.
-  const oldSource = old && !replacesUrl ? openSource(context, old) : undefined;
-  const source = withCredentials(given, oldSource);
-  const url = 'url' in source ? source.url : undefined;
-  const shown = (url === undefined ? source : { ...source, url: maskSourceUrl(url) }) as Source;
-  const definition = { ...draft.definition, source: shown };
+  const { source, stored } = resolveSource(context, draft.definition.source, old);
+  const definition = { ...draft.definition, source: masked(source) };
   const carried = old ? learnedAfter(old.learned, old.definition, definition) : NOTHING_LEARNED;
   const proposed = { definition, learned: { ...carried, inferred: draft.inferred ?? carried.inferred } };
 
   // Pausing a dataset or changing a threshold has to work while its source is down.
   const change = old && describeChange(old.definition, definition, old.learned);
-  const readsAlike = change && !replacesUrl && change.breaking.length + change.additive.length === 0;
+  const connectsAlike = stored && isDeepStrictEqual(connectionOf(stored), connectionOf(source));
+  const readsAlike = change && connectsAlike && change.breaking.length + change.additive.length === 0;
   const { warnings, ...inspected } = readsAlike
     ? { ...proposed, warnings: [] }
     : await inspect(context, proposed, source);
   if (definition.columns?.length === 0) warnings.push(NO_COLUMNS);
-  const saved = { ...inspected, sourceSecret: url === undefined ? null : context.vault.seal(url) };
+  const secret = secretOf(source);
+  const saved = { ...inspected, sourceSecret: secret === undefined ? null : context.vault.seal(secret) };
 
   return context.db.prisma.$transaction(async (tx) => {
     await checkChannels(tx, definition.channels);
@@ -181,6 +158,7 @@ async function save(context: Editor, old: Dataset | undefined, draft: Draft): Pr
         ...(draft.warnings ?? []),
         ...warnings,
         ...(await applyChange(tx, old, definition, change, context.clock())),
+        ...(await moveWarnings(tx, old, definition)),
       ],
     };
   });

@@ -5,6 +5,9 @@ import type { Transaction } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import { LOCK_SLICES } from '../platform/locks.js';
 import { STALE } from '../connectors/pull-source.js';
+import { serverOf } from './credentials.js';
+
+const BEFORE_ANY_DATA = '1900-01-01';
 
 function listed(settings: string[]): string {
   return settings.length > 5
@@ -75,4 +78,16 @@ export async function applyChange(
   await tx.batch.updateMany({ where: { datasetId, origin: { not: null } }, data: { stamp: STALE } });
   await tx.datasetState.update({ where: { datasetId }, data: { pulledUntil: null } });
   return stored ? [`The next run reads the whole source again, for ${listed(additive)}.`] : [];
+}
+
+/** Counts outlive a change of server, since a move is the usual reason for one. Call it after `applyChange`. */
+export async function moveWarnings(tx: Transaction, old: Dataset, next: Definition): Promise<string[]> {
+  const [from, to] = [old.definition.source, next.source].map(serverOf);
+  if (from === undefined || to === undefined || from === to) return [];
+  const where = { datasetId: old.id, origin: { not: null }, stamp: { not: STALE } };
+  if (!(await tx.batch.findFirst({ where, select: { id: true } }))) return [];
+  const remedy = isSnapshot(next)
+    ? 'register a new dataset, since a table without time.columns cannot show its past'
+    : `read everything again: POST /v1/datasets/${old.name}/runs with {"from": "${BEFORE_ANY_DATA}"}`;
+  return [`The source is now at ${to}, and the profiles read from ${from} are kept. If its rows differ, ${remedy}.`];
 }

@@ -84,6 +84,7 @@ export async function presentDatasets(
     };
     return {
       ...dataset.definition,
+      weekStart: dataset.definition.weekStart ?? 'monday',
       state,
       warnings,
       createdAt: iso(dataset.createdAt),

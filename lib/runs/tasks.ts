@@ -8,8 +8,7 @@ import { withoutSecrets } from '../platform/log.js';
 import { isDiskFull, isPassing } from '../platform/outage.js';
 import { knownOrigins, saveInferredFrom, storeRead } from '../connectors/store-read.js';
 import { ConcurrentChangeError } from '../ingest/batches/store.js';
-import { countPlan } from '../ingest/plan.js';
-import type { PullContext, PullSource } from '../connectors/pull-source.js';
+import { type PullContext, type PullSource, pullContext } from '../connectors/pull-source.js';
 import { pullSourceFor } from '../connectors/catalog.js';
 import { type ReadingPlan, carryOn, planOf } from './reading.js';
 import { MOST_ATTEMPTS } from './runs.js';
@@ -23,21 +22,13 @@ async function fromSource<T>(
   signal: AbortSignal,
   read: (source: PullSource, pull: PullContext) => Promise<T>,
 ): Promise<T> {
-  const { config, clock, log } = context;
   try {
     const source = openSource(context, dataset);
-    const plan = countPlan(dataset.definition, dataset.learned.remembered, config.limits);
-    return await read(pullSourceFor(source) as PullSource, {
-      source,
-      plan,
-      fileRoots: config.fileRoots,
-      tempDir: config.tempDir,
-      now: clock(),
-      signal,
-    });
+    const pull = pullContext(context, source, dataset.definition, dataset.learned.remembered, signal);
+    return await read(pullSourceFor(source) as PullSource, pull);
   } catch (error) {
     signal.throwIfAborted();
-    if (!(error instanceof UserError)) log.error({ err: error, dataset: dataset.name }, 'a source failed');
+    if (!(error instanceof UserError)) context.log.error({ err: error, dataset: dataset.name }, 'a source failed');
     throw new Unreadable(messageOf(error));
   }
 }

@@ -5,9 +5,13 @@ import { HOUR_MS } from './durations.js';
 export const WINDOW_UNITS = ['hour', 'day', 'week', 'month'] as const;
 export type WindowUnit = (typeof WINDOW_UNITS)[number];
 
+export const WEEK_STARTS = ['monday', 'sunday'] as const;
+
 export interface Calendar {
   unit: WindowUnit;
   zone: string;
+  /** Monday when absent. */
+  weekStart?: (typeof WEEK_STARTS)[number];
 }
 
 /** A half-open range of instants, in epoch milliseconds. */
@@ -30,8 +34,11 @@ function hourAt(instant: number, zone: string): Span {
   };
 }
 
-function wallStart(instant: number, { unit, zone }: Calendar): DateTime {
-  return DateTime.fromMillis(instant + offsetAt(instant, zone), { zone: 'utc' }).startOf(unit);
+function wallStart(instant: number, { unit, zone, weekStart }: Calendar): DateTime {
+  const wall = DateTime.fromMillis(instant + offsetAt(instant, zone), { zone: 'utc' });
+  // Luxon's weeks begin on Monday.
+  if (unit === 'week' && weekStart === 'sunday') return wall.plus({ days: 1 }).startOf(unit).minus({ days: 1 });
+  return wall.startOf(unit);
 }
 
 /** The window that holds `instant`. Windows tile time: each ends where the next starts. */

@@ -87,6 +87,33 @@ describe('changes', () => {
     expect(await rows()).toEqual({ 0: 50 });
   });
 
+  test.each([
+    ['archive/a.csv', csv(0), 'at once'],
+    ['archive/year=2025/old.csv.gz', gzipSync(csv(0)), 'a run later'],
+  ])('a copy archived as %s counts once, though deleted files are kept', async (copy, content, deletion) => {
+    const { at, run, rows } = await watching({ 'a.csv': csv(0), 'b.csv': csv(1) }, { source: { keepDeleted: true } });
+    utimesSync(at('a.csv'), 1e9, 1e9);
+    await run();
+    write(at(copy), content);
+    if (deletion !== 'at once') await run();
+    rmSync(at('a.csv'));
+    rmSync(at('b.csv'));
+    await run();
+    expect(await rows()).toEqual({ 0: 50, 1: 50 });
+    expect((await run()).pieces.total).toBe(0);
+  });
+
+  test("the same bytes in another day's partition are no copy", async () => {
+    const settings = { source: { keepDeleted: true }, time: { columns: ['day'] } };
+    const { at, run, rows } = await watching({ 'day=2025-01-06/a.csv': 'x\n1\n' }, settings);
+    utimesSync(at('day=2025-01-06/a.csv'), 1e9, 1e9);
+    await run();
+    write(at('day=2025-01-13/a.csv'), 'x\n1\n');
+    rmSync(at('day=2025-01-06/a.csv'));
+    await run();
+    expect(await rows()).toEqual({ 0: 1, 1: 1 });
+  });
+
   test('a folder that is empty or gone, as an unmounted disk is, loses no counts', async () => {
     const { name, at, run, rows } = await watching({ 'a.csv': csv(0) });
     await run();
@@ -225,6 +252,15 @@ describe('roots', () => {
   symlinkSync(outside, join(root, 'way-out'));
   write(join(root, 'other', 'a.csv'), 't,y\n2025-01-06,1\n');
   write(join(root, 'delta', '_delta_log', '0.json'), '{}');
+  write(join(root, 'delta', 'day=1', 'a.csv'), csv(0));
+  write(join(root, 'lake', 'orders', 'metadata', '00001-5f2c9a1e-77aa.metadata.json'), '{}');
+  write(join(root, 'lake', 'orders', 'data', 'a.csv'), csv(0));
+
+  test('a folder that is merely called metadata is no Iceberg table', async () => {
+    const { run, rows } = await watching({ 'a.csv': csv(0), 'metadata/a.metadata.json': '{}' }, { glob: '**/*.csv' });
+    await run();
+    expect(await rows()).toEqual({ 0: 50 });
+  });
 
   test.each([
     ['another folder', join(outside, '*.csv')],
@@ -241,6 +277,9 @@ describe('roots', () => {
     ['ohter/*.csv', /there is no "ohter"/],
     ['other', /a\.csv: .*lacks the column "x"; it has "t", "y"/],
     ['delta', /Delta.*spark source/],
+    ['delta/day=1', /"delta" is a Delta table/],
+    ['lake', /"orders" is an Iceberg table.*spark source/],
+    ['lake/orders/data/*.csv', /"orders" is an Iceberg table/],
   ])('registration says what is wrong with %s', async (path, expected) => {
     expect(await refusal(service, { source: filesAt(path) })).toMatch(expected);
   });

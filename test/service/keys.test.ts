@@ -63,7 +63,7 @@ describe('every route in the OpenAPI document', () => {
 
   it('keeps a limited admin key from other datasets, channels, keys and metrics', async () => {
     const limited = await clientWith(['admin'], ['absent']);
-    const shared = /\/v1\/(channels|keys)|\/metrics/;
+    const shared = /\/v1\/(channels|keys|sources)|\/metrics/;
     expect(await routesAnswering(403, limited)).toEqual(guarded.filter((route) => shared.test(route)));
     const refused = guarded.filter((route) => shared.test(route) || route.includes('/datasets/{name}'));
     expect(await routesAnswering(403, limited, { name: 'absent2' })).toEqual(refused);

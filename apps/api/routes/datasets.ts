@@ -19,7 +19,7 @@ const admin = { scope: 'admin' } as const;
 const ignored = z.unknown().optional().describe('Ignored, so that an answer can be sent back.');
 
 /** Lets what `GET` answered be sent back. */
-const replacementSchema = definitionSchema
+export const replacementSchema = definitionSchema
   .partial({ name: true })
   .extend(
     Object.fromEntries(Object.keys(answerFields).map((key) => [key, ignored])) as Record<
@@ -28,7 +28,7 @@ const replacementSchema = definitionSchema
     >,
   );
 
-function withoutAnswerFields<T extends object>(body: T): Omit<T, keyof typeof answerFields> {
+export function withoutAnswerFields<T extends object>(body: T): Omit<T, keyof typeof answerFields> {
   return Object.fromEntries(Object.entries(body).filter(([key]) => !Object.hasOwn(answerFields, key))) as T;
 }
 

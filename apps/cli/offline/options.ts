@@ -13,6 +13,7 @@ export interface OfflineOptions {
   timeFormat?: string;
   zone?: string;
   window?: string;
+  weekStart?: string;
   baseline?: string;
   columns?: string[];
   threshold?: string[];
@@ -51,6 +52,7 @@ export async function definitionFrom(options: OfflineOptions, limits: Limits): P
     time: { ...given.time, ...time },
     source: 'upload',
     window: options.window,
+    weekStart: options.weekStart,
     baseline: options.baseline && baselineFrom(options.baseline),
     segments: options.segments,
     sensitivity: options.sensitivity,

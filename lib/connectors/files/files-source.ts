@@ -1,16 +1,27 @@
 import { basename } from 'node:path';
 import type { FilesSource } from '../../datasets/source.js';
-import { UserError } from '../../platform/errors.js';
-import type { Counted } from '../../ingest/counts.js';
-import type { ReadResult, Inspection, PullContext, PullSource, Survey, SurveyRequest } from '../pull-source.js';
-import { countFile } from '../../ingest/count-file.js';
 import { listNames } from '../../formats/names.js';
-import { folderValues } from './hive.js';
-import { type DataFile, contentOf, listFiles } from './listing.js';
-import { type Place, locate } from './roots.js';
-import { isUnchanged, looksCutOff, mayYetGrow, settledFiles } from './unfinished.js';
+import { previewFile } from '../../formats/preview.js';
+import { countFile } from '../../ingest/count-file.js';
+import type { Counted } from '../../ingest/counts.js';
+import { UserError } from '../../platform/errors.js';
+import type {
+  Inspection,
+  PullContext,
+  PullSource,
+  ReadResult,
+  SourcePreview,
+  Survey,
+  SurveyRequest,
+} from '../pull-source.js';
+import { partsOf, stampWithDigest } from './copies.js';
+import { openFolder } from './folder-store.js';
+import type { DataFile, FileStore } from './store.js';
 
 type Context = PullContext<FilesSource>;
+
+/** `storedAs` is the stamp for its batch, where that holds more than the file's own. */
+type Piece = DataFile & { storedAs?: string };
 
 /** Registration waits for its trial files, so it prefers those that are read in a moment. */
 const TRIAL_BYTES = 32 * 2 ** 20;
@@ -21,77 +32,123 @@ const NO_FILES = 'No file matches source.path.';
 const waiting = (origins: string[]): string =>
   `Still being written, and left for the next run: ${listNames(origins, 5)}.`;
 
-/** Undefined when the file is not all there yet. */
-async function countWhole(context: Context, place: Place, file: DataFile): Promise<Counted | undefined> {
-  const { plan, tempDir, now, signal } = context;
-  const young = mayYetGrow(file, now);
-  if (!(await isUnchanged(place, file)) || (young && (await looksCutOff(file)))) return undefined;
-  const constants = folderValues(place.root, file.path);
-  const options = { tempDir, fileName: basename(file.path), at: file.modifiedAt, constants, signal };
-  try {
-    const counted = await countFile(file.real, plan, options);
-    return (await isUnchanged(place, file)) ? counted : undefined;
-  } catch (error) {
-    if (!(await isUnchanged(place, file))) return undefined;
-    if (!(error instanceof UserError)) throw error;
-    if (young && /gzip.*cut (off|short)/is.test(error.message)) return undefined;
-    throw new UserError(`${file.origin}: ${error.message}`, error.status);
-  }
+function openStore(context: Context): Promise<FileStore> {
+  return openFolder(context);
 }
 
-/** One odd file must not keep a folder from being registered, so a few are tried. */
-async function inspect(context: Context): Promise<Inspection> {
-  const place = await locate(context.source.path, context.fileRoots);
-  const { files, warnings } = await listFiles(place, context.signal);
-  if (files.length === 0) return { warnings: [...warnings, NO_FILES] };
+/** Undefined when the file is not all there yet. A refusal names the file. */
+function readWhole<T>(store: FileStore, file: DataFile, read: (path: string) => Promise<T>): Promise<T | undefined> {
+  return store.withLocalCopy(file, ({ path, mayGrow }) =>
+    read(path).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      if (mayGrow && /gzip.*cut (off|short)/is.test(error.message)) return undefined;
+      throw new UserError(`${file.origin}: ${error.message}`, error.status);
+    }),
+  );
+}
+
+function countWhole(
+  { plan, tempDir, signal }: Context,
+  store: FileStore,
+  file: DataFile,
+): Promise<Counted | undefined> {
+  const constants = store.partitionsOf(file);
+  const options = { tempDir, fileName: basename(file.path), at: file.modifiedAt, constants, signal };
+  return readWhole(store, file, (path) => countFile(path, plan, options));
+}
+
+/** What the first file that has rows gives. One odd file must not keep a folder from being registered, so a few are tried. */
+async function tryFiles<T>(
+  files: DataFile[],
+  attempt: (file: DataFile) => Promise<T | undefined>,
+): Promise<T | undefined> {
   const rank = ({ size }: DataFile) => (size > TRIAL_BYTES ? size : -size);
   let refusal: UserError | undefined;
-  for (const file of files.sort((a, b) => rank(a) - rank(b)).slice(0, MOST_TRIALS)) {
+  for (const file of files.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_TRIALS)) {
     try {
-      const counted = await countWhole(context, place, file);
-      if (!counted?.report.rows) continue;
-      const leftOut = (counted.report.leftOut ?? []).map(
-        ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
-      );
-      return { columns: counted.columns, remembered: counted.remembered, warnings: [...warnings, ...leftOut] };
+      const outcome = await attempt(file);
+      if (outcome) return outcome;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       refusal ??= error;
     }
   }
   if (refusal) throw refusal;
-  return { warnings: [...warnings, 'No complete file has rows yet, so the columns were not tested.'] };
+  return undefined;
 }
 
-async function survey({ source, fileRoots, signal }: Context, { known }: SurveyRequest): Promise<Survey<DataFile>> {
-  const place = await locate(source.path, fileRoots);
-  const { files, warnings } = await listFiles(place, signal);
+async function preview(context: Context): Promise<SourcePreview | undefined> {
+  const { format = {}, time, limits } = context.plan;
+  const store = await openStore(context);
+  return tryFiles((await store.list()).files, async (file) => {
+    const constants = store.partitionsOf(file);
+    const options = { format, time, limits, tempDir: context.tempDir, fileName: basename(file.path), constants };
+    const shown = await readWhole(store, file, (path) => previewFile(path, options));
+    return shown?.rows.length ? shown : undefined;
+  });
+}
+
+async function inspect(context: Context): Promise<Inspection> {
+  const store = await openStore(context);
+  const { files, warnings } = await store.list();
+  if (files.length === 0) return { warnings: [...warnings, NO_FILES] };
+  const counted = await tryFiles(files, async (file) => {
+    const trial = await countWhole(context, store, file);
+    return trial?.report.rows ? trial : undefined;
+  });
+  if (!counted) return { warnings: [...warnings, 'No complete file has rows yet, so the columns were not tested.'] };
+  const leftOut = (counted.report.leftOut ?? []).map(
+    ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
+  );
+  return { columns: counted.columns, remembered: counted.remembered, warnings: [...warnings, ...leftOut] };
+}
+
+async function survey(context: Context, request: SurveyRequest): Promise<Survey<Piece>> {
+  const { source, plan } = context;
+  const store = await openStore(context);
+  const { files, warnings } = await store.list();
   // An empty folder is more often a disk that is not mounted than a wish to forget everything.
   if (files.length === 0) return { pieces: [], gone: [], warnings: [...warnings, NO_FILES] };
 
-  const changed = files.filter(({ origin, stamp }) => known.get(origin) !== stamp);
-  const settled = await settledFiles(place, changed, source.settleSeconds * 1000, signal);
+  const known = new Map([...request.known].map(([origin, stored]) => [origin, partsOf(stored)]));
+  // Without a time column, the same bytes on another day are that day's rows, and no copy.
+  const findsCopies = source.keepDeleted && plan.time?.columns !== undefined;
+  const isRead = ({ origin, stamp }: DataFile): boolean =>
+    known.get(origin)?.stamp === stamp && (!findsCopies || known.get(origin)?.digest !== undefined);
+  const changed = files.filter((file) => !isRead(file));
+  const settled = new Set(await store.settled(changed));
   const unsettled = changed.filter((file) => !settled.has(file)).map(({ origin }) => origin);
   if (unsettled.length > 0) warnings.push(waiting(unsettled));
 
+  const pieces: Piece[] = [];
+  const digests = new Set(files.filter(isRead).map(({ origin }) => known.get(origin)?.digest));
+  for (const file of settled) {
+    const storedAs = findsCopies ? await stampWithDigest(store, file, plan) : undefined;
+    pieces.push({ ...file, storedAs });
+    if (storedAs) digests.add(partsOf(storedAs).digest);
+  }
+
   const present = new Set(files.map(({ origin }) => origin));
-  const arrivals = new Set(changed.map(({ stamp }) => contentOf(stamp)));
+  const arrivals = new Set(changed.map(({ stamp }) => store.unmovedPart(stamp)));
   const absent = [...known].filter(([origin]) => !present.has(origin));
-  const moved = absent.filter(([origin, stamp]) => arrivals.has(contentOf(stamp)) || present.has(`${origin}.gz`));
+  const moved = absent.filter(
+    ([origin, { stamp, digest }]) =>
+      arrivals.has(store.unmovedPart(stamp)) || present.has(`${origin}.gz`) || (digest && digests.has(digest)),
+  );
   const gone = (source.keepDeleted ? moved : absent).map(([origin]) => origin);
   if (gone.length > moved.length) {
     warnings.push(
       `The counts of deleted files were taken back: ${listNames(gone, 5)}. Set source.keepDeleted if old files are cleared away.`,
     );
   }
-  return { pieces: changed.filter((file) => settled.has(file)), gone, warnings };
+  return { pieces, gone, warnings };
 }
 
-async function read(context: Context, file: DataFile): Promise<ReadResult> {
-  const counted = await countWhole(context, await locate(context.source.path, context.fileRoots), file);
+async function read(context: Context, file: Piece): Promise<ReadResult> {
+  const counted = await countWhole(context, await openStore(context), file);
   if (!counted) return { batches: [], warnings: [waiting([file.origin])] };
-  return { batches: [{ origin: file.origin, stamp: file.stamp, counted }], warnings: [] };
+  return { batches: [{ origin: file.origin, stamp: file.storedAs ?? file.stamp, counted }], warnings: [] };
 }
 
 /** A piece is one file. */
-export const filesSource: PullSource<FilesSource, DataFile> = { inspect, survey, read };
+export const filesSource: PullSource<FilesSource, Piece> = { preview, inspect, survey, read };

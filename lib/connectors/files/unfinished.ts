@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
-import { type DataFile, lookAt } from './listing.js';
+import { type FolderFile, lookAt } from './listing.js';
 import { type Place, unlessAbsent } from './roots.js';
 
 /** A run watches a fresh file for this long at most, so that one written just before it is not left for the next. */
@@ -12,9 +12,9 @@ const PATIENCE_MS = 3_600_000;
 const PEEK_BYTES = 65_536;
 
 /** The files that have not changed for `settleMs`. File times come from the machine's clock, so that one is used. */
-export async function settledFiles(place: Place, files: DataFile[], settleMs: number, signal?: AbortSignal) {
+export async function settledFiles(place: Place, files: FolderFile[], settleMs: number, signal?: AbortSignal) {
   const now = Date.now();
-  const timeLeft = ({ modifiedAt, touchedAt }: DataFile) =>
+  const timeLeft = ({ modifiedAt, touchedAt }: FolderFile) =>
     settleMs - Math.max(now - Math.min(modifiedAt, touchedAt), 0);
   const watched = files.filter((file) => timeLeft(file) > 0 && timeLeft(file) <= LONGEST_WATCH_MS);
   const settled = new Set(files.filter((file) => timeLeft(file) <= 0));
@@ -24,15 +24,15 @@ export async function settledFiles(place: Place, files: DataFile[], settleMs: nu
     { signal },
   );
   for (const file of watched) if (await isUnchanged(place, file)) settled.add(file);
-  return settled;
+  return files.filter((file) => settled.has(file));
 }
 
-export async function isUnchanged(place: Place, file: DataFile): Promise<boolean> {
+export async function isUnchanged(place: Place, file: FolderFile): Promise<boolean> {
   const again = await lookAt(place, file.origin, file.path);
   return typeof again === 'object' && again.real === file.real && again.stamp === file.stamp;
 }
 
-async function bothEnds({ real, size }: DataFile): Promise<{ head: string; tail: string }> {
+async function bothEnds({ real, size }: FolderFile): Promise<{ head: string; tail: string }> {
   const handle = await open(real).catch(unlessAbsent);
   if (!handle) return { head: '', tail: '' };
   try {
@@ -67,10 +67,10 @@ function isCutOff(head: string, tail: string): boolean {
   return endsInsideRow(head, tail);
 }
 
-export const mayYetGrow = ({ touchedAt }: DataFile, now: number): boolean => now - touchedAt < PATIENCE_MS;
+export const mayYetGrow = ({ touchedAt }: FolderFile, now: number): boolean => now - touchedAt < PATIENCE_MS;
 
 /** Whether a writer that has paused, and so passed for finished, has visibly more to write. */
-export async function looksCutOff(file: DataFile): Promise<boolean> {
+export async function looksCutOff(file: FolderFile): Promise<boolean> {
   const { head, tail } = await bothEnds(file);
   return isCutOff(head, tail);
 }

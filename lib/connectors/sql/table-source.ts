@@ -7,6 +7,7 @@ import { type PullContext, type PullSource, STALE, type Survey, type SurveyReque
 import { countWindows } from '../../ingest/sql/count.js';
 import type { Connect } from '../../ingest/sql/engine.js';
 import { cutPieces } from './pieces.js';
+import { previewTable } from './preview.js';
 import { checkTimes, inferColumns } from './sample.js';
 import { filledWindows, hasRowsBefore, segmentSizes } from './survey.js';
 import { type Table, checkColumns, openTable } from '../../ingest/sql/table.js';
@@ -60,6 +61,13 @@ export function tableSource(connect: Connect, cellsPerPiece: number): PullSource
   }
 
   return {
+    // The plan's columns are not checked, so that a wrong name is refused beside the right ones.
+    preview: (context) =>
+      withTable(
+        { ...context, plan: { ...context.plan, time: undefined, columns: undefined, segments: [] } },
+        previewTable,
+      ),
+
     inspect: (context) =>
       withTable(context, async (table) => {
         if (context.plan.time?.columns) await checkTimes(table, context.plan);

@@ -41,7 +41,7 @@ function timesOf(columns: SampledColumn[], rows: number): number[] {
 }
 
 /** What `time.columns` could be, going by the first rows; the likeliest first. */
-export function timeCandidates(block: Block): string[][] {
+export function timeCandidates(block: Pick<Block, 'names' | 'columns' | 'rows'>): string[][] {
   const rows = Math.min(block.rows, SAMPLE_ROWS);
   const columns = block.names.flatMap((name, at): SampledColumn[] => {
     const cells = block.columns[at];

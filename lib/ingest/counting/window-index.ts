@@ -8,7 +8,7 @@ export const NO_WINDOW = -1;
 const latest = new Map<string, Span>();
 
 function recentWindowAt(instant: number, calendar: Calendar): Span {
-  const key = `${calendar.unit} ${calendar.zone}`;
+  const key = `${calendar.unit} ${calendar.zone} ${calendar.weekStart}`;
   const known = latest.get(key);
   if (known && instant >= known.start && instant < known.end) return known;
   const window = windowAt(instant, calendar);

@@ -91,7 +91,10 @@ function rowsBetween(cuts: Cut[], profile: NumericProfile): Float64Array {
 }
 
 function differences(cumulative: number[]): Float64Array {
-  return new Float64Array(cumulative.map((total, i) => Math.max(0, i === 0 ? total : total - cumulative[i - 1])));
+  const rows = new Float64Array(cumulative.length);
+  for (let i = 0; i < rows.length; i++)
+    rows[i] = Math.max(0, i === 0 ? cumulative[i] : cumulative[i] - cumulative[i - 1]);
+  return rows;
 }
 
 function occupied(cuts: Cut[], baseline: Float64Array, current: Float64Array): NumericBins {
@@ -111,5 +114,7 @@ function occupied(cuts: Cut[], baseline: Float64Array, current: Float64Array): N
 /** Each bin's share, after `added` was put into every bin. */
 export function sharesOf(counts: Float64Array, added = 0): Float64Array {
   const total = sum(counts) + added * counts.length;
-  return counts.map((count) => (count + added) / total);
+  const shares = new Float64Array(counts.length);
+  for (let i = 0; i < counts.length; i++) shares[i] = (counts[i] + added) / total;
+  return shares;
 }

@@ -7,10 +7,11 @@ export const EXACT_SAMPLE = 1000;
 /** k! / cᵏ. With c = EXACT_SAMPLE / e they all fit in a double, and c cancels in a binomial coefficient. */
 const SCALED_FACTORIALS = new Float64Array(EXACT_SAMPLE + 1).fill(1);
 for (let k = 1; k <= EXACT_SAMPLE; k++) SCALED_FACTORIALS[k] = (SCALED_FACTORIALS[k - 1] * k * Math.E) / EXACT_SAMPLE;
+const RECIPROCALS = SCALED_FACTORIALS.map((factorial) => 1 / factorial);
 
 /** The number of paths to point i of diagonal k. */
 function pathsTo(k: number, i: number): number {
-  return i < 0 || i > k ? 0 : SCALED_FACTORIALS[k] / SCALED_FACTORIALS[i] / SCALED_FACTORIALS[k - i];
+  return i < 0 || i > k ? 0 : SCALED_FACTORIALS[k] * RECIPROCALS[i] * RECIPROCALS[k - i];
 }
 
 /** By i, the paths to each point of one diagonal that have reached the gap. Outside `first` to `last`, all have. */
@@ -28,8 +29,9 @@ function advance(diagonal: Diagonal, to: number, gap: number, n: number, m: numb
   const { reached } = diagonal;
   let { first, last } = diagonal;
   for (let k = diagonal.k + 1; k <= to && first <= last; k++) {
-    const from = Math.max(0, k - m, Math.floor((k * n - gap) / (n + m)) + 1) | 0;
-    const upTo = Math.min(k, n, Math.ceil((k * n + gap) / (n + m)) - 1) | 0;
+    // Each end of the stretch within the gap moves by one point at most.
+    const from = k - first > m || k * n - first * (n + m) >= gap ? first + 1 : first;
+    const upTo = last < n && (last + 1) * (n + m) - k * n < gap ? last + 1 : last;
     if (upTo > last) reached[upTo] = pathsTo(k - 1, upTo);
     addNeighbours(reached, from, upTo, from > first ? reached[from - 1] : pathsTo(k - 1, from - 1));
     first = from;
@@ -76,7 +78,8 @@ export function exactTwoSampleP(gap: number, n: number, m: number): number {
 
   // Scaled so that the product of two counts stays within a double.
   const scale = 2 ** (-middle / 2);
-  let [all, reaching] = [0, 0];
+  let all = 0;
+  let reaching = 0;
   for (let i = Math.max(0, middle - m); i <= Math.min(middle, n); i++) {
     const j = n - i;
     const heads = pathsTo(head.k, i) * scale;

@@ -80,6 +80,15 @@ export const definitionSchema = z.strictObject({
     .describe('Cron in `time.zone`; six fields give seconds. Default: as each window closes.'),
   paused: z.boolean().default(false),
   minRows: z.int().min(1).default(30),
+  quietDays: z
+    .array(
+      z.union([z.iso.date(), z.string().refine((day) => z.iso.date().safeParse(`2024-${day}`).success)], {
+        error: 'must be a date such as 2025-11-27, or a yearly one such as 12-25',
+      }),
+    )
+    .max(1000)
+    .optional()
+    .describe('Days on which the number and the mix of rows are neither judged nor learned from.'),
   missingValues: z
     .array(z.union([z.string().max(1000), z.number()]))
     .max(1000)

@@ -1,0 +1,43 @@
+import type { Condition, IncidentKind } from '../incident.js';
+import type { Deviation } from '../signals/deviation.js';
+
+/** What changed in one window, and in which rows. */
+export interface Cause {
+  kind: IncidentKind;
+  /** Tells apart the causes of one kind in the same columns and rows. */
+  topic: 'rows' | 'mix' | 'missing' | 'values';
+  columns: string[];
+  where: Condition[];
+  /** The rows that meet `where`. */
+  rows: number;
+  /** The finding that the title tells of, and that shows when the incident is over. */
+  lead: Deviation;
+  /** The lead of each column, the first included. */
+  leads: Deviation[];
+  /** Every finding that it accounts for. */
+  findings: Deviation[];
+  /** The lead's error within `where`, when that is narrower than the lead's segment. */
+  narrowedError?: number;
+  /** For a change in the mix: the value that gained what the lead's lost, or the reverse. */
+  counterpart?: string | null;
+}
+
+/** A finding this strong stands on its own. A weaker one beside another cause is taken for its consequence. */
+export const STRONG = 2;
+/** The same, where the other cause is known to move it by an amount that cannot be worked out. */
+export const VERY_STRONG = 3;
+/** When more segments of one column than this have changed, the table has. */
+export const MOST_SEGMENTS = 2;
+
+export const strengthOf = ({ findings }: Pick<Cause, 'findings'>): number =>
+  Math.max(...findings.map(({ strength }) => strength));
+
+export function causeOf(
+  fields: Pick<Cause, 'kind' | 'topic' | 'columns' | 'where' | 'rows' | 'lead'> & Partial<Cause>,
+): Cause {
+  return { leads: [fields.lead], findings: [fields.lead], ...fields };
+}
+
+export function absorb(cause: Cause, findings: Deviation[]): void {
+  cause.findings = [...new Set([...cause.findings, ...findings])];
+}

@@ -1,0 +1,27 @@
+import type { Deviation } from '../signals/deviation.js';
+import type { WindowAssessment } from '../signals/findings.js';
+import { measureOf } from '../signals/measures.js';
+import { type Signal, segmentOf } from '../signals/signal.js';
+
+/** Whether the measure is a mean over cells, so that the segments' changes add up to the table's. */
+export const isAdditive = (signal: Signal): boolean => signal.measure !== 'row_share' && !!measureOf(signal).segment;
+
+/** A value of an additive measure as what it is the mean of: a share of cells, or a logarithm. */
+export function asMean(signal: Signal, value: number): number {
+  const { unit, natural } = measureOf(signal);
+  return unit === 'share' ? natural(value) : value;
+}
+
+export const changeOf = (one: Deviation): number => asMean(one, one.observed) - asMean(one, one.expected);
+
+/** The cells, or the sum of logarithms, beyond those expected. */
+export const excessOf = (one: Deviation): number => one.count * changeOf(one);
+
+/** The excess that remains when each value of a column is held to its own forecast, whatever the mix of values. */
+export function excessWithin(assessment: WindowAssessment, signal: Signal, by: string): number | undefined {
+  const grouping = assessment.history.current.view.groupings.get(by);
+  return grouping?.values.reduce((sum, value) => {
+    const own = assessment.deviation({ ...signal, segment: segmentOf(by, value) });
+    return sum + (own ? excessOf(own) : 0);
+  }, 0);
+}

@@ -1,0 +1,98 @@
+import type { Deviation } from '../signals/deviation.js';
+import type { WindowAssessment } from '../signals/findings.js';
+import { whereKey } from '../signals/signal.js';
+import { type Cause, STRONG, VERY_STRONG, absorb, strengthOf } from './cause.js';
+import { changeOf, excessOf, excessWithin, isAdditive } from './excess.js';
+import { columnCauses } from './values.js';
+import { volumeCauses } from './volume.js';
+
+/** A change is put down to the mix of rows when less than this much of it is left within the segments. */
+const LEFT_WITHIN_SEGMENTS = 0.5;
+/** Columns of the whole table share a cause when the same measure moved by steps within this factor. */
+const SIMILAR_STEP = 1.5;
+
+function groupBy(findings: Deviation[], keyOf: (finding: Deviation) => string): Deviation[][] {
+  const groups = new Map<string, Deviation[]>();
+  for (const finding of findings) groups.set(keyOf(finding), [...(groups.get(keyOf(finding)) ?? []), finding]);
+  return [...groups.values()];
+}
+
+/** When one country's rows vanish, every column in which that country differs moves too. */
+function followsFromMix(assessment: WindowAssessment, cause: Cause, volume: Cause): boolean {
+  const { lead } = cause;
+  const moved = [volume.lead, ...volume.findings].flatMap(({ segment, measure }) =>
+    measure === 'row_share' ? segment!.column : [],
+  );
+  return [...new Set(volume.lead.segment ? moved.slice(0, 1) : moved)].some((by) => {
+    if (lead.measure === 'new_share' || lead.segment?.column === by) return false;
+    if (lead.column === by) return volume.kind === 'volume';
+    const within = isAdditive(lead) ? excessWithin(assessment, lead, by) : undefined;
+    return within === undefined ? strengthOf(cause) < VERY_STRONG : within / excessOf(lead) < LEFT_WITHIN_SEGMENTS;
+  });
+}
+
+function isSameFault(first: Cause, other: Cause): boolean {
+  if (first.columns[0] === other.columns[0]) {
+    // The cells that went missing leave other values behind.
+    return first.topic === 'missing' && other.topic === 'values' && strengthOf(other) < VERY_STRONG;
+  }
+  if (whereKey(first.where) !== whereKey(other.where)) return false;
+  const ratio = changeOf(other.lead) / changeOf(first.lead);
+  const similar = first.lead.measure === other.lead.measure && ratio > 1 / SIMILAR_STEP && ratio < SIMILAR_STEP;
+  return first.where.length > 0 ? strengthOf(other) >= STRONG || similar : similar;
+}
+
+/** One fault in several columns is one cause. */
+function joinColumns(causes: Cause[]): Cause[] {
+  const joined: Cause[] = [];
+  const missingFirst = (cause: Cause): number => strengthOf(cause) * (cause.topic === 'missing' ? VERY_STRONG : 1);
+  for (const cause of causes.toSorted((a, b) => missingFirst(b) - missingFirst(a))) {
+    const first = joined.find((known) => isSameFault(known, cause));
+    if (!first) joined.push(cause);
+    else {
+      absorb(first, cause.findings);
+      if (first.columns.includes(cause.columns[0])) continue;
+      first.columns.push(cause.columns[0]);
+      first.leads.push(cause.lead);
+    }
+  }
+  return joined;
+}
+
+/** The fewest causes that account for a window's findings, those of volume first and then by strength. */
+export function findCauses(assessment: WindowAssessment, findings: Deviation[]): Cause[] {
+  const risen = (measure: string): string[] =>
+    findings.flatMap((one) => (one.measure === measure && one.error > 0 ? one.column! : []));
+  const blanked = new Set(risen('missing_share'));
+  // Rows whose value went blank, or was renamed, have left their segment but not the table.
+  const relabelled = new Set([...blanked, ...risen('new_share')]);
+  const isRelabelling = ({ column, segment }: Deviation): boolean =>
+    column === null && relabelled.has(segment?.column ?? '');
+
+  const volume = volumeCauses(
+    assessment,
+    findings.filter((one) => one.column === null && !isRelabelling(one)),
+  );
+  const byColumn = groupBy(
+    findings.filter(({ column }) => column !== null),
+    ({ column, measure }) => `${measure === 'missing_share'} ${column}`,
+  ).flatMap((own) => columnCauses(assessment, own, blanked));
+  for (const finding of findings.filter(isRelabelling))
+    absorb(
+      byColumn.find(({ columns }) => columns[0] === finding.segment!.column)!,
+      [finding],
+    );
+
+  const values = byColumn.filter((cause) => {
+    const mix = volume.find((one) => one.topic === 'mix' && one.columns[0] === cause.columns[0]);
+    // For numbers, a change of size says more than the values that came and went.
+    if (mix && cause.lead.measure === 'typical_value' && strengthOf(cause) >= STRONG) {
+      absorb(cause, volume.splice(volume.indexOf(mix), 1)[0].findings);
+      return true;
+    }
+    const explanation = mix ?? volume.find((one) => followsFromMix(assessment, cause, one));
+    if (explanation) absorb(explanation, cause.findings);
+    return !explanation;
+  });
+  return [...volume, ...joinColumns(values).sort((a, b) => strengthOf(b) - strengthOf(a))];
+}

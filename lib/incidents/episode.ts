@@ -1,0 +1,32 @@
+import type { Span } from '../windows/calendar.js';
+import type { Incident, IncidentKind, IncidentResolution } from './incident.js';
+import { whereKey } from './signals/signal.js';
+
+/** What is told of an incident. It is fixed when the incident opens, except for the chart, which grows. */
+export type IncidentReport = Pick<Incident, 'title' | 'columns' | 'where' | 'rows' | 'evidence' | 'rest' | 'chart'>;
+
+/** An incident as the windows imply it, before it has an id or is told to anyone. Plain JSON. */
+export interface IncidentEpisode extends IncidentReport {
+  kind: IncidentKind;
+  /** Tells apart the incidents of one kind in the same columns and rows. */
+  topic: string;
+  window: Span;
+  lastWindow: number;
+  resolvedWindow: number | null;
+  resolution: IncidentResolution | null;
+  /** The columns that moved as a consequence. Null is the row count. */
+  related: (string | null)[];
+}
+
+type Subject = Pick<IncidentEpisode, 'kind' | 'topic' | 'columns' | 'where'>;
+
+/** Whether two are about the same fault. One of them may know of more columns. */
+export function isSameSubject(a: Subject, b: Subject): boolean {
+  const shareColumn = a.columns.length + b.columns.length === 0 || a.columns.some((name) => b.columns.includes(name));
+  return a.kind === b.kind && a.topic === b.topic && shareColumn && whereKey(a.where) === whereKey(b.where);
+}
+
+/** Whether an alert on this column, or for null on the row count, is part of what the incident tells. */
+export function covers({ kind, columns, related }: IncidentEpisode, column: string | null): boolean {
+  return related.includes(column) || (column === null ? kind === 'volume' : columns.includes(column));
+}

@@ -1,0 +1,62 @@
+import { medianOf, robustScale } from '../../detectors/forecast/order-statistics.js';
+import type { WindowUnit } from '../../windows/calendar.js';
+import type { SignalHistory } from './history.js';
+import type { MeasureName } from './measures.js';
+import type { Signal } from './signal.js';
+
+/** In windows: how many give the present level, and between which ages the level far back is taken. */
+export const RAMP_SPANS: Record<WindowUnit, { present: number; from: number; to: number }> = {
+  hour: { present: 168, from: 336, to: 1344 },
+  day: { present: 7, from: 21, to: 77 },
+  week: { present: 4, from: 8, to: 34 },
+  month: { present: 3, from: 6, to: 30 },
+};
+
+/** The smallest creep that matters: a fifth in size, or from none to 6% in a share. */
+export const RAMP_FLOORS: Partial<Record<MeasureName, number>> = { typical_value: 0.2, missing_share: 0.25 };
+
+/** In standard deviations of single windows far back, so a column that has always wandered is left alone. */
+const DEVIATIONS = 4;
+/** The share of a span's windows that must be usable. */
+const LEAST_KNOWN = 0.5;
+
+export interface Ramp {
+  signal: Signal;
+  observed: number;
+  expected: number;
+  margin: number;
+}
+
+/** The unflagged values of the windows whose age is from `from` up to `to`; none if too few are known. */
+export function valuesAged(
+  history: SignalHistory,
+  signal: Signal,
+  from: number,
+  to: number,
+  since = -Infinity,
+): number[] {
+  const { values, flagged } = history.forecasterOf(signal).series;
+  const found: number[] = [];
+  let open = 0;
+  for (let at = history.now - from; at > history.now - to; at--) {
+    const window = history.windows[at] as SignalHistory['current'] | undefined;
+    if (window?.view.rows !== 0) open++;
+    if (window && window.start >= since && !flagged[at] && !Number.isNaN(values[at])) found.push(values[at]);
+  }
+  return found.length > 1 && found.length >= LEAST_KNOWN * open ? found : [];
+}
+
+/** A forecast follows a slow ramp, so the present level is also held against one far back, from `since` on. */
+export function rampOf(history: SignalHistory, signal: Signal, strictness: number, since?: number): Ramp | undefined {
+  const { present, from, to } = RAMP_SPANS[history.calendar.unit];
+  const observed = medianOf(valuesAged(history, signal, 0, present));
+  const past = valuesAged(history, signal, from, to, since);
+  const expected = medianOf(past);
+  const floor = strictness * RAMP_FLOORS[signal.measure]!;
+  if (!(Math.abs(observed - expected) > floor)) return undefined;
+  const margin = Math.max(
+    floor,
+    strictness * DEVIATIONS * robustScale(past.map((value) => Math.abs(value - expected))),
+  );
+  return Math.abs(observed - expected) > margin ? { signal, observed, expected, margin } : undefined;
+}

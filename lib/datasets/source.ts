@@ -1,32 +1,46 @@
 import { z } from 'zod';
 import { text } from './fields.js';
+import { SQL_SOURCES, type SqlSourceType } from './sql-sources.js';
 
-const tableFields = {
-  url: text(8192)
-    .describe('Holds the credentials. Returned masked; send it back masked, or leave it out, to keep it.')
-    .optional(),
-  table: text(1024).describe('A table or view, such as `sales.orders`.').optional(),
-  query: text(100_000).describe('One SELECT statement, in place of `table`.').optional(),
-  caCertificate: text(500_000)
-    .regex(/-----BEGIN CERTIFICATE-----/, 'must be the text of a PEM certificate, not the path of a file')
-    .describe("The authority that signed the server's TLS certificate, when it is not a public one.")
-    .optional(),
-  lateWindows: z
-    .int()
-    .min(0)
-    .max(10_000)
-    .default(2)
-    .describe('How many of the latest windows already read each run reads again, for late rows.'),
-  timeoutMs: z.int().min(1).max(86_400_000).default(600_000).describe('The longest that one query may take.'),
-};
-
-function tableSource<Type extends string>(type: Type) {
+function tableSource(type: SqlSourceType) {
+  const { title, example } = SQL_SOURCES[type];
   return z
-    .strictObject({ type: z.literal(type), ...tableFields })
+    .strictObject({
+      type: z.literal(type),
+      url: text(8192)
+        .meta({
+          title: 'URL',
+          description: 'Holds the credentials. Returned masked; send it back masked, or leave it out, to keep it.',
+          examples: [example],
+        })
+        .optional(),
+      table: text(1024).meta({ title: 'Table', description: 'A table or view, such as `sales.orders`.' }).optional(),
+      query: text(100_000)
+        .meta({ title: 'Query', description: 'One SELECT statement, in place of `table`.' })
+        .optional(),
+      caCertificate: text(500_000)
+        .regex(/-----BEGIN CERTIFICATE-----/, 'must be the text of a PEM certificate, not the path of a file')
+        .meta({
+          title: 'Certificate authority',
+          description: "The authority that signed the server's TLS certificate, when it is not a public one.",
+        })
+        .optional(),
+      lateWindows: z.int().min(0).max(10_000).default(2).meta({
+        title: 'Late windows',
+        description: 'How many of the latest windows already read each run reads again, for late rows.',
+      }),
+      timeoutMs: z
+        .int()
+        .min(1)
+        .max(86_400_000)
+        .default(600_000)
+        .meta({ title: 'Timeout in milliseconds', description: 'The longest that one query may take.' }),
+    })
     .refine(({ table, query }) => (table === undefined) !== (query === undefined), {
       path: ['table'],
       error: 'give either `table` or `query`, and not both',
-    });
+    })
+    .meta({ title, description: `${title} counts the rows of a table or query, and sends only the counts.` });
 }
 
 const filesSource = z.strictObject({
@@ -45,37 +59,26 @@ const filesSource = z.strictObject({
 });
 
 export const sourceSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('upload') }),
+  z
+    .strictObject({ type: z.literal('upload') })
+    .meta({ title: 'Uploads', description: 'Rows are sent to the API as files or JSON.' }),
   filesSource,
-  tableSource('postgres'),
-  tableSource('spark'),
+  ...(Object.keys(SQL_SOURCES) as SqlSourceType[]).map(tableSource),
 ]);
 
 export type Source = z.infer<typeof sourceSchema>;
 export type FilesSource = Extract<Source, { type: 'files' }>;
-export type TableSource = Extract<Source, { type: 'postgres' | 'spark' }>;
+export type TableSource = Extract<Source, { type: SqlSourceType }>;
 
-/** Any other parameter may be a secret: Spark sends those it does not know as headers, such as an API key. */
-const OPEN_PARAMETERS = new Set([
-  'application_name',
-  'channel_binding',
-  'connect_timeout',
-  'dbname',
-  'host',
-  'port',
-  'ssl',
-  'sslmode',
-  'use_ssl',
-  'user',
-  'user_agent',
-  'user_id',
-]);
+const ENTRIES = Object.values(SQL_SOURCES);
+const OPEN_PARAMETERS = new Set(ENTRIES.flatMap(({ openParameters }) => openParameters));
 
 /** The URL without its password or token. Where a malformed URL leaves doubt, more is hidden rather than less. */
 export function maskSourceUrl(url: string): string {
   const [, scheme, rest] = /^([a-z][a-z0-9+.-]*:\/\/)(.*)$/is.exec(url) ?? [];
   if (!scheme) return '***';
-  const [opener, separator] = scheme.toLowerCase() === 'sc://' ? [';', ';'] : ['?', '&'];
+  const own = ENTRIES.find(({ example }) => example.startsWith(scheme.toLowerCase()))?.separator;
+  const [opener, separator] = [own ?? '?', own ?? '&'];
   const cut = rest.includes(opener) ? rest.indexOf(opener) : rest.length;
   const [address, parameters] = [rest.slice(0, cut), rest.slice(cut + 1)];
   // An unescaped separator inside a password makes its first half look like the address.

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { describeServer } from '../conformance/server-suite.js';
 import { createTable } from '../conformance/tables.js';
 import { scratchFolder } from '../support/config.js';
 import { emptyDatabase, query } from '../support/database.js';
@@ -42,6 +43,21 @@ async function watching(weeks: number[], { source = {}, ...settings } = {}) {
     },
   };
 }
+
+describeServer(service, {
+  title: 'PostgreSQL',
+  async load(name, table) {
+    await createTable(url, name, table);
+    return sourceFor({ table: name });
+  },
+  secret: password,
+  port: Number(new URL(url).port),
+  endlessQuery: 'SELECT t, x FROM orders, pg_sleep(600)',
+  isIdle: async () =>
+    (await sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'`)).length ===
+    0,
+  logged,
+});
 
 describe('registration', () => {
   const selecting = (text: string) => ({ table: undefined, query: text });

@@ -1,15 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
-import { connectSpark } from '../../lib/connectors/spark/engine.js';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { sqlSource } from '../../lib/connectors/spark/source.js';
+import { openEngine } from '../../lib/connectors/sql/connection.js';
 import { fetchRows } from '../../lib/ingest/sql/engine.js';
+import { describeServer } from '../conformance/server-suite.js';
 import { describeConformance } from '../conformance/suite.js';
 import { writeFolder, writeParquet } from '../conformance/tables.js';
 import { recordingLog, refusal, weeksOfRows, windowRows } from '../connectors/probes.js';
 import { scratchFolder } from '../support/config.js';
+import { startGateway } from '../support/gateway.js';
+import { startRelay } from '../support/relay.js';
 import { testService } from '../support/service.js';
 import { week, weekly } from '../support/weeks.js';
-import { startGateway } from './gateway.js';
 import { startSpark } from './server.js';
 
 // The queries are many and tiny, so compiling them well would take longer than running them.
@@ -22,7 +25,7 @@ const spark = await startSpark({
 const gateway = await startGateway(spark.port);
 const { log, logged } = recordingLog();
 const service = await testService({ log });
-const admin = await connectSpark({ type: 'spark', url: spark.url, timeoutMs: 120_000, lateWindows: 0 });
+const admin = await openEngine(sqlSource, { type: 'spark', url: spark.url, timeoutMs: 120_000, lateWindows: 0 });
 const sql = (text: string) => fetchRows(admin, () => text);
 const root = scratchFolder();
 
@@ -44,6 +47,19 @@ const orders = await load('orders', weeksOfRows(0, 1));
 
 describeConformance(service, { Spark: load });
 
+const ENDLESS = 'SELECT timestamp_seconds(id) AS t, id AS x FROM range(200000000000) WHERE xxhash64(id) = 0';
+
+describeServer(service, {
+  title: 'Spark',
+  load,
+  secret: spark.token,
+  port: spark.port,
+  endlessQuery: ENDLESS,
+  // Its tasks held every core of the server, so this answers only if they were stopped.
+  isIdle: async () => (await sql('SELECT CAST(count(*) AS INT) AS n FROM orders'))[0].n === 100,
+  logged,
+});
+
 describe('connecting', () => {
   const secured = (host = 'localhost') => `sc://${host}:${gateway.port}/;use_ssl=true;token=${spark.token}`;
 
@@ -59,6 +75,11 @@ describe('connecting', () => {
 
   test.each([
     ['a wrong token', { url: `sc://127.0.0.1:${spark.port}/;token=not-the-token` }, /refused access.*token/],
+    [
+      'a keepalive that is no number',
+      { url: `${spark.url};grpc_keepalive_time_ms=soon` },
+      /whole number.*grpc_keepalive_time_ms/,
+    ],
     ['no token', { url: `sc://127.0.0.1:${spark.port}` }, /refused access.*token/],
     ['an unknown authority', { url: secured() }, /self.signed certificate.*caCertificate/],
     ['a certificate for another name', { url: secured('127.0.0.1'), caCertificate: gateway.certificate }, /altnames/],
@@ -98,10 +119,38 @@ test('files outside the due windows are not opened', async () => {
   expect((await service.tryRun(name, { from: week(0) })).error).toMatch(/broken\.parquet/);
 });
 
-test('a query that outlasts its timeout is cancelled', async () => {
-  const query = 'SELECT timestamp_seconds(id) AS t, id AS x FROM range(200000000000) WHERE xxhash64(id) = 0';
-  const detail = await refusal(service, { source: sourceFor({ query, timeoutMs: 3000 }) });
-  expect(detail).toMatch(/within 3000 ms.*timeoutMs/);
-  // Its tasks held every core of the server, so this answers only if they were stopped.
-  expect(await sql('SELECT CAST(count(*) AS INT) AS n FROM orders')).toEqual([{ n: 100 }]);
+test('keepalive pings find a connection that a load balancer dropped without a word', async () => {
+  const relay = await startRelay(spark.port);
+  onTestFinished(() => relay.stop());
+  const url = `${relay.via(spark.url)};grpc_keepalive_time_ms=1000;grpc_keepalive_timeout_ms=1000`;
+  const engine = await openEngine(sqlSource, sourceFor({ url, timeoutMs: 120_000 }));
+  relay.silent = true;
+  await expect(fetchRows(engine, () => 'SELECT 1')).rejects.toThrow(/connection to Spark broke/);
+  relay.stop();
+  await engine.close();
+});
+
+describe('structs', () => {
+  const deep = Array.from({ length: 8 }).reduce((inner) => `named_struct('in', ${inner})`, 'x');
+  const query = `SELECT named_struct('at', t) AS event, ${deep} AS deep,
+    CASE WHEN x > 0 THEN named_struct('amount', x + 0.5, 'tags', array('a'), 'card', named_struct('a, b', 'visa')) END AS payment
+    FROM orders`;
+  const definition = { source: sourceFor({ query }), time: { columns: ['event.at'] }, paused: true };
+
+  test('their fields are columns, and lists and levels past the limit are left out with a note', async () => {
+    const { columns, warnings } = await service.register({ ...definition, name: 'structs' });
+    expect(columns.map(({ name }) => name)).toEqual(['payment.amount', 'payment.card.a, b']);
+    expect(warnings).toEqual([
+      expect.stringMatching(/"deep(\.in){7}" is not monitored.*8 levels/),
+      expect.stringMatching(/"payment\.tags" is not monitored.*array<string>/),
+    ]);
+    await service.run('structs');
+    const [batch] = await service.list('/v1/datasets/structs/batches');
+    expect(batch.columns).toContainEqual({ name: 'payment.amount', missing: 3, invalid: 0 });
+  });
+
+  test('a struct itself is no column', async () => {
+    const detail = await refusal(service, { ...definition, columns: [{ name: 'payment', type: 'categorical' }] });
+    expect(detail).toMatch(/"payment" has the type struct.*named with a dot/);
+  });
 });

@@ -1,17 +1,18 @@
 import { excerpt } from '../../formats/cells.js';
 import { CELL_LENGTH, PREVIEW_ROWS } from '../../formats/preview.js';
 import { timeCandidates } from '../../formats/times/candidates.js';
-import { type CellKind, fetchRows } from '../../ingest/sql/engine.js';
-import { type Table, columnSql, columnsNamed } from '../../ingest/sql/table.js';
+import type { CellKind } from '../../ingest/sql/dialect.js';
+import { fetchRows } from '../../ingest/sql/engine.js';
+import { type SqlTable, columnText, columnsNamed } from '../../ingest/sql/table.js';
 import type { SourcePreview } from '../pull-source.js';
 
 /** Enough to tell which columns hold times. */
 const SAMPLE_ROWS = 200;
 
-const TIME_KINDS: CellKind[] = ['instant', 'wall', 'date'];
+const TIME_KINDS: CellKind[] = ['instant', 'localDateTime', 'date'];
 
 /** A table's first rows as text. A cell that is not a single value shows its type. */
-export async function previewTable(table: Table): Promise<SourcePreview> {
+export async function previewTable(table: SqlTable): Promise<SourcePreview> {
   const { dialect } = table.engine;
   const names = table.columns.map(({ name }) => name);
   // Refuses a name that two columns of a query share.
@@ -19,7 +20,7 @@ export async function previewTable(table: Table): Promise<SourcePreview> {
   const texts = table.columns.flatMap((column, at) =>
     column.kind === 'nested'
       ? []
-      : [`substr(${dialect.text(columnSql(dialect, column))}, 1, ${CELL_LENGTH + 1}) AS cell_${at}`],
+      : [`substr(${columnText(dialect, column)}, 1, ${CELL_LENGTH + 1}) AS cell_${at}`],
   );
   const fetched = await fetchRows<Record<string, string | null>>(
     table.engine,

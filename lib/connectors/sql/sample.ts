@@ -4,8 +4,9 @@ import type { Inspection, PullContext } from '../pull-source.js';
 import { excerpt } from '../../formats/cells.js';
 import { countBytes } from '../../ingest/count-file.js';
 import { cellOf } from '../../ingest/sql/cells.js';
-import { type CellKind, cast, fetchRows } from '../../ingest/sql/engine.js';
-import { NUMBER_KINDS, type Table, columnSql, columnsNamed } from '../../ingest/sql/table.js';
+import { type CellKind, cast } from '../../ingest/sql/dialect.js';
+import { fetchRows } from '../../ingest/sql/engine.js';
+import { NUMBER_KINDS, type SqlTable, columnText, columnsNamed, whyLeftOut } from '../../ingest/sql/table.js';
 import { timeSql, timedRows } from '../../ingest/sql/time.js';
 
 const SAMPLE_ROWS = 10_000;
@@ -14,10 +15,10 @@ const SAMPLE_CELLS = 200_000;
 const SAMPLE_CHARACTERS = 200;
 
 /** Refuses a time that too many of the first rows do not tell, since those rows would be in no window. */
-export async function checkTimes(table: Table, plan: CountPlan): Promise<void> {
+export async function checkTimes(table: SqlTable, plan: CountPlan): Promise<void> {
   const { dialect } = table.engine;
   const columns = columnsNamed(table, plan.time?.columns ?? []);
-  const written = `concat_ws(' ', ${columns.map((column) => dialect.text(columnSql(dialect, column))).join(', ')})`;
+  const written = `concat_ws(' ', ${columns.map((column) => columnText(dialect, column)).join(', ')})`;
   const groups = await fetchRows<{ unreadable: boolean; n: number; example: string }>(table.engine, (bind) => {
     const time = timeSql(table, plan, bind);
     return `SELECT unreadable, ${cast(dialect, 'count(*)', 'double')} AS n, max(written) AS example
@@ -43,18 +44,18 @@ function jsonCell(text: string | null, kind: CellKind): string | number | null {
 }
 
 /** Infers the columns from the first rows, by handing them to the reader of uploads, so that both choose alike. */
-export async function inferColumns(table: Table, { plan, tempDir, now, signal }: PullContext): Promise<Inspection> {
+export async function inferColumns(table: SqlTable, { plan, tempDir, now, signal }: PullContext): Promise<Inspection> {
   const { dialect } = table.engine;
   const times = columnsNamed(table, plan.time?.columns ?? []);
   const segments = columnsNamed(table, plan.segments);
-  const candidates = table.columns.filter((column) => column.kind !== 'nested' && !times.includes(column));
+  const candidates = table.columns.filter((column) => !whyLeftOut(column, plan) && !times.includes(column));
   // Also refuses a name that two columns of a query share.
   columnsNamed(
     table,
     candidates.map(({ name }) => name),
   );
   const texts = candidates.map(
-    (column, at) => `substr(${dialect.text(columnSql(dialect, column))}, 1, ${SAMPLE_CHARACTERS}) AS cell_${at}`,
+    (column, at) => `substr(${columnText(dialect, column)}, 1, ${SAMPLE_CHARACTERS}) AS cell_${at}`,
   );
   const size = Math.min(SAMPLE_ROWS, Math.ceil(SAMPLE_CELLS / Math.max(candidates.length, 1)));
   const rows = await fetchRows<Record<string, string | null>>(
@@ -71,7 +72,13 @@ export async function inferColumns(table: Table, { plan, tempDir, now, signal }:
     { ...plan, time: undefined, format: { decimal: plan.format?.decimal }, segments: segments.map(({ name }) => name) },
     { tempDir, contentType: 'application/json', at: now, signal },
   );
-  const warnings = (report.leftOut ?? []).map(({ name, reason }) => `Column "${name}" is not monitored. ${reason}`);
+  const nested = table.columns.flatMap((column) => {
+    const reason = whyLeftOut(column, plan);
+    return reason ? { name: column.name, reason: `It ${reason}` } : [];
+  });
+  const warnings = [...(report.leftOut ?? []), ...nested].map(
+    ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
+  );
   if (columns.length > 0) return { columns, warnings };
   throw new UserError(
     ['No column of the source can be monitored.', ...warnings.slice(0, 20), 'Declare columns.'].join(' '),

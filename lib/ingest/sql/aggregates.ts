@@ -7,7 +7,7 @@ import type { CountPlan } from '../counts.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import type { RowProfile } from './row-profile.js';
 import { type SummedColumn, type SumsRequest, type SumsRow, sumsStatement, valueAlias } from './sums-query.js';
-import type { Table } from './table.js';
+import type { SqlTable } from './table.js';
 
 /** A window that has rows, and whose profiles are known. */
 export interface CountedWindow {
@@ -25,7 +25,7 @@ interface Group extends RowGroup {
 }
 
 /** The groups of each window and grouping. Texts that the engine tells apart may be one category, so they are added. */
-async function fetchGroups(table: Table, plan: CountPlan, request: SumsRequest): Promise<Map<string, Group>[][]> {
+async function fetchGroups(table: SqlTable, plan: CountPlan, request: SumsRequest): Promise<Map<string, Group>[][]> {
   const missing = missingValuesOf(plan.missingValues);
   const positions = new Map(request.terms.map((term, at) => [term, at]));
   const groups = request.windows.map(() => request.groupings.map(() => new Map<string, Group>()));
@@ -48,7 +48,7 @@ async function fetchGroups(table: Table, plan: CountPlan, request: SumsRequest):
 /** Asks in one statement for all that the kind wants of any of the windows. */
 async function countKind(
   kind: AggregateKind<unknown>,
-  table: Table,
+  table: SqlTable,
   plan: CountPlan,
   columns: SummedColumn[],
   windows: CountedWindow[],
@@ -84,7 +84,7 @@ async function countKind(
 
 /** Counts every kind of aggregate beside profiles, for each window. */
 export async function countAggregates(
-  table: Table,
+  table: SqlTable,
   plan: CountPlan,
   counted: CountedColumn[],
   windows: CountedWindow[],

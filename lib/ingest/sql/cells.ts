@@ -1,8 +1,9 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, timeText } from '../../formats/cells.js';
-import { type Bind, type CellKind, type Dialect, type TableColumn, cast } from './engine.js';
-import { columnSql } from './table.js';
+import { type Bind, type CellKind, type Dialect, cast } from './dialect.js';
+import type { TableColumn } from './engine.js';
+import { columnSql, columnText } from './table.js';
 
 /**
  * A cell as the engine groups it: a finite `number`, or else a `text`, which is empty for a missing cell. The texts
@@ -33,8 +34,8 @@ function numberPattern(mark: DecimalMark): string {
 const LONGEST_NUMBER = 400;
 
 export function trimmedText(dialect: Dialect, column: TableColumn, bind: Bind): string {
-  const text = dialect.text(columnSql(dialect, column));
-  return column.kind === 'text' ? `btrim(${text}, ${bind(' \t\r\n')})` : text;
+  const text = columnText(dialect, column);
+  return column.kind === 'text' ? dialect.trim(text, bind) : text;
 }
 
 /** A category's text, which is empty when the cell is missing. */
@@ -46,9 +47,9 @@ export function categorySql(text: string, { bind, missing }: CellRules): string 
 function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rules: CellRules): CellExpressions {
   const { dialect, bind, missing } = rules;
   const [number, text] = [`${alias}_number`, `${alias}_text`];
-  const infinity = bind(Infinity, 'double');
-  // Both engines sort NaN above infinity.
-  const finite = `abs(${number}) < ${infinity}`;
+  const { infinity } = dialect;
+  // NaN sorts above infinity, or compares with nothing.
+  const finite = infinity ? `abs(${number}) < ${infinity}` : `${number} IS NOT NULL`;
   const listed = [...missing.numbers].map((value) => bind(value, 'double')).join(', ');
   const value = `CASE WHEN ${finite}${listed && ` AND ${number} NOT IN (${listed})`} THEN ${number} END`;
   if (column.kind !== 'text') {
@@ -56,7 +57,7 @@ function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rule
     return {
       inputs: { [number]: column.kind === 'decimal' ? dialect.double(raw) : cast(dialect, raw, 'double') },
       number: value,
-      text: `CASE WHEN abs(${number}) = ${infinity} THEN 'Infinity' ELSE '' END`,
+      text: infinity ? `CASE WHEN abs(${number}) = ${infinity} THEN 'Infinity' ELSE '' END` : "''",
     };
   }
   const written = trimmedText(dialect, column, bind);
@@ -112,7 +113,7 @@ export function cellOf(text: string | null, kind: CellKind): string | number | n
       // Spark writes the smallest decimals with an exponent.
       if (text.includes('E')) return plainDecimal(text);
       return text === 'NaN' ? null : withoutTrailingZeros(text);
-    case 'wall':
+    case 'localDateTime':
     case 'instant': {
       const time = Date.parse(`${text.replace(' ', 'T').replace(/\+00$/, '')}Z`);
       return Number.isNaN(time) ? text : timeText(time, true);

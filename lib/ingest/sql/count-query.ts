@@ -9,10 +9,11 @@ import {
   cellSql,
   trimmedText,
 } from './cells.js';
-import { NO_WINDOW } from './cuts.js';
-import { type Bind, type Dialect, type Statement, cast, statement } from './engine.js';
+import { NO_WINDOW } from './boundaries.js';
+import { type Bind, type Dialect, cast } from './dialect.js';
+import { type Statement, statement } from './engine.js';
 import { placedRows } from './placed-rows.js';
-import { type Table, columnsNamed } from './table.js';
+import { type SqlTable, columnsNamed } from './table.js';
 
 /** The numbers, or else the texts, of one column in one window and segment. Lists are null or empty when unused. */
 export interface CountRow {
@@ -31,90 +32,107 @@ export interface CountRow {
   variance: number | null;
 }
 
+/** Parses the lists of an engine that sends them as JSON text. */
+export function withLists(row: CountRow): CountRow {
+  for (const field of ['numbers', 'texts', 'counts', 'cumulative'] as const) {
+    const list: unknown = row[field];
+    if (typeof list === 'string') row[field] = JSON.parse(list);
+  }
+  return row;
+}
+
 export const WHOLE_DATASET = -1;
 
 /** Sums are taken of values held to these magnitudes, since PostgreSQL raises an error on overflow and underflow. */
-export const TAME = { least: 1e-100, most: 1e100 };
+export const SUMMABLE = { least: 1e-100, most: 1e100 };
 
 const SLICE = 'window_no, segment_no, segment_text, column_no';
 
 /** One scan, which gives the count of every distinct cell in every window, segment and column. */
-function distinctCells(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[], bind: Bind): string {
+function distinctCells(
+  table: SqlTable,
+  plan: CountPlan,
+  columns: CountedColumn[],
+  windows: Span[],
+  bind: Bind,
+): string {
   const { dialect } = table.engine;
   const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
   // Without any column, rows are still counted.
   const blank: CellExpressions = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
   const cells = columns.length > 0 ? columns.map((column, at) => cellSql(column, `cell_${at}`, rules)) : [blank];
   const segments = columnsNamed(table, plan.segments).map((column) => trimmedText(dialect, column, bind));
-  const inputs: Record<string, string> = Object.assign(
-    {},
-    ...cells.map((cell) => cell.inputs),
-    ...segments.map((text, at) => ({ [`segment_${at}`]: text })),
-  );
-
+  const inputs: Record<string, string> = Object.assign({}, ...cells.map((cell) => cell.inputs));
+  const segmentInputs = Object.fromEntries(segments.map((text, at) => [`segment_${at}`, text]));
   const slices = [
     [String(WHOLE_DATASET), "''"],
     ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)]),
   ];
+  const sliced = dialect.unpivot({
+    from: placedRows(table, plan, windows, { ...inputs, ...segmentInputs }, bind),
+    kept: ['window_no', ...Object.keys(inputs)],
+    tuples: slices,
+    names: ['segment_no', 'segment_text'],
+  });
+  const single = dialect.unpivot({
+    from: `(${sliced}) AS sliced_rows`,
+    kept: ['window_no', 'segment_no', 'segment_text'],
+    tuples: cells.map(({ number, text }, at) => [String(at), number, text]),
+    names: ['column_no', 'number', 'text'],
+  });
   return `
     SELECT ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
-    FROM ${placedRows(table, plan, windows, inputs, bind)}
-    ${dialect.unpivot(slices, 'slices', ['segment_no', 'segment_text'])}
-    ${dialect.unpivot(
-      cells.map(({ number, text }, at) => [String(at), number, text]),
-      'cell',
-      ['column_no', 'number', 'text'],
-    )}
+    FROM (${single}) AS single_cells
     WHERE window_no <> ${NO_WINDOW}
     GROUP BY ${SLICE}, number, text`;
 }
 
 /** Adds each cell's place in its column: numbers ascend, and texts go from the most frequent down. */
 function rankedCells(distinct: string, dialect: Dialect): string {
-  const [least, most] = [TAME.least, TAME.most].map((bound) => cast(dialect, String(bound), 'double'));
+  const [least, most] = [SUMMABLE.least, SUMMABLE.most].map((bound) => cast(dialect, String(bound), 'double'));
   const order = `PARTITION BY ${SLICE}, is_text ORDER BY number, rarity, text`;
   const soFar = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)`;
   const overAll = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)`;
   return `
-    SELECT ${SLICE}, is_text, number, text, n, tame,
+    SELECT ${SLICE}, is_text, number, text, n, clamped,
       row_number() ${soFar} AS place, sum(n) ${soFar} AS running,
-      count(*) ${overAll} AS places, sum(n) ${overAll} AS total, sum(n * tame) ${overAll} AS tame_sum,
-      min(tame) ${overAll} AS lowest, max(tame) ${overAll} AS highest,
-      lag(tame) OVER (${order}) AS below, lead(tame) OVER (${order}) AS above
+      count(*) ${overAll} AS places, sum(n) ${overAll} AS total, sum(n * clamped) ${overAll} AS clamped_sum,
+      first_value(clamped) ${overAll} AS lowest, last_value(clamped) ${overAll} AS highest,
+      lag(clamped) OVER (${order}) AS below, lead(clamped) OVER (${order}) AS above
     FROM (
       SELECT *, number IS NULL AS is_text, CASE WHEN number IS NULL THEN -n ELSE 0 END AS rarity,
-        CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END AS tame
+        CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END AS clamped
       FROM (${distinct}) AS distinct_cells
     ) AS ordered_cells`;
 }
 
 /**
- * Which cells travel: all of them up to the limit. Past it, the frequent texts, and the numbers that
+ * Which cells are sent: all of them up to the limit. Past it, the frequent texts, and the numbers that
  * `numericFromRanks` asks for: at most limit/2 evenly spaced ranks, limit/16 in the tails and limit/4 beside gaps.
  */
-function travels(limit: number): string {
+function isSent(limit: number): string {
   const step = `ceil(2 * total / ${limit})`;
   const tail = Math.ceil(limit / 32);
   const gap = `(highest - lowest) / ${Math.floor(limit / 8)}`;
   // Two texts more than the limit: one may be the empty one, and the next shows how frequent the pooled can be.
   return `CASE WHEN is_text THEN place <= ${limit + 2} OR text = ''
     ELSE places <= ${limit} OR floor(running / ${step}) > floor((running - n) / ${step})
-      OR place <= ${tail} OR place > places - ${tail} OR tame - below > ${gap} OR above - tame > ${gap} END`;
+      OR place <= ${tail} OR place > places - ${tail} OR clamped - below > ${gap} OR above - clamped > ${gap} END`;
 }
 
 /** The one query of a piece. It returns `CountRow`s, each of a size that `exactLimit` bounds. */
-export function countStatement(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[]): Statement {
+export function countStatement(table: SqlTable, plan: CountPlan, columns: CountedColumn[], windows: Span[]): Statement {
   const { dialect } = table.engine;
   return statement(dialect, (bind) => {
     const ranked = rankedCells(distinctCells(table, plan, columns, windows, bind), dialect);
-    const picked = `SELECT *, ${travels(plan.exactLimit)} AS picked, tame - tame_sum / total AS spread FROM (${ranked}) AS ranked_cells`;
+    const picked = `SELECT *, ${isSent(plan.exactLimit)} AS picked, clamped - clamped_sum / total AS spread FROM (${ranked}) AS ranked_cells`;
     return `
       SELECT ${SLICE}, max(total) AS cells,
-        ${dialect.list('number', 'picked AND NOT is_text')} AS numbers,
-        ${dialect.list('text', 'picked AND is_text')} AS texts,
-        ${dialect.list('n', 'picked')} AS counts,
-        ${dialect.list('running', `picked AND NOT is_text AND places > ${plan.exactLimit}`)} AS cumulative,
-        max(tame_sum / total) AS mean, sum(n * spread * spread) / max(total) AS variance
+        ${dialect.list('number', 'picked AND NOT is_text', 'double')} AS numbers,
+        ${dialect.list('text', 'picked AND is_text', 'text')} AS texts,
+        ${dialect.list('n', 'picked', 'double')} AS counts,
+        ${dialect.list('running', `picked AND NOT is_text AND places > ${plan.exactLimit}`, 'double')} AS cumulative,
+        max(clamped_sum / total) AS mean, sum(n * spread * spread) / max(total) AS variance
       FROM ${dialect.once(picked)} AS picked_cells
       GROUP BY ${SLICE}, is_text`.trimStart();
   });

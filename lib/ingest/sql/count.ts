@@ -12,9 +12,9 @@ import { categoryOf, missingValuesOf } from '../../formats/cells.js';
 import { likelyMark } from '../columns/decimals.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type CountedColumn, cellOf } from './cells.js';
-import { type CountRow, WHOLE_DATASET, countStatement } from './count-query.js';
+import { type CountRow, WHOLE_DATASET, countStatement, withLists } from './count-query.js';
 import { rowProfile } from './row-profile.js';
-import { type Table, columnsNamed } from './table.js';
+import { type SqlTable, columnsNamed } from './table.js';
 
 /** What has arrived of one window and segment. A column's numbers and its texts come as separate profiles. */
 interface SliceParts extends Pick<CountedSlice, 'segment' | 'rows'> {
@@ -31,7 +31,7 @@ interface WindowParts {
 
 const WHOLE = '';
 
-async function fetchParts(table: Table, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
+async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
   const missing = missingValuesOf(plan.missingValues);
   const segmentKinds = columnsNamed(table, plan.segments).map(({ kind }) => kind);
   const parts = windows.map((): WindowParts => ({
@@ -59,7 +59,7 @@ async function fetchParts(table: Table, plan: CountPlan, columns: CountedColumn[
     if (row.column_no === 0) slice.rows += row.cells;
     if (columns.length === 0) return;
     const column = columns[row.column_no];
-    const { profile, example, oddTexts } = rowProfile(row, column, missing, plan.exactLimit);
+    const { profile, example, oddTexts } = rowProfile(withLists(row), column, missing, plan.exactLimit);
     slice.profiles[row.column_no].push(profile);
     if (slice.segment) return;
     if (example !== undefined) window.examples.set(column.name, example);
@@ -123,7 +123,7 @@ function batchOf(
  * Each window with rows becomes a batch, stamped by its counts.
  */
 export async function countWindows(
-  table: Table,
+  table: SqlTable,
   plan: CountPlan,
   columns: TypedColumn[],
   windows: Span[],

@@ -1,9 +1,9 @@
 import { calendarOf } from '../../datasets/definition.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
-import { instantCuts, spanOf, wallCuts, windowLookup } from './cuts.js';
-import { type Bind, aliased } from './engine.js';
-import type { Table } from './table.js';
+import { instantBoundaries, spanOf, localBoundaries, windowLookup } from './boundaries.js';
+import { type Bind, aliased } from './dialect.js';
+import type { SqlTable } from './table.js';
 import { between, during, timeSql, timedRows } from './time.js';
 
 interface Placement {
@@ -13,30 +13,35 @@ interface Placement {
   window: string;
 }
 
-function placement(table: Table, plan: CountPlan, windows: Span[], bind: Bind): Placement {
+function placement(table: SqlTable, plan: CountPlan, windows: Span[], bind: Bind): Placement {
   if (!plan.time?.columns) return { inputs: { one: '1' }, from: table.relation, filter: 'true', window: '0' };
   const time = timeSql(table, plan, bind);
-  const instants = instantCuts(windows);
-  const walls = time.clocks.every(({ zoned }) => zoned) ? instants : wallCuts(windows, calendarOf(plan).zone);
-  const branches = time.clocks.map((clock, at) => {
-    const cuts = clock.zoned ? instants : walls;
+  const instants = instantBoundaries(windows);
+  const localTimes = time.readings.every(({ zoned }) => zoned)
+    ? instants
+    : localBoundaries(windows, calendarOf(plan).zone);
+  const branches = time.readings.map((reading, at) => {
+    const boundaries = reading.zoned ? instants : localTimes;
     const value = `time_${at}`;
-    const lookup = windowLookup(value, cuts, clock.bound);
-    return time.clocks.length === 1
+    const lookup = windowLookup(value, boundaries, reading.bound);
+    return time.readings.length === 1
       ? lookup
-      : `CASE WHEN ${between({ ...clock, value }, spanOf(cuts))} THEN ${lookup} END`;
+      : `CASE WHEN ${between({ ...reading, value }, spanOf(boundaries))} THEN ${lookup} END`;
   });
   return {
-    inputs: Object.fromEntries(time.clocks.map(({ value }, at) => [`time_${at}`, value])),
+    inputs: Object.fromEntries(time.readings.map(({ value }, at) => [`time_${at}`, value])),
     from: timedRows(table, time),
-    filter: during(time, spanOf(instants), spanOf(walls)),
-    window: `coalesce(${branches.join(', ')})`,
+    filter: [
+      during(time, spanOf(instants), spanOf(localTimes)),
+      ...time.readings.flatMap(({ valid }) => valid ?? []),
+    ].join(' AND '),
+    window: branches.length === 1 ? branches[0] : `coalesce(${branches.join(', ')})`,
   };
 }
 
 /** A FROM item with `inputs` and a `window_no` for each row from the first of `windows` to the last. */
 export function placedRows(
-  table: Table,
+  table: SqlTable,
   plan: CountPlan,
   windows: Span[],
   inputs: Record<string, string>,

@@ -4,7 +4,7 @@ import { numericFromCounts, numericFromRanks } from '../../aggregates/profiles/n
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { INVALID, MISSING, type MissingValues, categoryOf, excerpt, numberOf } from '../../formats/cells.js';
 import { type CountedColumn, cellOf } from './cells.js';
-import { type CountRow, TAME } from './count-query.js';
+import { type CountRow, SUMMABLE } from './count-query.js';
 
 export interface RowProfile {
   profile: Profile;
@@ -23,8 +23,8 @@ function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): P
   const { counts, cumulative, mean, variance } = row;
   if (!cumulative?.length) return numericFromCounts(values, counts, NO_EMPTY_CELLS, limit);
   const largest = Array.from(values).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const tame = largest <= TAME.most && largest >= TAME.least * MARGIN;
-  const moments = tame && variance !== null ? { mean, deviation: Math.sqrt(variance) } : {};
+  const summable = largest <= SUMMABLE.most && largest >= SUMMABLE.least * MARGIN;
+  const moments = summable && variance !== null ? { mean, deviation: Math.sqrt(variance) } : {};
   return numericFromRanks({ values, counts, cumulative, ...moments }, NO_EMPTY_CELLS, limit);
 }
 

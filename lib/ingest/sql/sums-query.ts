@@ -2,10 +2,11 @@ import { missingValuesOf } from '../../formats/cells.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { type CellExpressions, type CellRules, type CountedColumn, cellSql } from './cells.js';
-import { NO_WINDOW } from './cuts.js';
-import { type Statement, aliased, cast, statement } from './engine.js';
+import { NO_WINDOW } from './boundaries.js';
+import { aliased, cast } from './dialect.js';
+import { type Statement, statement } from './engine.js';
 import { placedRows } from './placed-rows.js';
-import type { Table } from './table.js';
+import type { SqlTable } from './table.js';
 
 export interface SummedColumn extends CountedColumn {
   /** What the texts stand for that the engine cannot read by itself. See `RowProfile`. */
@@ -48,7 +49,7 @@ function valueSql(
 }
 
 /** One scan, which adds up every term in every group. It returns `SumsRow`s. */
-export function sumsStatement(table: Table, plan: CountPlan, request: SumsRequest): Statement {
+export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsRequest): Statement {
   const { dialect } = table.engine;
   const { windows, columns, groupings, terms } = request;
   return statement(dialect, (bind) => {
@@ -83,8 +84,14 @@ export function sumsStatement(table: Table, plan: CountPlan, request: SumsReques
       ...places.flatMap((place) => keys.get(grouping.columns[place]) ?? noKey),
     ]);
     const sums = terms.map((_, at) => `${cast(dialect, `sum(term_${at})`, 'double')} AS sum_${at}`);
+    const keyed = dialect.unpivot({
+      from: `${summed} AS terms`,
+      kept: ['window_no', ...terms.map((_, at) => `term_${at}`)],
+      tuples,
+      names,
+    });
     return `SELECT ${['window_no', ...names, `${cast(dialect, 'count(*)', 'double')} AS n`, ...sums].join(', ')}
-      FROM ${summed} AS terms ${dialect.unpivot(tuples, 'keyed', names)}
+      FROM (${keyed}) AS keyed_terms
       WHERE grouping_no IS NOT NULL
       GROUP BY window_no, ${names.join(', ')}`;
   });

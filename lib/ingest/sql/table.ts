@@ -1,11 +1,13 @@
 import type { TableSource } from '../../datasets/source.js';
 import { UserError } from '../../platform/errors.js';
 import type { CountPlan, TypedColumn } from '../counts.js';
-import { matchColumns, missingColumns } from '../../formats/names.js';
-import { type CellKind, type Dialect, type Engine, type TableColumn, quoteName } from './engine.js';
+import { excerpt } from '../../formats/cells.js';
+import { foldName, matchColumns, missingColumns } from '../../formats/names.js';
+import { type CellKind, type Dialect, quoteName } from './dialect.js';
+import type { Engine, TableColumn } from './engine.js';
 
 /** A table or query on an open connection. */
-export interface Table {
+export interface SqlTable {
   engine: Engine;
   /** What follows FROM. */
   relation: string;
@@ -16,7 +18,7 @@ export const NUMBER_KINDS: CellKind[] = ['integer', 'float', 'double', 'decimal'
 
 const NAME_PART = /("(?:[^"]|"")+"|`(?:[^`]|``)+`|[^."`][^.]*)(?:\.(?!$)|$)/gy;
 
-/** Dots separate catalog, schema and table, except inside quotes of either engine. */
+/** Dots separate catalog, schema and table, except inside double quotes or backticks. */
 function nameParts(table: string): string[] {
   const matches = [...table.matchAll(NAME_PART)];
   if (matches.map(([whole]) => whole).join('') !== table) {
@@ -38,13 +40,50 @@ function relationOf(dialect: Dialect, { table, query = '' }: TableSource): strin
   return `(${query.replace(/(?<![\s;])[\s;]+$/, '')}\n) AS source`;
 }
 
-export async function openTable(engine: Engine, source: TableSource): Promise<Table> {
+/** A struct's fields are columns down to this many levels, the column itself being the first. */
+const MOST_LEVELS = 8;
+
+const namesIn = ({ columns = [], segments, time }: CountPlan): string[] => [
+  ...columns.map(({ name }) => name),
+  ...segments,
+  ...(time?.columns ?? []),
+];
+
+/** Puts each struct's fields in its place, named as `payment.amount` is. A struct past a limit stays as it is. */
+async function withFields({ engine, relation, columns }: SqlTable, plan: CountPlan): Promise<TableColumn[]> {
+  const flat = [...columns];
+  const isWanted = ({ name }: TableColumn): boolean =>
+    !plan.columns || namesIn(plan).some((wanted) => foldName(wanted).startsWith(`${foldName(name)}.`));
+  for (let at = 0; at < flat.length; at++) {
+    const column = flat[at];
+    const { name, kind, path = [name] } = column;
+    if (kind !== 'struct' || path.length === MOST_LEVELS || !isWanted(column)) continue;
+    const fields = (await engine.describe(`SELECT ${columnSql(engine.dialect, column)}.* FROM ${relation}`))
+      .map((field) => ({ ...field, name: `${name}.${field.name}`, path: [...path, field.name] }))
+      // A column whose own name holds the dot goes first.
+      .filter((field) => !columns.some((other) => other.name === field.name));
+    if (!plan.columns && flat.length - 1 + fields.length > plan.limits.columns) continue;
+    flat.splice(at--, 1, ...fields);
+  }
+  return flat;
+}
+
+export async function openTable(engine: Engine, source: TableSource, plan: CountPlan): Promise<SqlTable> {
   const relation = relationOf(engine.dialect, source);
-  return { engine, relation, columns: await engine.describe(relation) };
+  const table = { engine, relation, columns: await engine.describe(`SELECT * FROM ${relation}`) };
+  return { ...table, columns: await withFields(table, plan) };
+}
+
+/** Why a column cannot be monitored; undefined when its cells are single values. */
+export function whyLeftOut({ kind, typeName }: TableColumn, { limits }: CountPlan): string | undefined {
+  const subject = `has the type ${excerpt(typeName)}`;
+  if (kind === 'nested') return `${subject}, whose cells are not single values. Pick a part of it in source.query.`;
+  if (kind !== 'struct') return undefined;
+  return `${subject}. Its fields are columns, named with a dot, down to ${MOST_LEVELS} levels and up to ${limits.columns} columns in all.`;
 }
 
 /** The table's columns for the dataset's names, which match as they do in a file. */
-export function columnsNamed({ columns }: Table, wanted: string[]): TableColumn[] {
+export function columnsNamed({ columns }: SqlTable, wanted: string[]): TableColumn[] {
   const names = columns.map(({ name }) => name);
   const positions = matchColumns(names, wanted);
   const absent = [...new Set(wanted)].filter((name) => !positions.has(name));
@@ -52,12 +91,16 @@ export function columnsNamed({ columns }: Table, wanted: string[]): TableColumn[
   return wanted.map((name) => columns[positions.get(name)!]);
 }
 
-export function columnSql(dialect: Dialect, { name }: TableColumn): string {
-  return `source.${quoteName(dialect, name)}`;
+export function columnSql(dialect: Dialect, { name, path = [name] }: TableColumn): string {
+  return `source.${path.map((part) => quoteName(dialect, part)).join('.')}`;
+}
+
+export function columnText(dialect: Dialect, column: TableColumn): string {
+  return dialect.text(columnSql(dialect, column), column.kind);
 }
 
 /** Refuses columns that are absent, or whose type would make every cell invalid. */
-export function checkColumns(table: Table, plan: CountPlan): void {
+export function checkColumns(table: SqlTable, plan: CountPlan): void {
   const used: TypedColumn[] = [
     ...(plan.columns ?? []),
     ...plan.segments.map((name) => ({ name, type: 'categorical' as const })),
@@ -65,13 +108,11 @@ export function checkColumns(table: Table, plan: CountPlan): void {
   const found = columnsNamed(table, [...used.map(({ name }) => name), ...(plan.time?.columns ?? [])]);
   used.forEach(({ name, type }, at) => {
     const { kind, typeName } = found[at];
-    const subject = `The column "${name}" has the type ${typeName}`;
-    if (kind === 'nested') {
-      throw new UserError(`${subject}, whose cells are not single values. Pick a field of it in source.query.`, 422);
-    }
+    const reason = whyLeftOut(found[at], plan);
+    if (reason) throw new UserError(`The column "${name}" ${reason}`, 422);
     if (type === 'numeric' && kind !== 'text' && !NUMBER_KINDS.includes(kind)) {
       throw new UserError(
-        `${subject}, which is not a number. Declare it categorical, or cast it in source.query.`,
+        `The column "${name}" has the type ${typeName}, which is not a number. Declare it categorical, or cast it in source.query.`,
         422,
       );
     }

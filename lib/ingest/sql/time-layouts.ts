@@ -1,7 +1,7 @@
 import { UserError } from '../../platform/errors.js';
 
-/** One way to write a time: a pattern that both engines read alike, and how its groups make an ISO text. */
-export interface Layout {
+/** One way to write a time: a pattern that all engines read alike, and how its groups make an ISO text. */
+export interface TimeLayout {
   pattern: string;
   parts: (string | number)[];
   zoned: boolean;
@@ -29,7 +29,7 @@ const NUMBERS: Partial<Record<string, [Field | undefined, string]>> = {
   s: [undefined, MINUTE],
 };
 
-function layoutOf(pieces: Piece[]): Layout {
+function layoutOf(pieces: Piece[]): TimeLayout {
   const fields = pieces.filter((piece) => typeof piece !== 'string').map(([field]) => field);
   const group = (field: Field, fallback: string) => fields.indexOf(field) + 1 || fallback;
   return {
@@ -80,7 +80,7 @@ function pieceOf(token: string, packed: boolean): Piece {
 }
 
 /** The layouts to try in turn for `time.format`. */
-export function layoutsFor(format: string | undefined): Layout[] {
+export function layoutsFor(format: string | undefined): TimeLayout[] {
   if (format === undefined) return YEAR_FIRST;
   const tokens = format.match(/([a-zA-Z])\1*|'[^']*'|[^a-zA-Z]/gs) ?? [];
   const isField = (token = '') => /^[yuMdHms]/.test(token);

@@ -2,31 +2,34 @@ import { UserError } from '../../platform/errors.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { trimmedText } from './cells.js';
-import { type Bind, type Dialect, type TableColumn, cast } from './engine.js';
-import { NUMBER_KINDS, type Table, columnSql, columnsNamed } from './table.js';
-import { layoutsFor } from './time-layouts.js';
+import { type Bind, type Dialect, cast } from './dialect.js';
+import type { TableColumn } from './engine.js';
+import { NUMBER_KINDS, type SqlTable, columnSql, columnsNamed } from './table.js';
+import { type TimeLayout, layoutsFor } from './time-layouts.js';
 import { DAY_MS } from '../../windows/durations.js';
 
 /**
  * One way in which a row may tell its time. No row tells it in two ways. Bounds are converted to the column's type,
  * never the column to theirs, which is what lets an index or a partition serve them.
  */
-export interface Clock {
+export interface TimeReading {
   value: string;
-  /** Whether it gives instants. If not, its milliseconds are readings of the clocks in `time.zone`. */
+  /** Whether it gives instants. If not, its milliseconds are local times in `time.zone`. */
   zoned: boolean;
   /** The milliseconds that it can tell. */
   range: Span;
   /** The least value whose time is not before `millis`. */
   bound(millis: number): string;
   millis(value: string): string;
+  /** The condition that a value within `range` is a time, where an engine can store one that is not. */
+  valid?: string;
 }
 
 export interface TimeSql {
-  clocks: Clock[];
-  /** A FROM item that the clocks read, when they are no columns of the table. */
+  readings: TimeReading[];
+  /** A FROM item that the readings read, when they are no columns of the table. */
   join?: string;
-  /** The condition for rows that no clock places. */
+  /** The condition for rows that no reading places. */
   unreadable(): string;
   /** A condition that rows of `span` and undated rows meet, for a time of which an index can serve only the date. */
   narrow?(span: Span): string;
@@ -39,16 +42,21 @@ export const YEARS: Span = { start: Date.UTC(1000, 0), end: Date.UTC(9999, 0) };
 const EPOCH_RANGE: Span = { start: 1e11, end: 9e12 };
 const EPOCH_UNITS_PER_SECOND = [1n, 1000n, 1_000_000n, 1_000_000_000n];
 
-export function between(clock: Clock, { start, end }: Span): string {
-  const inRange = (millis: number) => Math.min(Math.max(millis, clock.range.start), clock.range.end);
-  return `(${clock.value} >= ${clock.bound(inRange(start))} AND ${clock.value} < ${clock.bound(inRange(end))})`;
+export function between(reading: TimeReading, { start, end }: Span): string {
+  const inRange = (millis: number) => Math.min(Math.max(millis, reading.range.start), reading.range.end);
+  return `(${reading.value} >= ${reading.bound(inRange(start))} AND ${reading.value} < ${reading.bound(inRange(end))})`;
 }
 
-function typedClock(value: string, type: 'date' | 'wall' | 'instant', dialect: Dialect, bind: Bind): Clock {
+function typedReading(
+  value: string,
+  type: 'date' | 'localDateTime' | 'instant',
+  dialect: Dialect,
+  bind: Bind,
+): TimeReading {
   const written = {
     date: (millis: number) => new Date(Math.ceil(millis / DAY_MS) * DAY_MS).toISOString().slice(0, 10),
-    wall: (millis: number) => new Date(millis).toISOString().slice(0, -1),
-    instant: (millis: number) => new Date(millis).toISOString(),
+    localDateTime: (millis: number) => new Date(millis).toISOString().slice(0, -1).replace('T', ' '),
+    instant: (millis: number) => new Date(millis).toISOString().replace('T', ' '),
   }[type];
   return {
     value,
@@ -59,16 +67,16 @@ function typedClock(value: string, type: 'date' | 'wall' | 'instant', dialect: D
   };
 }
 
-function typedTime(clock: Clock): TimeSql {
-  const { value, bound } = clock;
+function typedTime(reading: TimeReading): TimeSql {
+  const { value, bound } = reading;
   return {
-    clocks: [clock],
+    readings: [reading],
     unreadable: () => `(${value} IS NULL OR ${value} < ${bound(YEARS.start)} OR ${value} >= ${bound(YEARS.end)})`,
   };
 }
 
 function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
-  const clocks = EPOCH_UNITS_PER_SECOND.map((perSecond): Clock => ({
+  const readings = EPOCH_UNITS_PER_SECOND.map((perSecond): TimeReading => ({
     value,
     zoned: true,
     range: EPOCH_RANGE,
@@ -78,36 +86,41 @@ function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
       `(${cast(dialect, `${cast(dialect, `floor(${epoch})`, 'bigint')} - ${cast(dialect, `floor(${epoch})`, 'bigint')} % ${perSecond}`, 'double')} / ${perSecond} * 1000)`,
   }));
   const unreadable = () => {
-    const ends = clocks.map((clock) => `${value} >= ${clock.bound(EPOCH_RANGE.end)}`);
-    const starts = clocks.map((clock) => `${value} < ${clock.bound(EPOCH_RANGE.start)}`);
+    const ends = readings.map((reading) => `${value} >= ${reading.bound(EPOCH_RANGE.end)}`);
+    const starts = readings.map((reading) => `${value} < ${reading.bound(EPOCH_RANGE.start)}`);
     const gaps = starts.slice(1).map((start, at) => `(${ends[at]} AND ${start})`);
     return `(${[`${value} IS NULL`, starts[0], ...gaps, ends.at(-1)].join(' OR ')})`;
   };
-  return { clocks, unreadable };
+  return { readings, unreadable };
 }
 
 function writtenTime(columns: TableColumn[], format: string | undefined, dialect: Dialect, bind: Bind): TimeSql {
-  const text = `(${columns.map((column) => trimmedText(dialect, column, bind)).join(" || ' ' || ")})`;
-  const parsed: Record<string, string> = {};
-  const clocks: Clock[] = [];
-  for (const type of ['wall', 'instant'] as const) {
-    const branches = layoutsFor(format)
-      .filter(({ zoned }) => zoned === (type === 'instant'))
-      .map(({ pattern, parts }) => {
-        const iso = dialect.rewrite(text, bind(pattern), parts, bind);
-        return `WHEN ${dialect.matches(text, bind(pattern))} THEN ${dialect.parseTime(iso, type)}`;
-      });
-    if (branches.length === 0) continue;
-    parsed[type] = `CASE ${branches.join(' ')} END`;
-    clocks.push(typedClock(`parsed.${type}`, type, dialect, bind));
+  const texts = columns.map((column) => trimmedText(dialect, column, bind));
+  const text = dialect.concat(texts.flatMap((part) => ["' '", part]).slice(1));
+  const layouts = layoutsFor(format);
+  const typeOf = ({ zoned }: TimeLayout) => (zoned ? 'instant' : 'localDateTime');
+  function branch(layout: TimeLayout): string {
+    const replacement = layout.parts.map((part) => (typeof part === 'number' ? dialect.groupReference(part) : part));
+    const iso = `regexp_replace(${text}, ${bind(layout.pattern)}, ${bind(replacement.join(''))})`;
+    return `WHEN ${dialect.matches(text, bind(layout.pattern))} THEN ${dialect.parseTime(iso, typeOf(layout))}`;
   }
+  const types = [...new Set(layouts.map(typeOf))];
   // Parsing costs more than all the rest, and a query names the time many times over.
-  const join = dialect.derive(parsed, 'parsed');
-  const unreadable = () => `(NOT coalesce(${clocks.map((clock) => between(clock, YEARS)).join(', ')}, false))`;
-  if (columns[0].kind !== 'date') return { clocks, unreadable, join };
-  const day = typedClock(columnSql(dialect, columns[0]), 'date', dialect, bind);
+  const { join, names } = dialect.derive(
+    types.map(
+      (type) =>
+        `CASE ${layouts
+          .filter((layout) => typeOf(layout) === type)
+          .map(branch)
+          .join(' ')} END`,
+    ),
+  );
+  const readings = types.map((type, at) => typedReading(names[at], type, dialect, bind));
+  const unreadable = () => `(NOT coalesce(${readings.map((reading) => between(reading, YEARS)).join(', ')}, false))`;
+  if (columns[0].kind !== 'date') return { readings, unreadable, join };
+  const day = typedReading(columnSql(dialect, columns[0]), 'date', dialect, bind);
   return {
-    clocks,
+    readings,
     unreadable,
     join,
     narrow: ({ start, end }) =>
@@ -116,14 +129,14 @@ function writtenTime(columns: TableColumn[], format: string | undefined, dialect
 }
 
 /** How the table's rows tell their time. Each statement needs its own, for the values that it binds. */
-export function timeSql(table: Table, plan: CountPlan, bind: Bind): TimeSql {
+export function timeSql(table: SqlTable, plan: CountPlan, bind: Bind): TimeSql {
   const { dialect } = table.engine;
   const columns = columnsNamed(table, plan.time?.columns ?? []);
   const [{ kind }] = columns;
   const value = columnSql(dialect, columns[0]);
   if (columns.length === 1) {
-    if (kind === 'date' || kind === 'wall' || kind === 'instant')
-      return typedTime(typedClock(value, kind, dialect, bind));
+    if (kind === 'date' || kind === 'localDateTime' || kind === 'instant')
+      return typedTime({ ...typedReading(value, kind, dialect, bind), valid: dialect.isRealDate(value) });
     if (NUMBER_KINDS.includes(kind) && plan.time?.format === undefined) return epochTime(value, dialect, bind);
   }
   const allowed = ['text', 'integer', 'date', ...(columns.length > 1 ? ['timeOfDay'] : [])];
@@ -139,10 +152,12 @@ export function timeSql(table: Table, plan: CountPlan, bind: Bind): TimeSql {
 }
 
 /** What follows FROM in a query that uses `time`. */
-export const timedRows = ({ relation }: Table, { join = '' }: TimeSql): string => `${relation} ${join}`;
+export const timedRows = ({ relation }: SqlTable, { join = '' }: TimeSql): string => `${relation} ${join}`;
 
-/** The condition for rows within `instants`, or for clocks without a zone, within `walls`, or that meet `also`. */
-export function during({ clocks, narrow }: TimeSql, instants: Span, walls: Span, ...also: string[]): string {
-  const any = [...clocks.map((clock) => between(clock, clock.zoned ? instants : walls)), ...also].join(' OR ');
+/** The condition for rows within `instants`, or for readings without a zone, within `localTimes`, or that meet `also`. */
+export function during({ readings, narrow }: TimeSql, instants: Span, localTimes: Span, ...also: string[]): string {
+  const any = [...readings.map((reading) => between(reading, reading.zoned ? instants : localTimes)), ...also].join(
+    ' OR ',
+  );
   return narrow ? `(${narrow(instants)} AND (${any}))` : `(${any})`;
 }

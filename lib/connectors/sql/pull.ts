@@ -5,12 +5,12 @@ import { type Span, windowAt } from '../../windows/calendar.js';
 import type { CountPlan } from '../../ingest/counts.js';
 import { type PullContext, type PullSource, STALE, type Survey, type SurveyRequest } from '../pull-source.js';
 import { countWindows } from '../../ingest/sql/count.js';
-import type { Connect } from '../../ingest/sql/engine.js';
+import { type SqlSource, withEngine } from './connection.js';
 import { cutPieces } from './pieces.js';
 import { previewTable } from './preview.js';
 import { checkTimes, inferColumns } from './sample.js';
 import { filledWindows, hasRowsBefore, segmentSizes } from './survey.js';
-import { type Table, checkColumns, openTable } from '../../ingest/sql/table.js';
+import { type SqlTable, checkColumns, openTable } from '../../ingest/sql/table.js';
 import { YEARS } from '../../ingest/sql/time.js';
 
 /** A table without a time column is counted whole, and stands for the window that closed last. */
@@ -25,7 +25,7 @@ function surveySnapshot({ source, plan }: PullContext<TableSource>, request: Sur
 }
 
 /** Stored windows that have lost all their rows. Those that merely expired, with everything older, keep their counts. */
-async function emptiedWindows(table: Table, plan: CountPlan, known: string[], due: Span, filled: Span[]) {
+async function emptiedWindows(table: SqlTable, plan: CountPlan, known: string[], due: Span, filled: Span[]) {
   const present = new Set(filled.map(({ start }) => start));
   const absent = known.map(Date.parse).filter((start) => start >= due.start && start < due.end && !present.has(start));
   const firstFilled = filled[0]?.start ?? Infinity;
@@ -33,7 +33,7 @@ async function emptiedWindows(table: Table, plan: CountPlan, known: string[], du
   return absent.filter((start) => !mayHaveExpired || start > firstFilled).map((start) => iso(start));
 }
 
-async function surveyWindows(table: Table, plan: CountPlan, request: SurveyRequest, cellsPerPiece: number) {
+async function surveyWindows(table: SqlTable, plan: CountPlan, request: SurveyRequest, cellsPerPiece: number) {
   const due = { start: request.due.start ?? YEARS.start, end: request.due.end };
   const { windows, unreadable } = await filledWindows(table, plan, due);
   const pieces = cutPieces(windows, {
@@ -48,17 +48,13 @@ async function surveyWindows(table: Table, plan: CountPlan, request: SurveyReque
 }
 
 /** A source whose engine does the counting. A piece is the windows that one query counts. */
-export function tableSource(connect: Connect, cellsPerPiece: number): PullSource<TableSource, Span[]> {
-  async function withTable<T>({ source, plan, signal }: PullContext<TableSource>, use: (table: Table) => Promise<T>) {
-    const engine = await connect(source, signal);
-    try {
-      const table = await openTable(engine, source);
+export function sqlPullSource(sql: SqlSource): PullSource<TableSource, Span[]> {
+  const withTable = <T>({ source, plan, signal }: PullContext<TableSource>, use: (table: SqlTable) => Promise<T>) =>
+    withEngine(sql, source, signal, async (engine) => {
+      const table = await openTable(engine, source, plan);
       checkColumns(table, plan);
-      return await use(table);
-    } finally {
-      await engine.close();
-    }
-  }
+      return use(table);
+    });
 
   return {
     // The plan's columns are not checked, so that a wrong name is refused beside the right ones.
@@ -76,7 +72,7 @@ export function tableSource(connect: Connect, cellsPerPiece: number): PullSource
 
     survey: async (context, request) =>
       context.plan.time?.columns
-        ? withTable(context, (table) => surveyWindows(table, context.plan, request, cellsPerPiece))
+        ? withTable(context, (table) => surveyWindows(table, context.plan, request, sql.cellsPerPiece))
         : surveySnapshot(context, request),
 
     read: (context, windows) =>

@@ -1,0 +1,46 @@
+export interface SqlSourceEntry {
+  title: string;
+  /** A URL, for forms and messages. */
+  example: string;
+  /** The URL's parameters that are shown. Any other may be a secret, and is masked. */
+  openParameters: string[];
+  /** What comes before each parameter, where that is not `?` and then `&`. */
+  separator?: string;
+}
+
+const ENTRIES = {
+  postgres: {
+    title: 'PostgreSQL',
+    example: 'postgres://user:password@host:5432/database',
+    openParameters: [
+      'application_name',
+      'channel_binding',
+      'connect_timeout',
+      'dbname',
+      'host',
+      'port',
+      'ssl',
+      'sslmode',
+      'user',
+    ],
+  },
+  spark: {
+    title: 'Spark',
+    example: 'sc://host:15002/;use_ssl=true;token=…',
+    separator: ';',
+    openParameters: [
+      'use_ssl',
+      'user_agent',
+      'user_id',
+      'grpc_keepalive_enabled',
+      'grpc_keepalive_time_ms',
+      'grpc_keepalive_timeout_ms',
+      'grpc_keepalive_without_calls',
+    ],
+  },
+};
+
+export type SqlSourceType = keyof typeof ENTRIES;
+
+/** The sources that count in a database, by `source.type`. Each is implemented in `lib/connectors/TYPE/source.ts`. */
+export const SQL_SOURCES: Record<SqlSourceType, SqlSourceEntry> = ENTRIES;

@@ -1,0 +1,110 @@
+/** The families of column types that are counted differently. */
+export type CellKind =
+  | 'integer'
+  | 'float'
+  | 'double'
+  | 'decimal'
+  | 'text'
+  | 'boolean'
+  | 'date'
+  /** A date and time without a zone. */
+  | 'localDateTime'
+  | 'instant'
+  | 'timeOfDay'
+  /** Has a text form, such as a UUID or an enum. */
+  | 'other'
+  /** Has named fields, which are columns in their turn. */
+  | 'struct'
+  /** Lists, maps, JSON and bytes. */
+  | 'nested';
+
+export type SqlType = 'text' | 'double' | 'bigint' | 'date' | 'localDateTime' | 'instant';
+
+/** Returns the expression that stands for a value, which is never pasted into SQL as it is. The default type is text. */
+export type Bind = (value: string | number, type?: SqlType) => string;
+
+/** A FROM item with `kept` columns, whose every row is to be repeated for each tuple of values for `names`. */
+export interface Unpivot {
+  from: string;
+  kept: string[];
+  tuples: string[][];
+  names: string[];
+}
+
+/** The phrases in which engines differ. Arguments and results are SQL expressions, and none can raise an error. */
+export interface Dialect {
+  types: Record<SqlType, string>;
+  /** The character around a quoted name. */
+  nameQuote: string;
+  /** Stands for the value at `position` in a statement's `values`, counted from 1: a placeholder or a literal. */
+  parameter(value: string, type: SqlType, position: number): string;
+  /** A value's text, compared byte for byte whatever the column's collation. */
+  text(value: string, kind: CellKind): string;
+  /** Without the spaces, tabs and line breaks around it. */
+  trim(text: string, bind: Bind): string;
+  /** Null when any part is. */
+  concat(texts: string[]): string;
+  /** The double nearest to a decimal, or to a text that is written as a number; infinite or null when out of range. */
+  double(value: string): string;
+  /** Undefined where a double can be neither infinite nor NaN. */
+  infinity: string | undefined;
+  matches(text: string, pattern: string): string;
+  /** How the replacement in `regexp_replace` names a group. */
+  groupReference(group: number): string;
+  /** A text such as `2024-2-30 9:05:00`, whose fields are each in range, as a time; null when there is no such date. */
+  parseTime(text: string, type: 'localDateTime' | 'instant'): string;
+  /** Whether a stored time names a day that exists. */
+  isRealDate(time: string): string;
+  /** Milliseconds from 1970, as a double, to the second at least. A time without a zone is read as UTC. */
+  millis(time: string): string;
+  /** An aggregate: the list of `value` over the rows where `condition` holds. It may arrive as JSON text. */
+  list(value: string, condition: string, type: 'text' | 'double'): string;
+  /** A subquery whose expressions are worked out once per row, however often the outer query names them. */
+  once(select: string): string;
+  /** Costly values to name many times: a FROM item that works them out once per row, and how to name each. */
+  derive(values: string[]): { join: string; names: string[] };
+  /** A SELECT of the kept columns and the named ones. */
+  unpivot(unpivot: Unpivot): string;
+}
+
+export function cast(dialect: Dialect, value: string, type: SqlType): string {
+  return `CAST(${value} AS ${dialect.types[type]})`;
+}
+
+export function aliased(values: Record<string, string>): string[] {
+  return Object.entries(values).map(([alias, sql]) => `${sql} AS ${alias}`);
+}
+
+export function quoteName({ nameQuote }: Dialect, name: string): string {
+  return nameQuote + name.replaceAll(nameQuote, nameQuote + nameQuote) + nameQuote;
+}
+
+/** The common dialect, which is standard SQL as far as that goes, with an engine's own phrases in place of some. */
+export function defineDialect(own: Pick<Dialect, 'types' | 'millis'> & Partial<Dialect>): Dialect {
+  const dialect: Dialect = {
+    nameQuote: '"',
+    parameter: (value, type) => cast(dialect, `'${value.replaceAll("'", "''")}'`, type),
+    text: (value) => cast(dialect, value, 'text'),
+    trim: (text, bind) => `trim(BOTH ${bind(' \t\r\n')} FROM ${text})`,
+    concat: (texts) => `(${texts.join(' || ')})`,
+    double: (value) => `TRY_CAST(${value} AS ${own.types.double})`,
+    infinity: `CAST('Infinity' AS ${own.types.double})`,
+    matches: (text, pattern) => `regexp_like(${text}, ${pattern})`,
+    groupReference: (group) => `$${group}`,
+    parseTime: (text, type) => `TRY_CAST(${text} AS ${own.types[type]})`,
+    isRealDate: () => 'true',
+    list: (value, condition) => `array_agg(${value}) FILTER (WHERE ${condition})`,
+    once: (select) => `(${select})`,
+    derive: (values) => ({ join: '', names: values }),
+    unpivot({ from, kept, tuples, names }) {
+      const numbers = tuples.map((_, at) => `SELECT ${at} AS tuple_no`).join(' UNION ALL ');
+      const picked = names.map(
+        (name, place) =>
+          `CASE tuple_no ${tuples.map((tuple, at) => `WHEN ${at} THEN ${tuple[place]}`).join(' ')} END AS ${name}`,
+      );
+      return `SELECT ${[...kept, ...picked].join(', ')} FROM ${from} CROSS JOIN (${numbers}) AS tuples`;
+    },
+    ...own,
+  };
+  return dialect;
+}

@@ -2,6 +2,8 @@ import type { Source } from '../datasets/source.js';
 import type { PullSource } from './pull-source.js';
 import type { SqlSource } from './sql/connection.js';
 
+export { type Quoting, quotingOf } from './sql/quoting.js';
+
 /** A source is loaded at first use, so that a service without Spark never pays for gRPC and Arrow. */
 async function load({ type }: Source): Promise<PullSource> {
   if (type === 'files') return (await import('./files/files-source.js')).filesSource;

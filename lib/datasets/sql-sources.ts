@@ -1,4 +1,13 @@
-export interface SqlSourceEntry {
+/** Where an engine departs from standard SQL in how names and texts are written. */
+export interface SqlSpelling {
+  nameQuote?: string;
+  /** A backslash escapes the next character of a text. */
+  backslashes?: boolean;
+  /** A dot in a column's name leads to a field of a struct. */
+  structs?: boolean;
+}
+
+export interface SqlSourceEntry extends SqlSpelling {
   title: string;
   /** A URL, for forms and messages. */
   example: string;
@@ -28,6 +37,9 @@ const ENTRIES = {
     title: 'Spark',
     example: 'sc://host:15002/;use_ssl=true;token=…',
     separator: ';',
+    nameQuote: '`',
+    backslashes: true,
+    structs: true,
     openParameters: [
       'use_ssl',
       'user_agent',

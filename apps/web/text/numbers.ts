@@ -31,6 +31,11 @@ export function percent(share: number): string {
   return `${withMinusSign(String(+(100 * share).toFixed(1)))}%`;
 }
 
+/** A format for these values of one signal. */
+export function inUnit(unit: 'number' | 'share', values: (number | null)[]): (value: number) => string {
+  return unit === 'share' ? percent : tellingApart(values);
+}
+
 /** A change between two shares, in percentage points. */
 export function points(change: number): string {
   const size = (100 * Math.abs(change)).toFixed(1);

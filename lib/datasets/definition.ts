@@ -12,11 +12,29 @@ import { sourceSchema } from './source.js';
 const spelledOut = (value: unknown): unknown => (typeof value === 'string' ? { type: value } : value);
 
 const windowBaselines = [
-  z.strictObject({ type: z.literal('previous') }),
-  z.strictObject({ type: z.literal('rolling'), windows: z.int().min(1).max(1000) }),
-  z.strictObject({ type: z.literal('seasonal'), lag: z.int().min(1).max(10_000) }),
-  z.strictObject({ type: z.literal('fixed'), from: instantSchema, to: instantSchema }),
-  z.strictObject({ type: z.literal('reference') }),
+  z.strictObject({ type: z.literal('previous') }).meta({ title: 'The previous window' }),
+  z
+    .strictObject({
+      type: z.literal('rolling'),
+      windows: z.int().min(1).max(1000).meta({ title: 'Number of windows' }),
+    })
+    .meta({ title: 'Several previous windows' }),
+  z
+    .strictObject({
+      type: z.literal('seasonal'),
+      lag: z
+        .int()
+        .min(1)
+        .max(10_000)
+        .meta({ title: 'Windows in a season', description: '7 compares a day with the same weekday.' }),
+    })
+    .meta({ title: 'The same window, a season earlier' }),
+  z
+    .strictObject({ type: z.literal('fixed'), from: instantSchema, to: instantSchema })
+    .meta({ title: 'A fixed period' }),
+  z
+    .strictObject({ type: z.literal('reference') })
+    .meta({ title: 'Reference data', description: 'Rows that are uploaded with the role `reference`.' }),
 ] as const;
 
 export const baselineSchema = z.preprocess(spelledOut, z.discriminatedUnion('type', windowBaselines));
@@ -44,7 +62,7 @@ export const binsSchema = z.union([z.int().min(2).max(1000), z.array(z.number())
 export const columnSchema = z.strictObject({
   name: columnNameSchema,
   type: z.enum(COLUMN_TYPES),
-  bins: binsSchema.optional(),
+  bins: binsSchema.optional().describe('How many, or their ascending edges.'),
   baseline: columnBaselineSchema.optional(),
   thresholds: z
     .record(z.string(), thresholdSchema)
@@ -53,9 +71,18 @@ export const columnSchema = z.strictObject({
 });
 
 export const timeSchema = z.strictObject({
-  columns: z.array(columnNameSchema).min(1).max(7).optional().describe('Joined by a space.'),
-  format: text(200).optional().describe('Unicode date tokens; detected when absent.'),
-  zone: text(100).default('UTC').describe('Places times without an offset, and window edges.'),
+  columns: z
+    .array(columnNameSchema)
+    .min(1)
+    .max(7)
+    .optional()
+    .meta({ title: 'Time columns', description: 'Joined by a space.' }),
+  format: text(200)
+    .optional()
+    .meta({ title: 'Time format', description: 'Unicode date tokens; detected when absent.' }),
+  zone: text(100)
+    .default('UTC')
+    .meta({ title: 'Time zone', description: 'Places times without an offset, and window edges.' }),
 });
 
 export const definitionSchema = z.strictObject({
@@ -70,16 +97,44 @@ export const definitionSchema = z.strictObject({
     .meta({ title: 'First day of the week', description: 'Where weekly windows begin.' }),
   baseline: baselineSchema.default({ type: 'previous' }),
   columns: z.array(columnSchema).optional().describe('Inferred from the first data when absent.'),
-  thresholds: z.strictObject({ volume: thresholdSchema.optional() }).optional(),
-  sensitivity: z.enum(SENSITIVITIES).default('normal'),
-  segments: z.array(columnNameSchema).max(20).default([]),
+  thresholds: z
+    .strictObject({
+      volume: thresholdSchema
+        .optional()
+        .meta({
+          title: 'Row count threshold',
+          description: 'The relative change that is drift, such as 0.5, or "auto".',
+        }),
+    })
+    .optional(),
+  sensitivity: z
+    .enum(SENSITIVITIES)
+    .default('normal')
+    .describe('Higher catches smaller changes, with more false alarms.'),
+  segments: z
+    .array(columnNameSchema)
+    .max(20)
+    .default([])
+    .describe('Each value of these columns gets profiles and alerts of its own.'),
   channels: z.array(nameSchema).max(100).default([]),
-  delayMinutes: z.number().min(0).max(527_040).default(60),
+  delayMinutes: z
+    .number()
+    .min(0)
+    .max(527_040)
+    .default(60)
+    .meta({ title: 'Delay in minutes', description: 'How long a window waits for late rows before it is checked.' }),
   schedule: text(200)
     .optional()
-    .describe('Cron in `time.zone`; six fields give seconds. Default: as each window closes.'),
-  paused: z.boolean().default(false),
-  minRows: z.int().min(1).default(30),
+    .meta({
+      description: 'Cron in `time.zone`; six fields give seconds. Default: as each window closes.',
+      examples: ['0 6 * * *'],
+    }),
+  paused: z.boolean().default(false).meta({ title: 'Pause scheduled runs' }),
+  minRows: z
+    .int()
+    .min(1)
+    .default(30)
+    .meta({ title: 'Fewest rows', description: 'A window or baseline with fewer values is skipped.' }),
   quietDays: z
     .array(
       z.union([z.iso.date(), z.string().refine((day) => z.iso.date().safeParse(`2024-${day}`).success)], {
@@ -88,13 +143,27 @@ export const definitionSchema = z.strictObject({
     )
     .max(1000)
     .optional()
-    .describe('Days on which the number and the mix of rows are neither judged nor learned from.'),
+    .meta({
+      description: 'Days on which the number and the mix of rows are neither judged nor learned from.',
+      examples: [['2025-11-27', '12-25']],
+    }),
   missingValues: z
     .array(z.union([z.string().max(1000), z.number()]))
     .max(1000)
-    .default([]),
-  maxRejectedShare: z.number().min(0).max(1).default(0.01),
-  exactLimit: z.int().min(16).max(1_048_576).default(DEFAULT_EXACT_LIMIT),
+    .default([])
+    .meta({ description: 'Cells that stand for no value.', examples: [['?', -999]] }),
+  maxRejectedShare: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.01)
+    .meta({ title: 'Largest share of rejected rows', description: 'A batch with more is refused whole.' }),
+  exactLimit: z
+    .int()
+    .min(16)
+    .max(1_048_576)
+    .default(DEFAULT_EXACT_LIMIT)
+    .describe('Past this many distinct values, a profile becomes a summary with a known error.'),
 });
 
 export type Definition = z.infer<typeof definitionSchema>;

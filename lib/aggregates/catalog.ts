@@ -1,10 +1,14 @@
 import { breakdownKind } from './breakdown/kind.js';
 import { ByteReader, ByteWriter } from './bytes.js';
-import type { AggregateKind, WindowRows } from './kind.js';
+import type { AggregateKind, AggregateSettings, AuxiliaryColumn, WindowRows } from './kind.js';
+import { outcomesKind } from './outcomes/kind.js';
+import { predictionsKind } from './outcomes/predictions.js';
 
 /** By the name under which they are stored. */
 const KINDS = {
   breakdown: breakdownKind,
+  outcomes: outcomesKind,
+  predictions: predictionsKind,
 };
 
 type KindName = keyof typeof KINDS;
@@ -18,8 +22,12 @@ function eachKind(make: (kind: AggregateKind<unknown>, name: KindName) => unknow
   return Object.fromEntries(AGGREGATE_KINDS.map(([name, kind]) => [name, make(kind, name)])) as Aggregates;
 }
 
-export function countAggregates(rows: WindowRows, limit: number): Aggregates {
-  return eachKind((kind) => kind.count(rows, limit));
+export function auxiliaryColumns(settings: AggregateSettings): AuxiliaryColumn[] {
+  return AGGREGATE_KINDS.flatMap(([, kind]) => kind.reads?.(settings) ?? []);
+}
+
+export function countAggregates(rows: WindowRows, limit: number, settings: AggregateSettings): Aggregates {
+  return eachKind((kind) => kind.count(rows, limit, settings));
 }
 
 export function mergeAggregates(parts: Aggregates[], limit: number): Aggregates {

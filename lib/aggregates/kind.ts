@@ -1,4 +1,25 @@
+import type { ModelColumns } from './outcomes/model.js';
 import type { Bundle, ColumnType } from './profiles/profile.js';
+
+/** What a kind may know of the dataset's definition. */
+export interface AggregateSettings {
+  model?: ModelColumns;
+}
+
+/** A column that a kind reads, whether or not it is monitored. Its profile is not kept. */
+export interface AuxiliaryColumn {
+  /** What kinds know it by, since it may also be monitored, and as another type. */
+  key: string;
+  name: string;
+  type: ColumnType;
+  /** The data may lack it. Its cells are then missing, or in a database it has no profile. */
+  optional: boolean;
+}
+
+export interface SqlSettings extends AggregateSettings {
+  /** The window's profiles of the auxiliary columns, by key. A key stands for a column's name in a `SumsQuery`. */
+  auxiliary: Bundle;
+}
 
 export interface ColumnCells {
   name: string;
@@ -15,6 +36,8 @@ export interface ColumnCells {
 export interface WindowRows {
   length: number;
   columns: ColumnCells[];
+  /** By key. */
+  auxiliary?: Map<string, ColumnCells>;
 }
 
 /** The SQL for a column's cell: a double, which is 0 for a category, and NULL where the cell is missing or invalid. */
@@ -33,6 +56,8 @@ export interface RowGroup {
 export interface SumsQuery<Aggregate> {
   /** The sets of columns to group by. An empty set makes one group of all rows. Every group travels, so keep them few. */
   groupings: string[][];
+  /** Numbers to group by beside columns, each by a name that stands for the same SQL in every window. */
+  derived?: Record<string, string>;
   /** Expressions to add up in each group, in SQL that every engine reads: CASE, arithmetic, abs, floor, ln, sign. */
   terms: string[];
   /** Takes the groups of each of `groupings`, in no order. */
@@ -45,9 +70,10 @@ export interface SumsQuery<Aggregate> {
  * such a part is undefined too. `limit` is the dataset's `exactLimit`.
  */
 export interface AggregateKind<Aggregate> {
-  count(rows: WindowRows, limit: number): Aggregate | undefined;
+  reads?(settings: AggregateSettings): AuxiliaryColumn[];
+  count(rows: WindowRows, limit: number, settings: AggregateSettings): Aggregate | undefined;
   /** How a database counts the same, once the window's profiles are known. */
-  sql(profiles: Bundle, cell: CellSql, limit: number): SumsQuery<Aggregate> | undefined;
+  sql(profiles: Bundle, cell: CellSql, limit: number, settings: SqlSettings): SumsQuery<Aggregate> | undefined;
   merge(parts: Aggregate[], limit: number): Aggregate | undefined;
   /** The bytes start with a version of the kind's own. */
   encode(aggregate: Aggregate): Uint8Array;

@@ -32,6 +32,16 @@ export function aggregatesIn(bytes: Uint8Array): Aggregates {
   return decodeAggregates(splitColumns(bytes, undefined).aggregates);
 }
 
+/** The same profiles beside other aggregates. */
+export function withAggregates(bytes: Uint8Array, aggregates: Aggregates): Uint8Array {
+  const { columns } = splitColumns(bytes, undefined);
+  return joinColumns(
+    columns.map(([name]) => name),
+    columns.map(([, body]) => body),
+    encodeAggregates(aggregates),
+  );
+}
+
 /** Merges each column over the parts that have it. One column is decoded at a time, which bounds the memory. */
 export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?: readonly string[]): Uint8Array {
   const wanted = only && new Set(only);

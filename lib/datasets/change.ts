@@ -24,6 +24,11 @@ function place({ source }: Definition): unknown[] {
   ];
 }
 
+/** The positive class and the days to keep are applied to what is stored. */
+function modelColumns({ model }: Definition): unknown[] {
+  return [model?.task, model?.prediction, model?.score, model?.label, model?.id];
+}
+
 export function describeChange(before: Definition, after: Definition, learned: Learned): Change {
   const differs = (read: (definition: Definition) => unknown): boolean => !isDeepStrictEqual(read(before), read(after));
   const types = new Map([...learned.retired, ...(before.columns ?? [])].map(({ name, type }) => [name, type]));
@@ -41,6 +46,7 @@ export function describeChange(before: Definition, after: Definition, learned: L
     additive: [
       ...added.map(({ name }) => `column "${name}"`),
       ...after.segments.filter((name) => !before.segments.includes(name)).map((name) => `segment "${name}"`),
+      ...(after.model && differs(modelColumns) ? ['model'] : []),
       ...(['missingValues', 'exactLimit', 'format'] as const).filter((key) => differs((definition) => definition[key])),
     ],
     retyped: retyped.length > 0,

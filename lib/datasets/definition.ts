@@ -6,6 +6,7 @@ import { distributionSchema } from '../metrics/distributions/schema.js';
 import { type Calendar, WEEK_STARTS, WINDOW_UNITS } from '../windows/calendar.js';
 import { columnNameSchema, instantSchema, nameSchema, text } from './fields.js';
 import { formatSchema } from './format.js';
+import { modelSchema } from './model.js';
 import { sourceSchema } from './source.js';
 
 /** Lets `"previous"` stand for `{ "type": "previous" }`. */
@@ -116,6 +117,7 @@ export const definitionSchema = z.strictObject({
     .max(20)
     .default([])
     .describe('Each value of these columns gets profiles and alerts of its own.'),
+  model: modelSchema.optional(),
   channels: z.array(nameSchema).max(100).default([]),
   delayMinutes: z
     .number()

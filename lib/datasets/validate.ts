@@ -7,6 +7,7 @@ import { metricsFor } from '../columns/compare.js';
 import { isZone } from '../windows/zones.js';
 import { instantIn } from './baseline-span.js';
 import { type BaselineRule, type Column, type Definition, calendarOf, definitionSchema } from './definition.js';
+import { checkModel } from './model.js';
 import { nextRunAt } from './schedule.js';
 
 export function parseWith<T>(schema: z.ZodType<T>, input: unknown): T {
@@ -77,6 +78,7 @@ export function checkDefinition(definition: Definition, limits: Limits): void {
     throw new UserError('time.format: there is no column to read with it. Add time.columns.');
   }
   checkSchedule(definition);
+  checkModel(definition.model);
   checkBaseline(definition.baseline, definition, 'baseline');
   const columns = definition.columns ?? [];
   if (columns.length > limits.columns) throw pastLimit('columns', limits, 'columns: the dataset has more', 'Split it');

@@ -1,5 +1,6 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { auxiliaryColumns } from '../aggregates/catalog.js';
 import { UserError } from '../platform/errors.js';
 import { withFolder } from '../platform/temp-folder.js';
 import type { CountPlan, Counted } from './counts.js';
@@ -23,7 +24,8 @@ export interface CountOptions {
 }
 
 function requestOf(plan: CountPlan, { contentType, fileName, constants = {} }: CountOptions): OpenRequest {
-  const expected = [...(plan.time?.columns ?? []), ...(plan.columns ?? []).map(({ name }) => name), ...plan.segments];
+  const named = [...(plan.columns ?? []), ...auxiliaryColumns(plan).filter(({ optional }) => !optional)];
+  const expected = [...(plan.time?.columns ?? []), ...named.map(({ name }) => name), ...plan.segments];
   return { format: plan.format ?? {}, contentType, fileName, expected, constants, limits: plan.limits };
 }
 

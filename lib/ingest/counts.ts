@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { type Remembered, formatSchema } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
+import type { Predictions } from '../aggregates/outcomes/predictions.js';
 import type { ColumnType } from '../aggregates/profiles/profile.js';
 import type { Span } from '../windows/calendar.js';
 
@@ -10,6 +11,7 @@ export interface CountPlan extends Pick<
   Definition,
   'time' | 'format' | 'window' | 'weekStart' | 'segments' | 'missingValues' | 'maxRejectedShare' | 'exactLimit'
 > {
+  model?: Definition['model'];
   /** Absent: infer them. */
   columns?: TypedColumn[];
   remembered: Remembered;
@@ -30,6 +32,8 @@ export interface CountedSlice {
   rows: number;
   /** An encoded bundle with a profile for every column. */
   bytes: Uint8Array;
+  /** For a whole window, where the model has an id. */
+  predictions?: Predictions;
 }
 
 const lineSchema = z.number().describe('The line of a text file; the row of a sheet, a JSON array or a Parquet file.');

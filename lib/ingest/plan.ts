@@ -18,6 +18,7 @@ export function countPlan(definition: Definition, remembered: Remembered, limits
     maxRejectedShare,
     exactLimit,
     columns,
+    model: definition.model,
     remembered,
     limits,
   };

@@ -12,6 +12,7 @@ import { type NewBatch, ConcurrentChangeError, fitsOneStatement, insertBatch, sa
 import type { Counted } from './counts.js';
 import { type InferredSettings, countPlan, klWarnings, inferSettings } from './plan.js';
 import { countBytes, countFile } from './count-file.js';
+import { referencePlan } from './model-rows.js';
 import type { Received } from './received.js';
 import { stampOf } from './stamp.js';
 
@@ -72,7 +73,8 @@ function readOptions({ config, clock }: Context, dataset: InferredSettings, uplo
 
 export function countUpload(context: Context, dataset: InferredSettings, upload: Upload): Promise<Counted> {
   const { body } = upload;
-  const plan = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
+  const own = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
+  const plan = upload.role === 'reference' ? referencePlan(own) : own;
   const options = readOptions(context, dataset, upload);
   return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
 }

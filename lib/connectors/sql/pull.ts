@@ -40,6 +40,7 @@ async function surveyWindows(table: SqlTable, plan: CountPlan, request: SurveyRe
     columns: plan.columns?.length ?? table.columns.length,
     segmentValues: windows.length > 0 ? await segmentSizes(table, plan, due) : [],
     exactLimit: plan.exactLimit,
+    fetchesRows: plan.model?.id !== undefined,
     cellsPerPiece,
   });
   const gone = await emptiedWindows(table, plan, [...request.known.keys()], due, windows);
@@ -60,7 +61,7 @@ export function sqlPullSource(sql: SqlSource): PullSource<TableSource, Span[]> {
     // The plan's columns are not checked, so that a wrong name is refused beside the right ones.
     preview: (context) =>
       withTable(
-        { ...context, plan: { ...context.plan, time: undefined, columns: undefined, segments: [] } },
+        { ...context, plan: { ...context.plan, time: undefined, columns: undefined, model: undefined, segments: [] } },
         previewTable,
       ),
 

@@ -10,7 +10,7 @@ import { type Block, type BlockColumn, MOST_EXAMPLES, type FilePart, textAt } fr
 import { type NeededColumn, matchColumns, missingColumns, needsOf } from '../../formats/names.js';
 import { type TimeReader, timeReader } from '../../formats/times/reader.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
-import { type CountJob, MOST_NAMES, type PartCount, type ReadTotals } from './job.js';
+import { type CountJob, MOST_NAMES, type PartCount, type ReadTotals, monitoredOf } from './job.js';
 import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
 import { RowBuffer } from './row-buffer.js';
 import { throwIfStopped } from './stop.js';
@@ -18,7 +18,7 @@ import { NO_WINDOW, WindowIndex } from './window-index.js';
 
 const EXAMPLES_A_COLUMN = 3;
 
-/** The monitored columns, the segment columns, then the time columns. */
+/** The job's columns, the segment columns, then the time columns. */
 function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const times = timing !== null && typeof timing === 'object' ? (plan.time?.columns ?? []) : [];
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
@@ -53,7 +53,7 @@ class PartCounter {
     );
     this.index = new WindowIndex(job.calendar, plan.limits);
     this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
-    this.absent = [...needs.keys()];
+    this.absent = [...needs.keys()].filter((at) => !job.columns[at]?.optional);
     const columns = this.buffer.readers.map(({ evidence }) => ({
       missing: 0,
       invalid: 0,
@@ -109,7 +109,7 @@ class PartCounter {
       totals,
       finished: finishSlices(
         pieced,
-        job.columns.map(({ name }) => name),
+        monitoredOf(job).map(({ name }) => name),
         job.plan.exactLimit,
       ),
     };
@@ -179,11 +179,11 @@ class PartCounter {
 }
 
 /** Where there is a header, an absent column is refused before any row is read. */
-function requireInHeader({ table }: CountJob, needs: NeededColumn[]): void {
+function requireInHeader({ table, columns }: CountJob, needs: NeededColumn[]): void {
   if (table.names === undefined) return;
   const wanted = needs.map(({ name }) => name);
   const [own, shared] = [table.names, Object.keys(table.constants)].map((names) => matchColumns(names, wanted));
-  const absent = new Set(wanted.filter((name) => !own.has(name) && !shared.has(name)));
+  const absent = new Set(wanted.filter((name, at) => !columns[at]?.optional && !own.has(name) && !shared.has(name)));
   if (absent.size > 0) throw missingColumns([...absent], table.names.filter(Boolean));
 }
 

@@ -1,3 +1,4 @@
+import { auxiliaryColumns } from '../../aggregates/catalog.js';
 import { calendarOf } from '../../datasets/definition.js';
 import type { DecimalMark, FileFormat } from '../../datasets/format.js';
 import { iso } from '../../platform/clock.js';
@@ -6,9 +7,10 @@ import type { FileTable } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { settleTimes, timeRules } from '../../formats/times/order.js';
 import { type SettledMarks, likelyMark, markMatters, settleMarks } from '../columns/decimals.js';
+import { requireFewIds, withModelRows } from '../model-rows.js';
 import { addFacts } from './gather-facts.js';
 import { type Inference, inferColumns } from './infer-columns.js';
-import type { CountJob, PartCount, ReadTotals } from './job.js';
+import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
 import { type Finished, type PiecedSlice, joinSlices } from './pieces.js';
 import { addTotals, reportOf, requireColumns, requireFewRejected } from './report.js';
 import { tooManySegments } from './row-buffer.js';
@@ -90,7 +92,7 @@ async function finish({ job, parts }: CountPass, workers: Workers): Promise<Fini
   if ('finished' in parts[0]) return parts[0].finished;
   const slices = joinSlices(parts.flatMap((part) => ('pieced' in part ? part.pieced : [])));
   requireFewSlices(slices, job.plan);
-  const names = job.columns.map(({ name }) => name);
+  const names = monitoredOf(job).map(({ name }) => name);
   const tasks = await mapOnThreads(mergeTasksOf(slices), async (task) => {
     throwIfStopped(job.stop);
     return workers.finishSlices(task, names, job.plan.exactLimit);
@@ -129,13 +131,27 @@ function timingOf(table: FileTable, plan: CountPlan, { at, reference }: CountCon
 export async function countTable(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
   const { workers, folder, stop } = setting;
   const { columns, leftOut } = await columnsOf(table, plan, setting);
-  const marks = columns.map(({ name }) => likelyMark(plan, name));
+  const auxiliary = auxiliaryColumns(plan).map((column) =>
+    setting.reference ? { ...column, optional: true } : column,
+  );
+  const read = [...columns, ...auxiliary];
+  const marks = read.map(({ name }) => likelyMark(plan, name));
   const settled = await settledPass(
-    { table, plan, columns, marks, calendar: calendarOf(plan), timing: timingOf(table, plan, setting), folder, stop },
+    {
+      table,
+      plan,
+      columns: read,
+      marks,
+      calendar: calendarOf(plan),
+      timing: timingOf(table, plan, setting),
+      folder,
+      stop,
+    },
     workers,
   );
   const { totals, times, decimals } = settled;
   requireFewRejected(totals, plan, table);
+  requireFewIds(totals.rows, plan);
   const { slices, summarised } = await finish(settled, workers);
 
   const report = { ...reportOf(totals, columns, table), reading: readingOf(settled) };
@@ -145,7 +161,7 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
     const names = listNames(leftOut.map(({ name }) => name));
     report.warnings.push(`Left out of monitoring: ${names}. Declare a column to monitor it all the same.`);
   }
-  return {
+  const counted = {
     slices,
     report,
     columns,
@@ -158,4 +174,5 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
       ...(times?.remember && { dateOrder: times.remember }),
     },
   };
+  return withModelRows(counted, plan);
 }

@@ -1,4 +1,5 @@
 import { columnNameSchema } from '../../datasets/fields.js';
+import { unmonitoredColumns } from '../../datasets/model.js';
 import type { BatchReport, CountPlan, TypedColumn } from '../counts.js';
 import { excerpt } from '../../formats/cells.js';
 import { inferColumn } from '../columns/catalog.js';
@@ -20,15 +21,16 @@ function flawOfName(name: string, header: string[]): Inferred | undefined {
     : { reason: 'Its name is too long, or holds signs that cannot be stored.' };
 }
 
-/** Chooses what to monitor. The time columns are neither monitored nor worth a mention. */
+/** Chooses what to monitor. The time columns, and a model's id and label, are neither monitored nor worth a mention. */
 export function inferColumns(gathered: Map<string, GatheredFacts>, plan: CountPlan, header: string[] = []): Inference {
   const names = [...gathered.keys()];
   const times = new Set(matchColumns(names, plan.time?.columns ?? []).values());
   const segments = new Map([...matchColumns(names, plan.segments)].map(([name, at]) => [at, name]));
+  const ofModel = new Set(matchColumns(names, unmonitoredColumns(plan.model)).values());
   const alone = names.length - times.size - segments.size === 1;
   const inference: Inference = { columns: [], leftOut: [] };
   [...gathered].forEach(([name, facts], at) => {
-    if (times.has(at) || (name === '' && facts.filled === 0)) return;
+    if (times.has(at) || (ofModel.has(at) && !segments.has(at)) || (name === '' && facts.filled === 0)) return;
     const inferred: Inferred =
       flawOfName(name, header) ??
       (segments.has(at)

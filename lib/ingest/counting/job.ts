@@ -1,3 +1,4 @@
+import type { AuxiliaryColumn } from '../../aggregates/kind.js';
 import type { DecimalMark } from '../../datasets/format.js';
 import type { Calendar } from '../../windows/calendar.js';
 import type { CountPlan, TypedColumn } from '../counts.js';
@@ -8,11 +9,16 @@ import type { MarkEvidence } from '../columns/decimals.js';
 import type { Finished, PiecedSlice } from './pieces.js';
 import type { StopFlag } from './stop.js';
 
+export type JobColumn = TypedColumn & Partial<AuxiliaryColumn>;
+
+export const monitoredOf = ({ columns }: CountJob): TypedColumn[] => columns.filter(({ key }) => key === undefined);
+
 /** One pass over a table. Plain data, as is its result, since both pass between threads. */
 export interface CountJob {
   table: FileTable;
   plan: CountPlan;
-  columns: TypedColumn[];
+  /** The monitored columns, then the auxiliary ones. */
+  columns: JobColumn[];
   calendar: Calendar;
   /** The decimal mark of each column. */
   marks: DecimalMark[];

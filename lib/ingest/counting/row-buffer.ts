@@ -8,7 +8,7 @@ import { listNames } from '../../formats/names.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import type { ColumnReader } from '../columns/column-type.js';
 import { type Rows, cellsOf, groupByKey, splitByCode } from './groups.js';
-import type { CountJob } from './job.js';
+import { type CountJob, monitoredOf } from './job.js';
 
 /** A little more than a part of a Parquet file, so that a part seldom needs two buffers. */
 const BUFFER_CELLS = 10_000_000;
@@ -41,9 +41,9 @@ export function tooManySegments(columns: string[], limits: Limits): Error {
 
 /** Holds the cells of many rows as doubles, by column, until they are turned into profiles. */
 export class RowBuffer {
-  /** One for each monitored column. */
+  /** One for each of the job's columns. */
   readonly readers: ColumnReader[];
-  /** The monitored columns, then the segment columns. */
+  /** The job's columns, then the segment columns. */
   readonly columns: Float64Array[];
   /** The number of each row's window. */
   readonly windows: Int32Array;
@@ -105,18 +105,21 @@ export class RowBuffer {
   /** The profiles of every window and segment among the rows. It leaves the buffer empty. */
   *drain(windowCount: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
-    const { plan, columns: monitored } = this.job;
+    const { plan, columns: named } = this.job;
+    const monitored = readers.slice(0, monitoredOf(this.job).length);
     const profilesOf = (rows: Rows): Profile[] =>
-      readers.map((reader, at) => reader.profileOf(cellsOf(columns[at], rows, spare), plan.exactLimit));
+      monitored.map((reader, at) => reader.profileOf(cellsOf(columns[at], rows, spare), plan.exactLimit));
     const aggregatesOf = (rows: Rows): Aggregates => {
-      const cells = monitored.map(({ name, type }, at) => {
+      const cells = named.map(({ name, type }, at) => {
         return { name, type, categories: readers[at].categories, cells: () => cellsOf(columns[at], rows, spare) };
       });
-      return countAggregates({ length: rows.length, columns: cells }, plan.exactLimit);
+      const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, cells[at]] as const])));
+      const own = { length: rows.length, columns: cells.slice(0, monitored.length), auxiliary };
+      return countAggregates(own, plan.exactLimit, plan);
     };
     for (const [window, rows] of groupByKey(this.windows.subarray(0, this.filled), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
-        for (const [code, own] of splitByCode(rows, columns[monitored.length + at], categories.length)) {
+        for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] };
           yield { window, segment, rows: own.length, profiles: profilesOf(own), aggregates: {} };
         }

@@ -13,6 +13,7 @@ import type { SqlTable } from './table.js';
 export interface CountedWindow {
   window: Span;
   profiles: Bundle;
+  auxiliary: Bundle;
   /** For each column. */
   oddTexts: NonNullable<RowProfile['oddTexts']>[];
 }
@@ -31,8 +32,8 @@ async function fetchGroups(table: SqlTable, plan: CountPlan, request: SumsReques
   const groups = request.windows.map(() => request.groupings.map(() => new Map<string, Group>()));
   await table.engine.stream<SumsRow>(sumsStatement(table, plan, request), (row) => {
     const values = request.groupings[row.grouping_no].columns.map((position, at) => {
-      const { type, column } = request.columns.get(position)!;
-      if (type !== 'numeric') return categoryOf(cellOf(row[`text_${at}`], column.kind), missing) ?? null;
+      const own = request.columns.get(position);
+      if (own && own.type !== 'numeric') return categoryOf(cellOf(row[`text_${at}`], own.column.kind), missing) ?? null;
       const number = row[`number_${at}`];
       // Adding 0 turns -0 into 0.
       return number === null ? null : number + 0;
@@ -53,14 +54,21 @@ async function countKind(
   columns: SummedColumn[],
   windows: CountedWindow[],
 ): Promise<unknown[]> {
-  const positions = new Map(columns.map(({ name }, at) => [name, at]));
+  const positions = new Map(columns.map(({ name, key = name }, at) => [key, at]));
   const used = new Map<number, SummedColumn>();
   function use(name: string): number {
     const position = positions.get(name)!;
-    used.set(position, columns[position]);
+    if (position < columns.length) used.set(position, columns[position]);
     return position;
   }
-  const queries = windows.map(({ profiles }) => kind.sql(profiles, (name) => valueAlias(use(name)), plan.exactLimit));
+  const queries = windows.map(({ profiles, auxiliary }) =>
+    kind.sql(profiles, (name) => valueAlias(use(name)), plan.exactLimit, { ...plan, auxiliary }),
+  );
+  const derived = new Map<number, string>();
+  for (const [name, sql] of new Map(queries.flatMap((query) => Object.entries(query?.derived ?? {})))) {
+    positions.set(name, columns.length + derived.size);
+    derived.set(positions.get(name)!, sql);
+  }
   const groupings: SumsRequest['groupings'] = [];
   const asked = queries.map((query, window) =>
     (query?.groupings ?? []).map((names) => {
@@ -76,6 +84,7 @@ async function countKind(
   const groups = await fetchGroups(table, plan, {
     windows: windows.map(({ window }) => window),
     columns: used,
+    derived,
     groupings,
     terms,
   });

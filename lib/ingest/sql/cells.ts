@@ -77,6 +77,8 @@ function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rule
 
 export interface CountedColumn {
   name: string;
+  /** For an auxiliary column. */
+  key?: string;
   type: ColumnType;
   column: TableColumn;
   mark: DecimalMark;

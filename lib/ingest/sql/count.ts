@@ -10,11 +10,12 @@ import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
 import { categoryOf, missingValuesOf } from '../../formats/cells.js';
 import { likelyMark } from '../columns/decimals.js';
+import { requireFewIds, withModelRows } from '../model-rows.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, WHOLE_DATASET, countStatement, withLists } from './count-query.js';
 import { rowProfile } from './row-profile.js';
-import { type SqlTable, columnsNamed } from './table.js';
+import { type SqlTable, auxiliaryIn, columnsNamed } from './table.js';
 
 /** What has arrived of one window and segment. A column's numbers and its texts come as separate profiles. */
 interface SliceParts extends Pick<CountedSlice, 'segment' | 'rows'> {
@@ -73,22 +74,27 @@ interface MergedWindow extends CountedWindow, Pick<WindowParts, 'examples'> {
   merged: (Pick<CountedSlice, 'segment' | 'rows'> & { bundle: Bundle })[];
 }
 
-function mergeWindow(window: Span, parts: WindowParts, plan: CountPlan, columns: TypedColumn[]): MergedWindow {
+function mergeWindow(window: Span, parts: WindowParts, plan: CountPlan, columns: CountedColumn[]): MergedWindow {
+  const bundleOf = ({ profiles }: SliceParts, isAuxiliary: boolean): Bundle =>
+    new Map(
+      columns.flatMap(({ name, key }, at) =>
+        (key !== undefined) === isAuxiliary
+          ? [[key ?? name, mergeProfiles(profiles[at], plan.exactLimit)] as const]
+          : [],
+      ),
+    );
   // Sorted, so that the stamp does not depend on the order in which the engine answered.
   const merged = [...parts.slices]
     .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([, { segment, rows, profiles }]) => {
-      const bundle: Bundle = new Map(
-        columns.map(({ name }, at) => [name, mergeProfiles(profiles[at], plan.exactLimit)]),
-      );
-      return { segment, rows, bundle };
-    });
-  return { window, merged, profiles: merged[0].bundle, examples: parts.examples, oddTexts: parts.oddTexts };
+    .map(([, slice]) => ({ segment: slice.segment, rows: slice.rows, bundle: bundleOf(slice, false) }));
+  requireFewIds(merged[0].rows, plan);
+  const auxiliary = bundleOf(parts.slices.get(WHOLE)!, true);
+  return { window, merged, profiles: merged[0].bundle, auxiliary, examples: parts.examples, oddTexts: parts.oddTexts };
 }
 
 function batchOf(
   { window, merged, examples }: MergedWindow,
-  aggregates: Aggregates,
+  { predictions, ...aggregates }: Aggregates,
   plan: CountPlan,
   columns: TypedColumn[],
 ): PulledBatch {
@@ -97,9 +103,11 @@ function batchOf(
     segment,
     rows,
     bytes: encodeBundle(bundle, segment ? {} : aggregates),
+    ...(!segment && predictions && { predictions }),
   }));
   const hash = createHash('sha256');
   for (const { segment, rows, bytes } of slices) hash.update(JSON.stringify([segment, rows])).update(bytes);
+  if (predictions) hash.update(String(predictions.digest));
 
   const cells = [...merged[0].bundle].map(([name, { missing, invalid }]) => ({ name, missing, invalid }));
   const warnings = cells
@@ -115,7 +123,7 @@ function batchOf(
     summarised: columns.map(({ name }) => name).filter((name) => merged.some(({ bundle }) => !bundle.get(name)?.exact)),
     remembered: plan.remembered,
   };
-  return { origin: iso(window.start), stamp: hash.digest('hex'), counted };
+  return { origin: iso(window.start), stamp: hash.digest('hex'), counted: withModelRows(counted, plan) };
 }
 
 /**
@@ -128,15 +136,16 @@ export async function countWindows(
   columns: TypedColumn[],
   windows: Span[],
 ): Promise<{ batches: PulledBatch[]; warnings: string[] }> {
+  const read = [...columns, ...auxiliaryIn(table, plan)];
   const found = columnsNamed(
     table,
-    columns.map(({ name }) => name),
+    read.map(({ name }) => name),
   );
-  const counted = columns.map((column, at) => ({ ...column, column: found[at], mark: likelyMark(plan, column.name) }));
+  const counted = read.map((column, at) => ({ ...column, column: found[at], mark: likelyMark(plan, column.name) }));
   const parts = await fetchParts(table, plan, counted, windows);
   const filled: MergedWindow[] = [];
   for (const [at, window] of windows.entries()) {
-    if (parts[at].slices.size > 0) filled.push(mergeWindow(window, parts[at], plan, columns));
+    if (parts[at].slices.size > 0) filled.push(mergeWindow(window, parts[at], plan, counted));
     await giveWay();
   }
   const { aggregates, warnings } = await countAggregates(table, plan, counted, filled);

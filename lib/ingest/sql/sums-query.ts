@@ -17,6 +17,8 @@ export interface SumsRequest {
   windows: Span[];
   /** By their position in the dataset, which `valueAlias` takes. */
   columns: Map<number, SummedColumn>;
+  /** The SQL of other numbers to group by, at positions after those of all columns. */
+  derived: Map<number, string>;
   /** The positions of the columns to group by, and of the windows to do so in. */
   groupings: { columns: number[]; windows: number[] }[];
   terms: string[];
@@ -51,7 +53,7 @@ function valueSql(
 /** One scan, which adds up every term in every group. It returns `SumsRow`s. */
 export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsRequest): Statement {
   const { dialect } = table.engine;
-  const { windows, columns, groupings, terms } = request;
+  const { windows, columns, derived, groupings, terms } = request;
   return statement(dialect, (bind) => {
     const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
     const inputs: Record<string, string> = {};
@@ -71,6 +73,10 @@ export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsReq
        WHERE window_no <> ${NO_WINDOW}`,
     );
     const kept = [...keys.values()].flat().filter((key) => !noKey.includes(key));
+    for (const [at, sql] of derived) {
+      kept.push(`${cast(dialect, sql, 'double')} AS ${valueAlias(at)}`);
+      keys.set(at, [valueAlias(at), noKey[1]]);
+    }
     const summed = dialect.once(
       `SELECT ${['window_no', ...kept, ...terms.map((term, at) => `${term} AS term_${at}`)].join(', ')} FROM ${cells} AS cells`,
     );

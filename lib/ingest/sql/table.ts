@@ -1,3 +1,5 @@
+import { auxiliaryColumns } from '../../aggregates/catalog.js';
+import type { AuxiliaryColumn } from '../../aggregates/kind.js';
 import type { TableSource } from '../../datasets/source.js';
 import { UserError } from '../../platform/errors.js';
 import type { CountPlan, TypedColumn } from '../counts.js';
@@ -43,8 +45,8 @@ function relationOf(dialect: Dialect, { table, query = '' }: TableSource): strin
 /** A struct's fields are columns down to this many levels, the column itself being the first. */
 const MOST_LEVELS = 8;
 
-const namesIn = ({ columns = [], segments, time }: CountPlan): string[] => [
-  ...columns.map(({ name }) => name),
+const namesIn = ({ columns = [], segments, time, model }: CountPlan): string[] => [
+  ...[...columns, ...auxiliaryColumns({ model })].map(({ name }) => name),
   ...segments,
   ...(time?.columns ?? []),
 ];
@@ -91,6 +93,12 @@ export function columnsNamed({ columns }: SqlTable, wanted: string[]): TableColu
   return wanted.map((name) => columns[positions.get(name)!]);
 }
 
+/** The auxiliary columns to read: all but the optional ones that the table lacks. */
+export function auxiliaryIn({ columns }: SqlTable, plan: CountPlan): AuxiliaryColumn[] {
+  const names = columns.map(({ name }) => name);
+  return auxiliaryColumns(plan).filter(({ name, optional }) => !optional || matchColumns(names, [name]).size > 0);
+}
+
 export function columnSql(dialect: Dialect, { name, path = [name] }: TableColumn): string {
   return `source.${path.map((part) => quoteName(dialect, part)).join('.')}`;
 }
@@ -103,6 +111,7 @@ export function columnText(dialect: Dialect, column: TableColumn): string {
 export function checkColumns(table: SqlTable, plan: CountPlan): void {
   const used: TypedColumn[] = [
     ...(plan.columns ?? []),
+    ...auxiliaryIn(table, plan),
     ...plan.segments.map((name) => ({ name, type: 'categorical' as const })),
   ];
   const found = columnsNamed(table, [...used.map(({ name }) => name), ...(plan.time?.columns ?? [])]);

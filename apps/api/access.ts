@@ -89,3 +89,18 @@ export function requireKeys(api: Api, context: Context): void {
     requireDatasets(request, route);
   });
 }
+
+export const READ_FILTERED = { scope: 'read', datasets: 'filtered' } as const;
+export const ADMIN_FILTERED = { scope: 'admin', datasets: 'filtered' } as const;
+
+/** The datasets that a list may show: the one asked for, or else all that the key covers. */
+export function visibleDatasets({ access }: FastifyRequest, asked: string | undefined): string[] | undefined {
+  if (asked === undefined) return access.datasets;
+  access.require(asked);
+  return [asked];
+}
+
+export function permitted<T extends { dataset: string }>({ access }: FastifyRequest, item: T): T {
+  access.require(item.dataset);
+  return item;
+}

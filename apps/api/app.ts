@@ -18,6 +18,7 @@ import { datasetRoutes } from './routes/datasets.js';
 import { deliveryRoutes } from './routes/deliveries.js';
 import { healthRoutes } from './routes/health.js';
 import { historyRoutes } from './routes/history.js';
+import { incidentRoutes } from './routes/incidents.js';
 import { keyRoutes } from './routes/keys.js';
 import { metricRoutes } from './routes/metrics.js';
 import { runRoutes } from './routes/runs.js';
@@ -30,6 +31,7 @@ const JSON_ROUTES = [
   sourceRoutes,
   runRoutes,
   historyRoutes,
+  incidentRoutes,
   alertRoutes,
   channelRoutes,
   deliveryRoutes,

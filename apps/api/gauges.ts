@@ -6,7 +6,8 @@ const DATASETS = `
          extract(epoch FROM $1 - coalesce(s."lastSuccessAt", d."createdAt"))::float8 AS age,
          extract(epoch FROM r."finishedAt" - r."startedAt")::float8 AS duration,
          (r.status = 'failed')::int AS failed,
-         (SELECT count(*) FROM alerts WHERE "datasetId" = d.id AND status = 'firing') AS firing
+         (SELECT count(*) FROM alerts WHERE "datasetId" = d.id AND status = 'firing') AS firing,
+         (SELECT count(*) FROM incidents WHERE "datasetId" = d.id AND status = 'firing') AS incidents
   FROM datasets d
   LEFT JOIN dataset_states s ON s."datasetId" = d.id
   LEFT JOIN LATERAL (
@@ -72,6 +73,7 @@ export async function readGauges(context: Context, withScores: boolean): Promise
         ['last_success_age_seconds', 'age', 'Time since the last successful run, or since registration without one.'],
         ['run_duration_seconds', 'duration', 'How long the latest finished run took.'],
         ['run_failed', 'failed', 'Whether the latest finished run failed.'],
+        ['incidents_firing', 'incidents', 'Incidents that are firing.'],
         ['alerts_firing', 'firing', 'Alerts that are firing.'],
       ],
     ),

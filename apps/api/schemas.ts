@@ -22,6 +22,8 @@ export const pageQuery = z.strictObject({
   cursor: z.string().max(8192).optional(),
 });
 
+export const datasetQuery = pageQuery.extend({ dataset: nameSchema.optional() });
+
 export function pageSchema<T extends z.ZodType>(item: T) {
   return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
 }

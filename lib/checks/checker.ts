@@ -6,7 +6,7 @@ import type { Span, WindowUnit } from '../windows/calendar.js';
 import { pairer } from './baselines.js';
 import { historyLength, judge } from '../detectors/judge.js';
 import { historyBuffer } from '../detectors/history.js';
-import { type SliceReader, profileStore } from './profile-store.js';
+import { type SegmentProfiles, type SliceReader, profileStore } from './profile-store.js';
 import type { Measurement } from '../metrics/measurement.js';
 import type { Verdict } from '../detectors/verdict.js';
 import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
@@ -36,6 +36,8 @@ export interface WindowChecker {
   rejudge(window: FilledWindow, stored: SeriesVerdicts[]): JudgedWindow;
   /** Whether the series has been absent from so many of the latest windows that it is not expected back. */
   hasVanished(series: Series): boolean;
+  /** Of all the window's rows. Undefined when retention has dropped them. */
+  profilesOf(window: Span): Promise<SegmentProfiles | undefined>;
   /** Undefined when that window has no rows. */
   sidesOf(series: Series, windowStart: number): Promise<Sides | undefined>;
 }
@@ -153,6 +155,8 @@ export function windowChecker(
     },
 
     hasVanished: (series) => taken - (lastSeen.get(seriesKey(series)) ?? 0) >= WINDOWS_TO_VANISH[definition.window],
+
+    profilesOf: async (window) => (await load(window)).get(segmentKey(null)),
 
     async sidesOf(series, windowStart) {
       const window = windowAt(windowStart);

@@ -3,7 +3,8 @@ import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
 import { columnType } from '../columns/catalog.js';
-import { decodeBundle } from '../columns/encoding.js';
+import type { Aggregates } from '../aggregates/catalog.js';
+import { aggregatesIn, decodeBundle } from '../columns/encoding.js';
 import type { Bundle } from '../aggregates/profiles/profile.js';
 import { mergeOnThread } from '../ingest/batches/merge.js';
 import type { CountedSlice } from '../ingest/counts.js';
@@ -14,6 +15,7 @@ export interface SegmentProfiles {
   segment: Segment | null;
   rows: number;
   bundle: Bundle;
+  aggregates: Aggregates;
 }
 
 /** By segment key. */
@@ -65,6 +67,7 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
         segment: slices[0].segment,
         rows: slices.reduce((sum, { rows }) => sum + rows, 0),
         bundle: decodeBundle(bytes, only),
+        aggregates: aggregatesIn(bytes),
       });
     }
     return profiles;

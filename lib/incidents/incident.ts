@@ -61,3 +61,15 @@ export const incidentSchema = z.object({
 
 /** An incident as the API and messages give it. */
 export type Incident = z.infer<typeof incidentSchema>;
+
+/** An incident that a backtest or the check of a file found. It is not stored. */
+export const foundIncidentSchema = incidentSchema.omit({
+  id: true,
+  alerts: true,
+  openedAt: true,
+  resolvedAt: true,
+  acknowledgedAt: true,
+  note: true,
+  url: true,
+});
+export type FoundIncident = z.infer<typeof foundIncidentSchema>;

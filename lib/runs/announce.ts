@@ -1,24 +1,11 @@
 import { nextAnnouncement } from '../alerts/lifecycle.js';
 import { datasetLink } from '../alerts/links.js';
 import { type Revision, type StoredAlert, isFiring } from '../alerts/reconcile.js';
-import type { Silencer } from '../alerts/silences.js';
 import { presentAlert } from '../alerts/store.js';
 import type { Message } from '../notify/message.js';
-import type { Dataset } from '../datasets/dataset.js';
 import { iso } from '../platform/clock.js';
 import type { Span } from '../windows/calendar.js';
-
-export interface Occasion {
-  dataset: Dataset;
-  runId: string;
-  publicUrl: string;
-  now: number;
-}
-
-export interface Notice {
-  channels: string[];
-  message: Message;
-}
+import type { Notice, Occasion } from './occasion.js';
 
 const MOST_ALERTS = 20;
 
@@ -55,9 +42,12 @@ function alertMessage(occasion: Occasion, type: 'drift.detected' | 'drift.resolv
 export function announceAlerts(
   occasion: Occasion,
   revisions: Revision[],
-  isSilenced: Silencer,
 ): { revisions: Revision[]; notices: Notice[] } {
-  const { channels } = occasion.dataset.definition;
+  const {
+    channels: { alerts: channels },
+    isSilenced,
+  } = occasion;
+  if (channels.length === 0) return { revisions, notices: [] };
   const [detected, resolved]: StoredAlert[][] = [[], []];
   const decided = revisions.map((revision): Revision => {
     const { alert, news } = revision;
@@ -85,7 +75,7 @@ export function announceAlerts(
 }
 
 export function missingNotice(occasion: Occasion, gaps: Span[]): Notice {
-  const { name, definition } = occasion.dataset;
+  const { name } = occasion.dataset;
   const { start, end } = gaps[gaps.length - 1];
   const others =
     gaps.length > 1 ? `, nor in ${gaps.length - 1} earlier ${gaps.length === 2 ? 'stretch' : 'stretches'}` : '';
@@ -94,11 +84,14 @@ export function missingNotice(occasion: Occasion, gaps: Span[]): Notice {
     windowStart: iso(start),
     windowEnd: iso(end),
   };
-  return { channels: definition.channels, message: { type: 'data.missing', timestamp: iso(occasion.now), data } };
+  return { channels: occasion.channels.alerts, message: { type: 'data.missing', timestamp: iso(occasion.now), data } };
 }
 
 export function failureNotice(occasion: Occasion, error: string): Notice {
-  const { name, definition } = occasion.dataset;
+  const { name } = occasion.dataset;
   const data = { ...about(occasion, `The run of ${name} failed, so drift may go unseen.`), error };
-  return { channels: definition.channels, message: { type: 'run.failed', timestamp: iso(occasion.now), data } };
+  return {
+    channels: Object.values(occasion.channels).flat(),
+    message: { type: 'run.failed', timestamp: iso(occasion.now), data },
+  };
 }

@@ -13,6 +13,8 @@ import { type JudgedWindow, windowChecker } from '../checks/checker.js';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
+import type { ScoredWindows } from '../incidents/search.js';
+import { summaryOf } from '../incidents/summaries.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import { klWarnings } from '../ingest/plan.js';
@@ -30,12 +32,8 @@ export interface CheckScope {
   onProgress(checked: number, due: number): void;
 }
 
-export interface Checked {
-  /** The windows that have rows. */
-  filled: Span[];
+export interface Checked extends ScoredWindows {
   scored: number;
-  /** Every alert that the run changed or that may owe a message. Not saved yet. */
-  revisions: Revision[];
   warnings: string[];
 }
 
@@ -80,11 +78,20 @@ export async function checkDataset(
   const due = new Set(windows.filter((window) => inScope(window) && isDue(window, fingerprint)));
   const [first] = due;
   const unchanged = (alert: Revision['alert']): Revision => ({ alert, before: alert, news: false });
-  if (due.size === 0) return { filled, scored: 0, revisions: (await loadAlerts(tx, id)).map(unchanged), warnings: [] };
+  const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
+  const outline = {
+    filled: filled.map((window) => ({ ...window, checked: window.check !== null || due.has(window) })),
+    firstChange: due.size > 0 ? first.start : Infinity,
+    checkedUntil: windows.findLast(({ check }) => check)?.end ?? -Infinity,
+    settingsChanged: [...due].some((window) => checkedWithOther(window, settings)),
+    summaries: new Map<number, Uint8Array>(),
+    summarise: (window: Span) => summaryOf(walk, window),
+  };
+  if (due.size === 0)
+    return { ...outline, scored: 0, revisions: (await loadAlerts(tx, id)).map(unchanged), warnings: [] };
 
   const start = Math.max(scope.frozenBefore, await earliestReplay(tx, id, first.start));
   const alerts = await loadAlerts(tx, id, echoHorizon(dataset, filled, start));
-  const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
   const earlier = filled
     .filter((window) => window.check && window.start < start)
     .slice(-historyLength(definition.window));
@@ -103,6 +110,8 @@ export async function checkDataset(
       if (window.rows === 0) continue;
       const judged = await walk.score(window);
       const { series, reads } = judged;
+      const summary = await outline.summarise(window);
+      if (summary) outline.summaries.set(window.start, summary);
       await track.observe(judged);
       await writer.write(window, series);
       writer.record({ window, status: windowStatus(series), reads, fingerprint: fingerprint(window, reads) });
@@ -120,17 +129,16 @@ export async function checkDataset(
   await writer.flush();
 
   const stored = alerts.filter((alert) => isReplayed(start, alert));
-  const settingsChanged = [...due].some((window) => checkedWithOther(window, settings));
   const revised = reviseAlerts({
     episodes: track.episodes,
     stored,
-    settingsChanged,
+    settingsChanged: outline.settingsChanged,
     newsSince: newsSince([...due], fingerprint),
     now: scope.now,
     newId: randomUUID,
   });
   const revisions = [...alerts.filter((alert) => !isReplayed(start, alert)).map(unchanged), ...revised];
-  return { filled, scored, revisions, warnings: [...klWarnings(definition, [...summarised]), ...warnings] };
+  return { ...outline, scored, revisions, warnings: [...klWarnings(definition, [...summarised]), ...warnings] };
 }
 
 /** Going back to the start of one alert can land in the middle of another. */

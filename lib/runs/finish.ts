@@ -1,24 +1,20 @@
 import { findOutages } from '../alerts/outages.js';
-import { type Silencer, loadSilencer } from '../alerts/silences.js';
-import { saveAlerts } from '../alerts/store.js';
-import { post } from '../notify/outbox.js';
-import { postRecovery } from '../notify/recovery.js';
-import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
-import type { Context } from '../platform/context.js';
-import type { Transaction } from '../platform/database.js';
+import type { SearchState } from '../incidents/search-state.js';
+import { type Transaction, asJson } from '../platform/database.js';
 import type { DatasetState } from '../platform/generated/client.js';
 import { type Span, closedUntil, windowAt } from '../windows/calendar.js';
-import { type Notice, type Occasion, announceAlerts, failureNotice, missingNotice } from './announce.js';
+import { failureNotice, missingNotice } from './announce.js';
 import type { Checked } from './check.js';
+import type { Notice, Occasion } from './occasion.js';
 import type { RunRow } from './runs.js';
 
 export interface Ending {
   run: RunRow;
-  dataset: Dataset;
   state: DatasetState;
   /** Absent when nothing could be checked. */
   checked?: Checked;
+  search?: SearchState;
   closedUntil: number;
   /** What a table source has now been read up to. */
   pulledUntil?: number;
@@ -27,7 +23,7 @@ export interface Ending {
 }
 
 interface Consequence {
-  state: Partial<DatasetState>;
+  state: Partial<Omit<DatasetState, 'incidentSearch'>>;
   notices: Notice[];
 }
 
@@ -35,13 +31,9 @@ const MOST_WARNINGS = 50;
 const FIRST_RETRY_MS = 5 * 60_000;
 const LAST_RETRY_MS = 6 * 3_600_000;
 
-function watchForData(
-  occasion: Occasion,
-  { state, dataset, closedUntil: end }: Ending,
-  filled: Span[],
-  silenced: boolean,
-): Consequence {
-  const { definition, createdAt } = dataset;
+function watchForData(occasion: Occasion, { state, closedUntil: end }: Ending, filled: Span[]): Consequence {
+  const { definition, createdAt } = occasion.dataset;
+  const silenced = occasion.isSilenced(null);
   const calendar = calendarOf(definition);
   // The last look may have ended on an edge of another calendar.
   const watched = state.watchedUntil ? windowAt(+state.watchedUntil, calendar).start : -Infinity;
@@ -58,11 +50,13 @@ function watchForData(
 }
 
 /** A scheduled run gets a second chance before anyone is told, since a source that restarts is no news. */
-function countFailure(occasion: Occasion, { run, state }: Ending, error: string, mayTell: boolean): Consequence {
+function countFailure(occasion: Occasion, { run, state }: Ending, error: string): Consequence {
+  const notice = failureNotice(occasion, error);
+  const mayTell = notice.channels.length > 0 && !occasion.isSilenced(null);
   const tell = mayTell && !state.failureAnnounced && (run.trigger === 'request' || state.failures > 0);
   return {
     state: { failures: state.failures + 1, failureAnnounced: state.failureAnnounced || tell },
-    notices: tell ? [failureNotice(occasion, error)] : [],
+    notices: tell ? [notice] : [],
   };
 }
 
@@ -71,44 +65,32 @@ async function retrySoon(tx: Transaction, { datasetId, failures }: DatasetState,
   await tx.datasetState.updateMany({ where: { datasetId, nextRunAt: { gt: retryAt } }, data: { nextRunAt: retryAt } });
 }
 
-/** Saves alerts, queues their messages and closes the run, all in the transaction that holds its results. Returns the channels to wake. */
-export async function finishRun(context: Context, tx: Transaction, ending: Ending): Promise<string[]> {
-  const { run, dataset, state, checked, error } = ending;
-  const now = context.clock();
-  const occasion = { dataset, runId: run.id, publicUrl: context.config.publicUrl, now };
-  const speaks = run.notify && dataset.definition.channels.length > 0;
-  const isSilenced: Silencer = speaks ? await loadSilencer(tx, dataset.name, now) : () => true;
-  const consequences: Consequence[] = [];
+function countSuccess(occasion: Occasion, ending: Ending): Consequence {
+  const { run, checked, pulledUntil } = ending;
+  const watches = checked && run.notify && !run.from && !run.to;
+  const { state, notices } = watches ? watchForData(occasion, ending, checked.filled) : { state: {}, notices: [] };
+  const pulled = pulledUntil === undefined ? {} : { pulledUntil: new Date(pulledUntil) };
+  return {
+    state: { lastSuccessAt: new Date(occasion.now), failures: 0, failureAnnounced: false, ...pulled, ...state },
+    notices,
+  };
+}
 
-  if (checked) {
-    const { revisions, notices } = speaks
-      ? announceAlerts(occasion, checked.revisions, isSilenced)
-      : { ...checked, notices: [] };
-    await saveAlerts(tx, dataset.id, revisions);
-    consequences.push({ state: {}, notices });
-  }
-  if (error === undefined) {
-    if (state.failureAnnounced) await postRecovery(tx, occasion);
-    const pulled = ending.pulledUntil === undefined ? {} : { pulledUntil: new Date(ending.pulledUntil) };
-    consequences.push({
-      state: { lastSuccessAt: new Date(now), failures: 0, failureAnnounced: false, ...pulled },
-      notices: [],
-    });
-    if (checked && run.notify && !run.from && !run.to)
-      consequences.push(watchForData(occasion, ending, checked.filled, speaks && isSilenced(null)));
-  } else {
-    consequences.push(countFailure(occasion, ending, error, !isSilenced(null)));
-    await retrySoon(tx, state, now);
-  }
-
-  const notices = consequences
-    .flatMap((consequence) => consequence.notices)
-    .filter(({ channels }) => channels.length > 0);
-  for (const notice of notices) await post(tx, { ...notice, datasetId: dataset.id, runId: run.id, now });
+/** Brings the dataset's state up to date. Returns what is to be told of missing data or of a failure. */
+export async function recordOutcome(tx: Transaction, occasion: Occasion, ending: Ending): Promise<Notice[]> {
+  const { error, search } = ending;
+  const { state, notices } =
+    error === undefined ? countSuccess(occasion, ending) : countFailure(occasion, ending, error);
+  if (error !== undefined) await retrySoon(tx, ending.state, occasion.now);
   await tx.datasetState.update({
-    where: { datasetId: dataset.id },
-    data: Object.assign({}, ...consequences.map(({ state }) => state)) as Partial<DatasetState>,
+    where: { datasetId: occasion.dataset.id },
+    data: { ...state, incidentSearch: search && asJson(search) },
   });
+  return notices;
+}
+
+export async function closeRun(tx: Transaction, ending: Ending, now: number): Promise<void> {
+  const { run, checked, error } = ending;
   const warnings = [...new Set([...(checked?.warnings ?? []), ...ending.warnings])];
   await tx.run.update({
     where: { id: run.id },
@@ -124,5 +106,4 @@ export async function finishRun(context: Context, tx: Transaction, ending: Endin
       finishedAt: new Date(now),
     },
   });
-  return [...new Set(notices.flatMap(({ channels }) => channels))];
 }

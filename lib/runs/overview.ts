@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Dataset, asDataset } from '../datasets/dataset.js';
 import { definitionSchema } from '../datasets/definition.js';
+import type { SearchState } from '../incidents/search-state.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
@@ -10,7 +11,12 @@ const stateSchema = z.object({
   status: z
     .enum(['failing', 'drift', 'missing', 'paused', 'waiting', 'ok'])
     .describe('`waiting` until a window has been checked.'),
+  firingIncidents: z.number(),
   firingAlerts: z.number(),
+  learning: z.boolean().describe('With so little history, only a very large change opens an incident.'),
+  notBrokenDown: z
+    .array(z.string())
+    .describe('Columns by which an incident cannot name its rows: they have too many values, or are past the cap.'),
   lastRun: runSchema.pick({ id: true, status: true, error: true, createdAt: true, finishedAt: true }).nullable(),
   lastSuccessAt: z.string().nullable(),
   nextRunAt: z.string().nullable(),
@@ -34,6 +40,8 @@ interface Facts {
   id: string;
   failures: number;
   firingAlerts: number;
+  firingIncidents: number;
+  search: SearchState | null;
   lastRun: { id: string; status: 'queued'; error: string | null; createdAt: string; finishedAt: string | null } | null;
   lastSuccessAt: Date | null;
   nextRunAt: Date | null;
@@ -46,6 +54,7 @@ function statusOf(facts: Facts, { definition }: Dataset): DatasetAnswer['state']
   if (facts.firingAlerts > 0) return 'drift';
   if (definition.paused) return 'paused';
   if (facts.missingSince) return 'missing';
+  if (facts.firingIncidents > 0) return 'drift';
   return facts.lastWindowStart ? 'ok' : 'waiting';
 }
 
@@ -55,7 +64,8 @@ export async function presentDatasets(
   warnings: string[] = [],
 ): Promise<DatasetAnswer[]> {
   const { rows } = await db.pool.query<Facts>(
-    `SELECT s."datasetId" AS id, s.failures, s."lastSuccessAt", s."nextRunAt", s."missingSince",
+    `SELECT s."datasetId" AS id, s.failures, s."lastSuccessAt", s."nextRunAt", s."missingSince", s."incidentSearch" AS search,
+       (SELECT count(*)::int FROM incidents WHERE "datasetId" = s."datasetId" AND status = 'firing') AS "firingIncidents",
        (SELECT count(*)::int FROM alerts WHERE "datasetId" = s."datasetId" AND status = 'firing') AS "firingAlerts",
        (SELECT max("windowStart") FROM window_checks WHERE "datasetId" = s."datasetId") AS "lastWindowStart",
        (SELECT to_json(r) FROM (SELECT id, status, error, "createdAt", "finishedAt" FROM runs
@@ -70,7 +80,10 @@ export async function presentDatasets(
     const { lastRun } = facts;
     const state = {
       status: statusOf(facts, dataset),
+      firingIncidents: facts.firingIncidents,
       firingAlerts: facts.firingAlerts,
+      learning: facts.search?.learning ?? true,
+      notBrokenDown: facts.search?.notBrokenDown ?? [],
       lastRun: lastRun && {
         ...lastRun,
         createdAt: iso(new Date(lastRun.createdAt)),

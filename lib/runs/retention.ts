@@ -1,3 +1,4 @@
+import { FORECAST_MEMORY } from '../detectors/forecast/memory.js';
 import { historyLength } from '../detectors/judge.js';
 import { loadWindows } from '../checks/store.js';
 import { baselineRules, fixedSpan, lookback } from '../datasets/baseline-span.js';
@@ -16,7 +17,7 @@ async function pruneLogs({ db, config, clock }: Context): Promise<void> {
   await db.prisma.silence.deleteMany({ where: { endsAt: before } });
 }
 
-/** Keeps what windows after the cut still need: their baselines, and the results that thresholds learn from. */
+/** Keeps what windows after the cut still need: their baselines, and what thresholds and forecasts learn from. */
 async function pruneHistory(
   { db, config, clock }: Context,
   tx: Transaction,
@@ -34,6 +35,16 @@ async function pruneHistory(
   const old = windows.filter(({ start }) => start < frozen);
   if (old.length === 0) return;
   await tx.datasetState.update({ where: { datasetId: id }, data: { prunedBefore: new Date(frozen) } });
+
+  // No search goes back past the last old window, so only what its forecasts remember is needed.
+  const [forgotten] = await tx.windowSummary.findMany({
+    where: { datasetId: id, start: { lte: new Date(old[old.length - 1].start) } },
+    orderBy: { start: 'desc' },
+    skip: FORECAST_MEMORY[definition.window].total,
+    take: 1,
+    select: { start: true },
+  });
+  if (forgotten) await tx.windowSummary.deleteMany({ where: { datasetId: id, start: { lte: forgotten.start } } });
 
   if (profileDays !== Infinity) {
     const reach = lookback(definition);
@@ -54,6 +65,15 @@ async function pruneHistory(
     await tx.columnResult.deleteMany({ where: { datasetId: id, windowStart: { lt: cut } } });
     await tx.alert.deleteMany({
       where: { datasetId: id, announced: { not: 'firing' }, status: 'resolved', lastWindow: { lt: cut } },
+    });
+    await tx.incident.deleteMany({
+      where: {
+        datasetId: id,
+        announced: { not: 'firing' },
+        status: 'resolved',
+        lastWindow: { lt: cut },
+        OR: [{ resolvedWindow: null }, { resolvedWindow: { lt: cut } }],
+      },
     });
   }
 }

@@ -65,7 +65,8 @@ export function clientFor(address: () => string, key: string) {
       return run;
     },
     results: (dataset: string, query = {}) => list(`/v1/datasets/${dataset}/results`, query),
-    /** Oldest first. */
+    /** Oldest first, as are `alerts`. */
+    incidents: async (dataset: string, query = {}) => (await list('/v1/incidents', { dataset, ...query })).reverse(),
     alerts: async (dataset: string, query = {}) => (await list('/v1/alerts', { dataset, ...query })).reverse(),
   };
 }

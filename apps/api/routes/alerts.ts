@@ -1,4 +1,3 @@
-import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { alertSchema } from '../../../lib/alerts/alert.js';
 import {
@@ -10,31 +9,18 @@ import {
   silenceSchema,
 } from '../../../lib/alerts/silences.js';
 import { acknowledge, getAlert, listAlerts } from '../../../lib/alerts/store.js';
-import { columnNameSchema, nameSchema, text } from '../../../lib/datasets/fields.js';
+import { columnNameSchema, text } from '../../../lib/datasets/fields.js';
 import type { Context } from '../../../lib/platform/context.js';
-import { type Api, idParams, noContent, pageQuery, pageSchema } from '../schemas.js';
+import { ADMIN_FILTERED, READ_FILTERED, permitted, visibleDatasets } from '../access.js';
+import { type Api, datasetQuery, idParams, noContent, pageSchema } from '../schemas.js';
 
 const tags = ['alerts'];
-const read = { scope: 'read', datasets: 'filtered' } as const;
-const admin = { scope: 'admin', datasets: 'filtered' } as const;
-const datasetQuery = pageQuery.extend({ dataset: nameSchema.optional() });
-
-function visibleDatasets({ access }: FastifyRequest, asked: string | undefined): string[] | undefined {
-  if (asked === undefined) return access.datasets;
-  access.require(asked);
-  return [asked];
-}
-
-function permitted<T extends { dataset: string }>({ access }: FastifyRequest, item: T): T {
-  access.require(item.dataset);
-  return item;
-}
 
 export function alertRoutes(api: Api, context: Context): void {
   api.get(
     '/v1/alerts',
     {
-      config: read,
+      config: READ_FILTERED,
       schema: {
         summary: 'List alerts, newest window first',
         tags,
@@ -50,14 +36,17 @@ export function alertRoutes(api: Api, context: Context): void {
 
   api.get(
     '/v1/alerts/:id',
-    { config: read, schema: { summary: 'Get an alert', tags, params: idParams, response: { 200: alertSchema } } },
+    {
+      config: READ_FILTERED,
+      schema: { summary: 'Get an alert', tags, params: idParams, response: { 200: alertSchema } },
+    },
     async (request) => permitted(request, await getAlert(context, request.params.id)),
   );
 
   api.post(
     '/v1/alerts/:id/acknowledge',
     {
-      config: admin,
+      config: ADMIN_FILTERED,
       schema: {
         summary: 'Mark an alert as seen',
         tags,
@@ -73,7 +62,7 @@ export function alertRoutes(api: Api, context: Context): void {
   api.post(
     '/v1/silences',
     {
-      config: admin,
+      config: ADMIN_FILTERED,
       schema: {
         summary: 'Hold back messages until a time',
         tags,
@@ -87,7 +76,7 @@ export function alertRoutes(api: Api, context: Context): void {
   api.get(
     '/v1/silences',
     {
-      config: read,
+      config: READ_FILTERED,
       schema: {
         summary: 'List silences, newest first',
         tags,
@@ -100,13 +89,19 @@ export function alertRoutes(api: Api, context: Context): void {
 
   api.get(
     '/v1/silences/:id',
-    { config: read, schema: { summary: 'Get a silence', tags, params: idParams, response: { 200: silenceSchema } } },
+    {
+      config: READ_FILTERED,
+      schema: { summary: 'Get a silence', tags, params: idParams, response: { 200: silenceSchema } },
+    },
     async (request) => permitted(request, await getSilence(context, request.params.id)),
   );
 
   api.delete(
     '/v1/silences/:id',
-    { config: admin, schema: { summary: 'Lift a silence', tags, params: idParams, response: { 204: noContent } } },
+    {
+      config: ADMIN_FILTERED,
+      schema: { summary: 'Lift a silence', tags, params: idParams, response: { 204: noContent } },
+    },
     async (request, reply) => {
       await deleteSilence(context, permitted(request, await getSilence(context, request.params.id)).id);
       return reply.code(204).send();

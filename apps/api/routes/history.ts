@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { backtest, backtestSchema, trialSchema } from '../../../lib/alerts/backtest.js';
+import { backtest, backtestSchema, trialSchema } from '../../../lib/runs/backtest.js';
 import { explainWindow, windowExplanationSchema } from '../../../lib/explain/inspect.js';
 import { allResults, listResults } from '../../../lib/checks/list-results.js';
 import { STATUSES } from '../../../lib/detectors/verdict.js';

@@ -1,4 +1,4 @@
-import { checkOffline } from '../../../lib/checks/offline.js';
+import { checkOffline } from '../../../lib/runs/offline.js';
 import { type Definition, calendarOf } from '../../../lib/datasets/definition.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
@@ -51,7 +51,7 @@ export async function check(paths: string[], options: OfflineOptions): Promise<v
     parts.map(({ report }) => report),
     zone,
   );
-  const scored = await checkOffline(
+  const { results: scored } = await checkOffline(
     definition,
     parts.flatMap(({ slices }) => slices),
     limits,

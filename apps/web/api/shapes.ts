@@ -1,6 +1,6 @@
 // The API's answers, typed from the schemas that document them. Only types cross over: no server code is bundled.
 import type { z } from 'zod';
-import type { backtestSchema } from '../../../lib/alerts/backtest.js';
+import type { backtestSchema } from '../../../lib/runs/backtest.js';
 import type { silenceSchema } from '../../../lib/alerts/silences.js';
 import type { testReportSchema } from '../../../lib/notify/channel-store.js';
 import type { windowExplanationSchema } from '../../../lib/explain/inspect.js';

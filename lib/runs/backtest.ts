@@ -1,19 +1,22 @@
 import { z } from 'zod';
+import { alertSchema } from '../alerts/alert.js';
+import { presentEpisode } from '../alerts/store.js';
 import { presentResult } from '../checks/present.js';
 import { type Result, resultSchema } from '../checks/result.js';
 import { loadWindows } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
-import { windowChecker } from '../checks/checker.js';
+import type { JudgedWindow } from '../checks/checker.js';
 import { type Dataset, getColumn } from '../datasets/dataset.js';
 import { type Definition, baselineSchema, calendarOf, columnSchema, definitionSchema } from '../datasets/definition.js';
 import { checkDefinition } from '../datasets/validate.js';
 import { SENSITIVITIES } from '../detectors/policy.js';
+import { foundIncidentSchema } from '../incidents/incident.js';
+import { searchStateOf } from '../incidents/search-state.js';
+import { coverageOf } from '../incidents/search.js';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
 import { closedUntil } from '../windows/calendar.js';
-import { alertSchema } from './alert.js';
-import { tracker } from './episodes.js';
-import { presentEpisode } from './store.js';
+import { runTrial } from './trial.js';
 
 const MOST_RESULTS = 10_000;
 
@@ -26,6 +29,7 @@ export const trialSchema = z.strictObject({
   thresholds: definitionSchema.shape.thresholds,
   sensitivity: z.enum(SENSITIVITIES).optional(),
   minRows: z.int().min(1).optional(),
+  quietDays: definitionSchema.shape.quietDays,
 });
 
 export const backtestSchema = z.object({
@@ -33,14 +37,15 @@ export const backtestSchema = z.object({
   driftingWindows: z.number(),
   total: z.number().describe('Alerts that would have fired.'),
   alerts: z.array(alertSchema.omit({ id: true, firedAt: true, resolvedAt: true, acknowledgedAt: true, note: true })),
+  incidents: z.array(foundIncidentSchema).describe('Those that would have opened, oldest first.'),
   results: z
     .array(resultSchema)
     .describe(`Whole-dataset results that have a threshold, oldest first; the newest ${MOST_RESULTS} at most.`),
 });
 
-type Trial = z.infer<typeof trialSchema>;
+type Settings = z.infer<typeof trialSchema>;
 
-function definitionFor(dataset: Dataset, { columns, ...settings }: Trial): Definition {
+function definitionFor(dataset: Dataset, { columns, ...settings }: Settings): Definition {
   const tried = columns?.map((given, index) => {
     const { type } = getColumn(dataset, given.name);
     if ((given.type ?? type) !== type)
@@ -57,35 +62,41 @@ function definitionFor(dataset: Dataset, { columns, ...settings }: Trial): Defin
 export async function backtest(
   { db, config, clock }: Pick<Context, 'db' | 'config' | 'clock'>,
   dataset: Dataset,
-  trial: Trial,
+  trial: Settings,
 ): Promise<z.infer<typeof backtestSchema>> {
   const definition = definitionFor(dataset, trial);
   checkDefinition(definition, config.limits);
   const filled = (await loadWindows(db, dataset.id)).filter(({ rows }) => rows > 0);
   const until = closedUntil(clock(), definition.delayMinutes, calendarOf(definition));
   const closed = filled.filter(({ end }) => end <= until);
-  const checker = windowChecker(definition, filled, storedSlices(db, dataset, closed), config.limits);
-  const episodeTracker = tracker(checker, definition.minRows, []);
   let results: Result[] = [];
   let driftingWindows = 0;
-  for (const window of closed) {
-    const judged = await checker.score(window);
-    await episodeTracker.observe(judged);
+  function onWindow(judged: JudgedWindow): void {
     if (judged.series.some(({ verdicts }) => verdicts.some(({ status }) => status === 'drift'))) driftingWindows++;
     for (const series of judged.series.filter(({ segment }) => segment === null)) {
       const withThreshold = series.verdicts.filter(
         ({ threshold, status }) => threshold !== null || status === 'learning',
       );
-      results.push(...withThreshold.map((verdict) => presentResult(window, series, verdict)));
+      results.push(...withThreshold.map((verdict) => presentResult(judged.window, series, verdict)));
     }
     if (results.length > 2 * MOST_RESULTS) results = results.slice(-MOST_RESULTS);
   }
-  const alerts = episodeTracker.episodes.map((episode) => presentEpisode(episode, dataset.name, config.publicUrl));
+  const state = await db.prisma.datasetState.findUnique({ where: { datasetId: dataset.id } });
+  const found = await runTrial({
+    definition,
+    filled: filled.map((window) => ({ ...window, checked: window.end <= until })),
+    read: storedSlices(db, dataset, closed),
+    coverage: coverageOf(dataset, (state && searchStateOf(state))?.watchedUntil ?? -Infinity),
+    limits: config.limits,
+    onWindow,
+  });
+  const alerts = found.alerts.map((episode) => presentEpisode(episode, dataset.name, config.publicUrl));
   return {
     windows: closed.length,
     driftingWindows,
     total: alerts.length,
     alerts,
+    incidents: found.incidents,
     results: results.slice(-MOST_RESULTS),
   };
 }

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import type { Context } from '../platform/context.js';
+import { UserError } from '../platform/errors.js';
+import type { Incident as Row, Prisma } from '../platform/generated/client.js';
+import { type Page, type PageRequest, pageOf, readCursor, seqPosition } from '../platform/paging.js';
+import type { Incident } from './incident.js';
+import { presentIncidents } from './present.js';
+import { fromRow } from './store.js';
+
+type Reader = Pick<Context, 'db' | 'config'>;
+const WITH_NAME = { dataset: { select: { name: true } } };
+
+const named = (row: Row & { dataset: { name: string } }) => ({ ...fromRow(row), dataset: row.dataset.name });
+
+export interface IncidentFilter extends PageRequest, Partial<Pick<Incident, 'status' | 'kind'>> {
+  /** Any of these; absent for all. */
+  datasets?: string[];
+  /** The first window starts in [from, to). */
+  from?: number;
+  to?: number;
+}
+
+/** Newest window first. */
+export async function listIncidents({ db, config }: Reader, filter: IncidentFilter): Promise<Page<Incident>> {
+  const { datasets, status, kind, limit, cursor } = filter;
+  const [gte, lt] = [filter.from, filter.to].map((instant) => (instant === undefined ? undefined : new Date(instant)));
+  const after = readCursor(cursor, z.tuple([z.int().min(-62e12).max(254e12), seqPosition]));
+  const onward: Prisma.IncidentWhereInput[] | undefined = after && [
+    { windowStart: { lt: new Date(after[0]) } },
+    { windowStart: new Date(after[0]), seq: { lt: after[1] } },
+  ];
+  const rows = await db.prisma.incident.findMany({
+    where: { dataset: datasets && { name: { in: datasets } }, status, kind, windowStart: { gte, lt }, OR: onward },
+    include: WITH_NAME,
+    orderBy: [{ windowStart: 'desc' }, { seq: 'desc' }],
+    take: limit + 1,
+  });
+  const page = pageOf(rows, limit, (row) => [+row.windowStart, Number(row.seq)], named);
+  return { ...page, items: await presentIncidents(db.prisma, page.items, config.publicUrl) };
+}
+
+export function unknownIncident(id: string): UserError {
+  return new UserError(`There is no incident ${id}. GET /v1/incidents lists them.`, 404);
+}
+
+export async function getIncident({ db, config }: Reader, id: string): Promise<Incident> {
+  const row = await db.prisma.incident.findUnique({ where: { id }, include: WITH_NAME });
+  if (!row) throw unknownIncident(id);
+  return (await presentIncidents(db.prisma, [named(row)], config.publicUrl))[0];
+}
+
+/** Records that somebody has seen it. Repeating it keeps the first time. */
+export async function acknowledgeIncident(
+  context: Reader & Pick<Context, 'clock'>,
+  incident: Incident,
+  note: string | undefined,
+): Promise<Incident> {
+  const acknowledgedAt = new Date(incident.acknowledgedAt ?? context.clock());
+  await context.db.prisma.incident.updateMany({ where: { id: incident.id }, data: { acknowledgedAt, note } });
+  return getIncident(context, incident.id);
+}

@@ -1,0 +1,159 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { Revision } from '../alerts/reconcile.js';
+import { loadAlerts } from '../alerts/store.js';
+import { RULES_VERSION } from '../checks/due.js';
+import type { Dataset } from '../datasets/dataset.js';
+import { type Definition, calendarOf } from '../datasets/definition.js';
+import { FORECAST_MEMORY } from '../detectors/forecast/memory.js';
+import type { Context } from '../platform/context.js';
+import type { Transaction } from '../platform/database.js';
+import { giveWay } from '../platform/deadline.js';
+import { type Span, closedUntil } from '../windows/calendar.js';
+import type { FilledWindow } from '../windows/timeline.js';
+import { IncidentFinder } from './finder.js';
+import { type IncidentRevision, reviseIncidents, unchanged } from './reconcile.js';
+import { type SearchState, standingOf } from './search-state.js';
+import { loadIncidents } from './store.js';
+import { EMPTY_SUMMARY, decodeSummary, loadSummaries, summaryWriter } from './summaries.js';
+import { type Coverage, timeline } from './timeline.js';
+import { type UserAlert, userAlertsOf } from './trackers/user-alerts.js';
+
+/** What scoring hands to the search. */
+export interface ScoredWindows {
+  /** The windows that have rows, in time order. */
+  filled: (FilledWindow & { checked: boolean })[];
+  /** The start of the first window that was due, or Infinity. */
+  firstChange: number;
+  /** The end of the last window that an earlier run had checked, or -Infinity. */
+  checkedUntil: number;
+  settingsChanged: boolean;
+  /** Of the windows that were scored, by their start. */
+  summaries: Map<number, Uint8Array>;
+  /** Makes that of any other window from its profiles. */
+  summarise(window: Span): Promise<Uint8Array | undefined>;
+  /** Every alert that the run changed or that may owe a message. Not saved yet. */
+  revisions: Revision[];
+}
+
+/** Before any window, and within what PostgreSQL and JSON hold. */
+const EARLIEST_STORED = Date.parse('0001-01-01T00:00:00Z');
+
+export interface SearchScope {
+  last: SearchState | null;
+  /** Channels that get alerts have been told of missing rows up to this instant. */
+  alertedUntil?: number;
+  /** All rows before this instant are known to have been read. Absent when the run cannot tell. */
+  completeUntil?: number;
+  /** Windows before this have lost their profiles to retention. */
+  frozenBefore: number;
+  now: number;
+  signal: AbortSignal;
+}
+
+export interface Searched {
+  /** Every incident that the run changed or that may owe a message. Not saved yet. */
+  revisions: IncidentRevision[];
+  state: SearchState;
+}
+
+function settingsPrint(definition: Definition): string {
+  return createHash('sha256')
+    .update(JSON.stringify([calendarOf(definition), definition.quietDays ?? []]))
+    .digest('base64url')
+    .slice(0, 16);
+}
+
+export function coverageOf({ definition, createdAt }: Dataset, until: number): Coverage {
+  const start = closedUntil(+createdAt, definition.delayMinutes, calendarOf(definition));
+  return { readUntil: definition.source.type === 'upload' ? Infinity : until, watched: { start, end: until } };
+}
+
+/** An alert's incident opens where the alert does, also when a threshold of the user's is crossed only later. */
+function firstAlertChange(revisions: Revision[], definition: Definition): number {
+  const changed = revisions.flatMap(({ alert, before }) =>
+    isDeepStrictEqual(alert, before) ? [] : before ? [alert, before] : [alert],
+  );
+  return userAlertsOf(changed, definition).reduce((first, { window }) => Math.min(first, window.start), Infinity);
+}
+
+async function userAlertsSince(
+  tx: Transaction,
+  { id, definition }: Dataset,
+  since: number,
+  revisions: Revision[],
+): Promise<UserAlert[]> {
+  const revised = new Set(revisions.map(({ alert }) => alert.id));
+  const stored = await loadAlerts(tx, id, since);
+  const all = [...stored.filter((alert) => !revised.has(alert.id)), ...revisions.map(({ alert }) => alert)];
+  return userAlertsOf(all, definition);
+}
+
+/**
+ * Searches the windows for incidents, from the first one that changed. The outcome is what one search over the same
+ * data would give, whatever the order in which the data came.
+ */
+export async function searchIncidents(
+  { db }: Pick<Context, 'db'>,
+  tx: Transaction,
+  dataset: Dataset,
+  scored: ScoredWindows,
+  { last, alertedUntil = -Infinity, completeUntil = -Infinity, frozenBefore, now, signal }: SearchScope,
+): Promise<Searched> {
+  const { id, definition } = dataset;
+  const settings = settingsPrint(definition);
+  const sameRules = last?.rules === RULES_VERSION;
+  const waited = last?.watchedUntil ?? EARLIEST_STORED;
+  const watchedUntil = Math.max(waited, completeUntil);
+  const firstChange = Math.min(
+    sameRules && last.settings === settings ? scored.firstChange : -Infinity,
+    watchedUntil > waited ? waited : Infinity,
+    firstAlertChange(scored.revisions, definition),
+  );
+  if (last && firstChange === Infinity) return { revisions: (await loadIncidents(tx, id)).map(unchanged), state: last };
+
+  // Whether the windows of a gap count as empty depends on what follows, so the search goes back to the last rows.
+  const begin = Math.max(firstChange, frozenBefore);
+  const previous = scored.filled.findLastIndex(({ start, checked }) => checked && start < begin);
+  const after = scored.filled[previous]?.end as number | undefined;
+  const from = after ?? -Infinity;
+  const searched = await loadSummaries(db, id, from, sameRules ? FORECAST_MEMORY[definition.window].total : 0);
+  const recalled = searched.filter(({ start }) => start < from);
+  const kept = new Map(sameRules ? searched.map(({ start, summary }) => [start, summary]) : []);
+  const since = scored.filled[previous]?.start ?? EARLIEST_STORED;
+  const stored = await loadIncidents(tx, id, since);
+
+  const finder = new IncidentFinder(
+    definition,
+    await userAlertsSince(tx, dataset, since, scored.revisions),
+    stored.flatMap(({ episode, acceptedAfter }) => (acceptedAfter === null ? [] : { episode, after: acceptedAfter })),
+  );
+  for (const window of recalled) {
+    await giveWay();
+    finder.recall(window, decodeSummary(window.summary), window.checkpoint());
+  }
+  const writer = await summaryWriter(tx, id, sameRules ? from : -Infinity);
+  const coverage = coverageOf(dataset, watchedUntil);
+  for (const window of timeline(scored.filled.slice(previous + 1), after, coverage, calendarOf(definition))) {
+    signal.throwIfAborted();
+    await giveWay();
+    const summary =
+      window.rows === 0
+        ? EMPTY_SUMMARY
+        : (scored.summaries.get(window.start) ?? kept.get(window.start) ?? (await scored.summarise(window)));
+    if (summary) await writer.add(window, summary, finder.judge(window, decodeSummary(summary)));
+  }
+  await writer.flush();
+
+  const settingsChanged = scored.settingsChanged || (last !== null && last.settings !== settings);
+  const revisions = reviseIncidents({
+    episodes: finder.finish(),
+    from,
+    stored,
+    knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
+    newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
+    now,
+    newId: randomUUID,
+  });
+  return { revisions, state: { rules: RULES_VERSION, settings, watchedUntil, ...standingOf(finder.history) } };
+}

@@ -13,6 +13,7 @@ export interface PullContext<S extends Source = Source> {
   source: S;
   plan: CountPlan;
   fileRoots: string[];
+  s3Buckets: string[];
   tempDir: string;
   now: number;
   signal?: AbortSignal;
@@ -25,8 +26,16 @@ export function pullContext(
   remembered: Remembered,
   signal?: AbortSignal,
 ): PullContext {
-  const { fileRoots, tempDir, limits } = config;
-  return { source, plan: countPlan(definition, remembered, limits), fileRoots, tempDir, now: clock(), signal };
+  const { fileRoots, s3Buckets, tempDir, limits } = config;
+  return {
+    source,
+    plan: countPlan(definition, remembered, limits),
+    fileRoots,
+    s3Buckets,
+    tempDir,
+    now: clock(),
+    signal,
+  };
 }
 
 /** The first rows as text, and what `time.columns` could be. */

@@ -63,5 +63,6 @@ export function getColumn({ name, definition }: Dataset, columnName: string): Co
 /** The dataset's source with its credentials. */
 export function openSource({ vault }: Pick<Context, 'vault'>, { definition, sourceSecret }: Dataset): Source {
   const { source } = definition;
+  if (source.type === 'files' && sourceSecret) return { ...source, secretAccessKey: vault.open(sourceSecret) };
   return 'url' in source && sourceSecret ? { ...source, url: vault.open(sourceSecret) } : source;
 }

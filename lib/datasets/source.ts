@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { text } from './fields.js';
+import { filesSourceSchema } from './files-source.js';
 import { SQL_SOURCES, type SqlSourceType } from './sql-sources.js';
 
 function tableSource(type: SqlSourceType) {
@@ -43,26 +44,11 @@ function tableSource(type: SqlSourceType) {
     .meta({ title, description: `${title} counts the rows of a table or query, and sends only the counts.` });
 }
 
-const filesSource = z.strictObject({
-  type: z.literal('files'),
-  path: text(4096).describe('A file, a folder or a glob under DRIFTLINE_FILE_ROOTS.'),
-  settleSeconds: z
-    .number()
-    .min(0)
-    .max(86_400)
-    .default(2)
-    .describe('A file counts as completely written once it has not changed for this long.'),
-  keepDeleted: z
-    .boolean()
-    .default(false)
-    .describe('Keeps the counts of a file that is deleted. For folders whose old files are cleared away.'),
-});
-
 export const sourceSchema = z.discriminatedUnion('type', [
   z
     .strictObject({ type: z.literal('upload') })
     .meta({ title: 'Uploads', description: 'Rows are sent to the API as files or JSON.' }),
-  filesSource,
+  filesSourceSchema,
   ...(Object.keys(SQL_SOURCES) as SqlSourceType[]).map(tableSource),
 ]);
 

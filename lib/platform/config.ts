@@ -28,6 +28,8 @@ export interface Config {
   secretKey: string;
   /** Absolute paths. */
   fileRoots: string[];
+  /** The buckets that may be read with the service's own AWS credentials. */
+  s3Buckets: string[];
   /** In lower case. */
   allowHosts: string[];
   /** As written, and checked only when a call would use it. */
@@ -96,6 +98,11 @@ function hostName(text: string): string {
   throw new UserError(`takes host names or IP addresses without a scheme or port, such as 127.0.0.1, not "${text}".`);
 }
 
+function bucketName(text: string): string {
+  if (/^[\w.-]+$/.test(text)) return text;
+  throw new UserError(`takes the names of buckets, without s3://, a folder or a wildcard, not "${text}".`);
+}
+
 function mailbox(text: string): string {
   if (/^([^\s<>@]+@[^\s<>@]+|[^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>)$/.test(text)) return text;
   throw new UserError(`must be like drift@example.com or Driftline <drift@example.com>, not "${text}".`);
@@ -160,6 +167,7 @@ export function readSettings(env: Environment): Settings {
     apiKey: read('DRIFTLINE_API_KEY', bearerKey),
     secretKey: read('DRIFTLINE_SECRET_KEY', String),
     fileRoots: read('DRIFTLINE_FILE_ROOTS', listOf(folder)) ?? [],
+    s3Buckets: read('DRIFTLINE_S3_BUCKETS', listOf(bucketName)) ?? [],
     allowHosts: read('DRIFTLINE_ALLOW_HOSTS', listOf(hostName)) ?? [],
     httpsProxy: read('https_proxy', String) ?? read('HTTPS_PROXY', String),
     noProxy: (read('no_proxy', String) ?? read('NO_PROXY', String))?.match(/[^\s,]+/g) ?? undefined,

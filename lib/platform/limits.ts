@@ -14,6 +14,7 @@ export const LIMITS = {
   segments: { variable: 'DRIFTLINE_MAX_SEGMENTS', value: 500, unit: 'segments', status: 422 },
   windowsPerBatch: { variable: 'DRIFTLINE_MAX_WINDOWS_PER_BATCH', value: 100_000, unit: 'windows', status: 422 },
   idsPerBatch: { variable: 'DRIFTLINE_MAX_IDS_PER_BATCH', value: 2_000_000, unit: 'rows', status: 422 },
+  listedObjects: { variable: 'DRIFTLINE_MAX_LISTED_OBJECTS', value: 1_000_000, unit: 'objects', status: 422 },
   requestsPerMinute: {
     variable: 'DRIFTLINE_MAX_REQUESTS_PER_MINUTE',
     value: 600_000,

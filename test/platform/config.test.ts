@@ -13,6 +13,7 @@ test('with no variables, or empty ones, the defaults hold', () => {
     publicUrl: 'http://127.0.0.1:3000',
     dataDir: resolve('.driftline'),
     fileRoots: [],
+    s3Buckets: [],
     allowHosts: [],
     limits: DEFAULT_LIMITS,
     logLevel: 'info',

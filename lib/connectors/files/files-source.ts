@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { bucketPath } from '../../datasets/files-source.js';
 import type { FilesSource } from '../../datasets/source.js';
 import { listNames } from '../../formats/names.js';
 import { previewFile } from '../../formats/preview.js';
@@ -32,8 +33,10 @@ const NO_FILES = 'No file matches source.path.';
 const waiting = (origins: string[]): string =>
   `Still being written, and left for the next run: ${listNames(origins, 5)}.`;
 
-function openStore(context: Context): Promise<FileStore> {
-  return openFolder(context);
+/** The AWS SDK is loaded only for a bucket. */
+async function openStore(context: Context): Promise<FileStore> {
+  const place = bucketPath(context.source.path);
+  return place ? (await import('./bucket/store.js')).bucketStore(context, place) : openFolder(context);
 }
 
 /** Undefined when the file is not all there yet. A refusal names the file. */
@@ -123,7 +126,7 @@ async function survey(context: Context, request: SurveyRequest): Promise<Survey<
   const pieces: Piece[] = [];
   const digests = new Set(files.filter(isRead).map(({ origin }) => known.get(origin)?.digest));
   for (const file of settled) {
-    const storedAs = findsCopies ? await stampWithDigest(store, file, plan) : undefined;
+    const storedAs = findsCopies ? await stampWithDigest(store, file, context) : undefined;
     pieces.push({ ...file, storedAs });
     if (storedAs) digests.add(partsOf(storedAs).digest);
   }

@@ -1,8 +1,4 @@
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import type { FilesSource } from '../../datasets/source.js';
 import type { PullContext } from '../pull-source.js';
 import { folderValues } from './hive.js';
@@ -11,29 +7,8 @@ import { locate } from './roots.js';
 import type { FileStore } from './store.js';
 import { isUnchanged, looksCutOff, mayYetGrow, settledFiles } from './unfinished.js';
 
-/** Of the unpacked bytes, since a file is often gzipped on its way to an archive. */
-async function digestOf({ real, origin }: FolderFile, mostBytes: number, signal?: AbortSignal) {
-  const hash = createHash('sha256');
-  async function absorb(chunks: AsyncIterable<Buffer>): Promise<void> {
-    let bytes = 0;
-    for await (const chunk of chunks) {
-      if ((bytes += chunk.length) > mostBytes) throw new RangeError('The file is past the limit.');
-      hash.update(chunk);
-    }
-  }
-  const file = createReadStream(real, { signal });
-  try {
-    await (/\.gz$/i.test(origin) ? pipeline(file, createGunzip(), absorb) : pipeline(file, absorb));
-    return hash.digest('base64url');
-  } catch {
-    // Reading the file will report what is wrong with it.
-    signal?.throwIfAborted();
-    return undefined;
-  }
-}
-
 export async function openFolder(context: PullContext<FilesSource>): Promise<FileStore<FolderFile>> {
-  const { source, plan, fileRoots, now, signal } = context;
+  const { source, fileRoots, now, signal } = context;
   const place = await locate(source.path, fileRoots);
   return {
     list: () => listFiles(place, signal),
@@ -51,6 +26,5 @@ export async function openFolder(context: PullContext<FilesSource>): Promise<Fil
       }
     },
     unmovedPart: (stamp) => stamp.split(' ', 2).join(' '),
-    digestOf: (file) => digestOf(file, plan.limits.unpackedBytes, signal),
   };
 }

@@ -28,6 +28,4 @@ export interface FileStore<File extends DataFile = DataFile> {
   withLocalCopy<T>(file: File, use: (copy: LocalCopy) => Promise<T>): Promise<T | undefined>;
   /** The part of a stamp that survives a move to another name. */
   unmovedPart(stamp: string): string;
-  /** The same for a file and for a copy of it. Undefined when the file cannot be read. */
-  digestOf(file: File): Promise<string | undefined>;
 }

@@ -4,11 +4,15 @@ import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { excerpt } from './cells.js';
 import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
-import type { FilePart } from './table.js';
+import { type FilePart, type FileTable, viewOf } from './table.js';
 
 const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
 const PIECE_BYTES = 1 << 16;
 const PART_BYTES = 16 << 20;
+/** Enough places that a table in time order shows more days of the month than a column of codes has values. */
+const SAMPLE_PIECES = 32;
+/** Its multiples fall unevenly, so that the sample keeps step with no cycle in the rows. */
+const GOLDEN_RATIO = 0.618034;
 
 export interface RecordStart {
   offset: number;
@@ -28,6 +32,9 @@ export interface TextDialect {
   json?: boolean;
 }
 
+/** The start of a line, with the number of records before it. */
+type Mark = RecordStart & { record: number };
+
 /** Where the records of a file are. A record is a line that is not empty, with any that its quotes join to it. */
 export interface LineLayout {
   file: FileInput;
@@ -39,8 +46,10 @@ export interface LineLayout {
   longestBytes: number;
   /** The first record whose lines each look like a whole row, as between two stray quotes. */
   joined?: { line: number; lines: number };
-  /** Lines about `PART_BYTES` apart, each with the number of records before it. */
-  marks: (RecordStart & { record: number })[];
+  /** About `PART_BYTES` apart. */
+  marks: Mark[];
+  /** Short stretches from all over the file. */
+  sample: [from: Mark, to: Mark][];
 }
 
 export const lineTooLong = (line: number, limits: Limits): UserError =>
@@ -82,7 +91,7 @@ class LineScanner {
     return this.next.offset;
   }
 
-  get mark(): LineLayout['marks'][number] {
+  get mark(): Mark {
     return { ...this.next, record: this.records };
   }
 
@@ -99,11 +108,12 @@ class LineScanner {
     const quoted = quote !== undefined && bytes.includes(quote);
     // A string is the quickest to search.
     const text = quoted ? '' : bytes.toString('latin1');
+    const view = viewOf(bytes);
     let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
     while (start < bytes.length) {
       if (!quoted && feed < start) feed = nextIn(text, '\n', start);
       if (!quoted && carriage < start) carriage = nextIn(text, '\r', start);
-      const end = quoted ? this.endOfQuoted(bytes, start, quote, line, final) : Math.min(feed, carriage);
+      const end = quoted ? this.endOfQuoted(bytes, view, start, quote, line, final) : Math.min(feed, carriage);
       if (end - start > this.limits.lineBytes) throw lineTooLong(line, this.limits);
       if (!final && end >= bytes.length - 1) break;
       if (end === start || (this.dialect.json && isBlank(bytes, start, end))) this.emptyLines++;
@@ -127,13 +137,21 @@ class LineScanner {
   private breaks = 0;
 
   /** As in DuckDB, a quote opens a cell only at its start or after one space. */
-  private endOfQuoted(bytes: Buffer, start: number, quote: number, line: number, final: boolean): number {
+  private endOfQuoted(
+    bytes: Buffer,
+    view: DataView,
+    start: number,
+    quote: number,
+    line: number,
+    final: boolean,
+  ): number {
     const delimiter = this.dialect.delimiter?.charCodeAt(0) ?? -1;
     const size = bytes.length;
     this.breaks = 0;
     for (let at = start; at < size; at++) {
+      if (bytes[at] > quote) at = nextUpTo(view, at + 1, size, quote);
+      if (at === size) break;
       const byte = bytes[at];
-      if (byte > quote) continue;
       if (byte === LF || byte === CR) return at;
       if (byte !== quote) continue;
       const cell = at > start && bytes[at - 1] === SPACE && delimiter !== SPACE ? at - 1 : at;
@@ -168,6 +186,19 @@ class LineScanner {
     }
     return bytes.length;
   }
+}
+
+/** The first byte from `from` on that is at most `most`, an ASCII code, or else `size`. It looks at four at a time. */
+function nextUpTo(view: DataView, from: number, size: number, most: number): number {
+  const limits = Math.imul(most + 1, 0x01010101);
+  let at = from;
+  for (; at + 4 <= size; at += 4) {
+    const four = view.getInt32(at, true);
+    const found = ((four - limits) | 0) & ~four & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  while (at < size && view.getUint8(at) > most) at++;
+  return at;
 }
 
 /** The length stands for none. */
@@ -238,8 +269,15 @@ export async function checkLines(
   }
   const scanner = new LineScanner(file, body, dialect, limits);
   const marks = [scanner.mark];
-  for (; !scanner.done; scanner.step())
-    if (scanner.offset >= marks[marks.length - 1].offset + PART_BYTES) marks.push(scanner.mark);
+  const sample: LineLayout['sample'] = [];
+  while (!scanner.done) {
+    const { mark } = scanner;
+    if (mark.offset >= marks[marks.length - 1].offset + PART_BYTES) marks.push(mark);
+    scanner.step();
+    const place = sample.length + ((sample.length * GOLDEN_RATIO) % 1);
+    if (mark.offset >= (place * file.size) / SAMPLE_PIECES && scanner.records > mark.record)
+      sample.push([mark, scanner.mark]);
+  }
   const { records, emptyLines, longestBytes, sawQuotes, joined } = scanner;
   const layout = {
     file,
@@ -250,18 +288,25 @@ export async function checkLines(
     longestBytes,
     joined,
     marks,
+    sample,
   };
   if (scanner.lineEnds <= 2) return layout;
   const copy = await writeUnpacked(path, withLineFeeds(file, body.offset), uncapped);
   return checkLines(copy, { offset: 0, line: body.line }, dialect, path, limits);
 }
 
-/** The parts from mark to mark, which can be read side by side. */
-export function partsOfLines(whole: LineLayout): FilePart[] {
-  return whole.marks.map(({ record: start, ...body }, at) => {
-    const { offset: size, record: end } = whole.marks[at + 1] ?? { offset: whole.file.size, record: whole.records };
-    return { start, end, layout: { ...whole, file: { ...whole.file, size }, body, records: end - start, marks: [] } };
-  });
+function partBetween(whole: LineLayout, { record: start, ...body }: Mark, to: Omit<Mark, 'line'>): FilePart {
+  const own = { file: { ...whole.file, size: to.offset }, body, records: to.record - start, marks: [], sample: [] };
+  return { start, end: to.record, layout: { ...whole, ...own } };
+}
+
+/** The parts from mark to mark, which can be read side by side, and those of the sample. */
+export function partsOfLines(whole: LineLayout): Pick<FileTable, 'parts' | 'sample'> {
+  const end = { offset: whole.file.size, record: whole.records };
+  return {
+    parts: whole.marks.map((mark, at) => partBetween(whole, mark, whole.marks[at + 1] ?? end)),
+    sample: whole.sample.map(([from, to]) => partBetween(whole, from, to)),
+  };
 }
 
 export interface LineFinder {

@@ -85,7 +85,7 @@ function looksBinary(head: Buffer): boolean {
 const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch without rows.';
 
 type Opened = Pick<FileTable, 'path' | 'format' | 'names' | 'types' | 'layout' | 'otherSheets'> &
-  Partial<Pick<FileTable, 'parts'>>;
+  Partial<Pick<FileTable, 'parts' | 'sample'>>;
 
 async function openDelimited(
   input: FileInput,
@@ -110,7 +110,7 @@ async function openDelimited(
     format: sheet ? { ...chosen, headerLine } : { ...chosen, delimiter, quote, headerLine },
     names,
     layout,
-    parts: partsOfLines(layout),
+    ...partsOfLines(layout),
   };
 }
 
@@ -146,7 +146,7 @@ async function openText(input: FileInput, encoding: string, folder: string, requ
   if (type === 'csv') return openCsv(input, offset, folder, request, encoding);
   if (type === 'json') return { path: input.path, format: { type, encoding } };
   const layout = await checkLines(input, { offset, line: 1 }, { json: true }, join(folder, 'tidy'), request.limits);
-  return { path: layout.file.path, format: { type, encoding }, layout, parts: partsOfLines(layout) };
+  return { path: layout.file.path, format: { type, encoding }, layout, ...partsOfLines(layout) };
 }
 
 /** Opens a small body of flawless JSON without a file. Anything else, faults included, is left to `openFile`. */

@@ -10,6 +10,8 @@ import { doublesOf, textReader } from './vectors.js';
 const PART_CELLS = 8_000_000;
 /** Each part reads the footer again, and the footer grows with the file. */
 const MOST_PARTS = 32;
+/** Enough to guess types from. */
+const SAMPLE_CELLS = 400_000;
 const ROW_NUMBER = 'file_row_number';
 
 const scanSql = ({ file }: DuckDbSession): string => `read_parquet(${file}, hive_partitioning = false)`;
@@ -52,7 +54,7 @@ function partsOf(groupRows: number[], columns: number): FilePart[] {
 export async function describeParquet(
   input: FileInput,
   limits: Limits,
-): Promise<Pick<FileTable, 'names' | 'types' | 'parts'>> {
+): Promise<Pick<FileTable, 'names' | 'types' | 'parts' | 'sample'>> {
   if (input.size < 12 || readAt(input, input.size - 4, 4).toString('latin1') !== 'PAR1') {
     throw new UserError('The Parquet file is cut off: its footer is missing. Send all of it.', 422);
   }
@@ -73,11 +75,13 @@ export async function describeParquet(
     );
     const described = await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`);
     const types = described.getColumns()[1] as string[];
+    const { end } = parts[parts.length - 1];
     const numbered = !names.some((name) => name.toLowerCase() === ROW_NUMBER);
     return {
       names,
       types,
-      parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end: parts[parts.length - 1].end }],
+      parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end }],
+      sample: [{ start: 0, end, stride: Math.ceil((end * names.length) / SAMPLE_CELLS) }],
     };
   } catch (error) {
     throw damaged(error, input.path);
@@ -152,8 +156,9 @@ export async function* parquetBlocks(
       position < 0 ? undefined : selectionOf(`#${position + 1}`, types[position], needs?.[at].asText),
     );
     const range = parts.length > 1 ? `WHERE ${ROW_NUMBER} >= ${part.start} AND ${ROW_NUMBER} < ${part.end}` : '';
+    const sampled = part.stride ? `AND ${ROW_NUMBER} % ${part.stride} = 0` : '';
     const selected = selections.map((selection) => selection?.sql ?? 'false').join(', ') || 'false';
-    for await (const chunk of chunksOf(session, `SELECT ${selected} FROM ${scanSql(session)} ${range}`)) {
+    for await (const chunk of chunksOf(session, `SELECT ${selected} FROM ${scanSql(session)} ${range} ${sampled}`)) {
       const first = passed;
       passed += chunk.rowCount;
       yield {
@@ -167,7 +172,8 @@ export async function* parquetBlocks(
       };
     }
     // A fault in the middle of a stream can look like its end.
-    if (passed !== part.end) throw new Error(`it ends at row ${passed} of ${parts[parts.length - 1].end}`);
+    if (passed !== part.end && !part.stride)
+      throw new Error(`it ends at row ${passed} of ${parts[parts.length - 1].end}`);
   } catch (error) {
     throw damaged(error, path);
   } finally {

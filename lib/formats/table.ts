@@ -10,6 +10,8 @@ export interface FilePart {
   end: number;
   /** For text with a row a line: where these records are. */
   layout?: LineLayout;
+  /** For a sample of a Parquet file: only one row in so many is read. */
+  stride?: number;
 }
 
 /** A JSON array is one part. */
@@ -34,6 +36,8 @@ export interface FileTable {
   layout?: LineLayout;
   /** They depend on the file alone, never on the machine, so that the same file gives the same bytes everywhere. */
   parts: FilePart[];
+  /** Rows from all over a table of several parts, to guess its columns' types from. */
+  sample?: FilePart[];
   /** Values that every row shares, such as those in the folder names of a partitioned table. */
   constants: Record<string, string | null>;
   limits: Limits;

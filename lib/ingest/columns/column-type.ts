@@ -3,6 +3,7 @@ import type { DecimalMark } from '../../datasets/format.js';
 import type { MissingValues } from '../../formats/cells.js';
 import type { BlockColumn } from '../../formats/table.js';
 import type { MarkEvidence } from './decimals.js';
+import type { NumberedCells } from './distinct-cells.js';
 import type { ColumnFacts, Inferred } from './inference.js';
 
 export interface ReaderSettings {
@@ -14,8 +15,8 @@ export interface ReaderSettings {
 
 /** Turns the cells of one column into a double each: a value, `MISSING` or `INVALID`. */
 export interface ColumnReader {
-  /** `out` is as long as `cells`. */
-  read(cells: BlockColumn, out: Float64Array): void;
+  /** `out` is as long as `cells`. A reader that numbers the cells may return that, which spares inference the work. */
+  read(cells: BlockColumn, out: Float64Array): NumberedCells | void;
   /** The profile of some of those doubles. It may reorder them. */
   profileOf(values: Float64Array, limit: number): Profile;
   /** The texts that the values are positions in, if they stand for texts. */

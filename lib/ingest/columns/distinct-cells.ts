@@ -6,6 +6,13 @@ import { type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '
 /** Told of each cell that is new, in the order of the rows. Its number may have belonged to a forgotten cell. */
 export type OnNewCell = (number: number, row: number) => void;
 
+/** A block's cells by their numbers. Valid until the next block of any column is numbered. */
+export interface NumberedCells {
+  numbers: Int32Array;
+  /** The rows whose cell had no number before. */
+  newRows: Int32Array;
+}
+
 /** Secret, so that no file can be made whose cells all collide. The numbering does not depend on it. */
 const SEED = randomInt(2 ** 30);
 /** A text up to this long is its own key, in two words. */
@@ -25,6 +32,11 @@ const NO_TEXTS = Buffer.alloc(0);
 const NO_SLOTS = new Int32Array(0);
 
 let numbers = new Int32Array(0);
+let newRows = new Int32Array(0);
+let newCount = 0;
+
+/** What the last call of `number` found, for a second reader of the same cells. */
+export const lastNumbered = (): NumberedCells => ({ numbers, newRows: newRows.subarray(0, newCount) });
 
 function hashOf(low: number, high: number): number {
   const hash = Math.imul(low ^ SEED, 0x9e3779b1);
@@ -53,21 +65,21 @@ export class DistinctCells {
   /** The number of each cell. Valid until the next call for any column. */
   number(cells: BlockColumn, onNew: OnNewCell): Int32Array {
     const rows = lengthOf(cells);
-    if (numbers.length < rows) numbers = new Int32Array(rows);
+    if (numbers.length < rows) [numbers, newRows] = [new Int32Array(rows), new Int32Array(rows)];
+    newCount = 0;
     const full = this.forgets && (this.size > MOST_CELLS || this.longBytes > MOST_TEXT_BYTES);
     if (full && 2 * this.size > this.rows) this.repeats = false;
     if (full || cells.kind !== this.kind) this.clear(cells.kind);
     this.rows += rows;
     if (!this.repeats || (this.forgets && this.rows < FEWEST_ROWS)) {
-      for (let row = 0; row < rows; row++) onNew((numbers[row] = row), row);
-      return numbers;
-    }
-    if (cells.kind === 'mixed') this.numberParsed(cells.values, numbers, onNew);
+      for (; newCount < rows; newCount++) numbers[newCount] = newRows[newCount] = newCount;
+    } else if (cells.kind === 'mixed') this.numberParsed(cells.values, numbers);
     else {
       if (this.slots.length === 0) this.slots = new Int32Array(4 * FIRST_SLOTS);
-      if ('bytes' in cells) this.numberTexts(cells, numbers, onNew);
-      else this.numberDoubles(cells.values, numbers, onNew);
+      if ('bytes' in cells) this.numberTexts(cells, numbers);
+      else this.numberDoubles(cells.values, numbers);
     }
+    for (let at = 0; at < newCount; at++) onNew(numbers[newRows[at]], newRows[at]);
     return numbers;
   }
 
@@ -78,56 +90,65 @@ export class DistinctCells {
     this.parsed.clear();
   }
 
-  private numberParsed(values: unknown[], out: Int32Array, onNew: OnNewCell): void {
+  private numberParsed(values: unknown[], out: Int32Array): void {
     for (let row = 0; row < values.length; row++) {
       const cell = typeof values[row] === 'object' && values[row] !== null ? NESTED : values[row];
       let number = this.parsed.get(cell);
       if (number === undefined) {
         this.parsed.set(cell, (number = this.size++));
         if (typeof cell === 'string') this.longBytes += cell.length;
-        onNew(number, row);
+        newRows[newCount++] = row;
       }
       out[row] = number;
     }
   }
 
-  private numberDoubles(values: Float64Array, out: Int32Array, onNew: OnNewCell): void {
+  private numberDoubles(values: Float64Array, out: Int32Array): void {
     const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
     for (let row = 0; row < values.length; row++)
-      out[row] = this.numberKey(words[2 * row], words[2 * row + 1], KEY_BYTES, row, onNew);
+      out[row] = this.numberKey(words[2 * row], words[2 * row + 1], KEY_BYTES, row);
   }
 
-  private numberTexts({ bytes, starts, ends }: Omit<TextCells, 'kind'>, out: Int32Array, onNew: OnNewCell): void {
+  private numberTexts({ bytes, starts, ends }: Omit<TextCells, 'kind'>, out: Int32Array): void {
     const view = viewOf(bytes);
     const lastKey = bytes.length - KEY_BYTES;
+    let { slots } = this;
     for (let row = 0; row < starts.length; row++) {
       const start = starts[row];
-      const length = ends[row] - start;
-      if (length > KEY_BYTES) out[row] = this.numberLongText(view, start, length, row, onNew);
-      else if (start > lastKey) out[row] = this.numberLastText(bytes.subarray(start, start + length), row, onNew);
+      const length = (ends[row] - start) | 0;
+      if (length > KEY_BYTES) out[row] = this.numberLongText(view, start, length, row);
+      else if (start > lastKey) out[row] = this.numberLastText(bytes.subarray(start, start + length), row);
       else {
         const low = view.getInt32(start, true) & LOW_BITS[length];
-        out[row] = this.numberKey(low, view.getInt32(start + 4, true) & HIGH_BITS[length], length, row, onNew);
+        const high = length > 4 ? view.getInt32(start + 4, true) & HIGH_BITS[length] : 0;
+        // Nearly every cell is found in its first slot.
+        const at = (hashOf(low, high) << 2) & (slots.length - 1);
+        if (slots[at] === low && slots[at | 1] === high && slots[at | 2] === length && slots[at | 3] !== 0) {
+          out[row] = slots[at | 3] - 1;
+          continue;
+        }
+        out[row] = this.numberKey(low, high, length, row);
       }
+      ({ slots } = this);
     }
   }
 
   /** For a short text so near the end of its buffer that two whole words cannot be read there. */
-  private numberLastText(text: Buffer, row: number, onNew: OnNewCell): number {
+  private numberLastText(text: Buffer, row: number): number {
     const key = Buffer.concat([text], KEY_BYTES);
-    return this.numberKey(key.readInt32LE(0), key.readInt32LE(4), text.length, row, onNew);
+    return this.numberKey(key.readInt32LE(0), key.readInt32LE(4), text.length, row);
   }
 
-  private numberKey(low: number, high: number, length: number, row: number, onNew: OnNewCell): number {
+  private numberKey(low: number, high: number, length: number, row: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
     let at = (hashOf(low, high) << 2) & mask;
     for (; slots[at + 3] !== 0; at = (at + 4) & mask)
       if (slots[at] === low && slots[at + 1] === high && slots[at + 2] === length) return slots[at + 3] - 1;
-    return this.add(at, low, high, length, row, onNew);
+    return this.add(at, low, high, length, row);
   }
 
-  private numberLongText(view: DataView, start: number, length: number, row: number, onNew: OnNewCell): number {
+  private numberLongText(view: DataView, start: number, length: number, row: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
     const high = view.getInt32(start + length - 4, true);
@@ -139,7 +160,7 @@ export class DistinctCells {
       if (isSameText(view, start, this.texts, this.offsets[slots[at + 3] - 1], length)) return slots[at + 3] - 1;
     }
     this.keep(new Uint8Array(view.buffer, view.byteOffset + start, length));
-    return this.add(at, low, high, length, row, onNew);
+    return this.add(at, low, high, length, row);
   }
 
   private keep(text: Uint8Array): void {
@@ -152,7 +173,7 @@ export class DistinctCells {
     this.textBytes.set(text, offset);
   }
 
-  private add(at: number, low: number, high: number, length: number, row: number, onNew: OnNewCell): number {
+  private add(at: number, low: number, high: number, length: number, row: number): number {
     const { slots } = this;
     const number = this.size++;
     slots[at] = low;
@@ -160,7 +181,7 @@ export class DistinctCells {
     slots[at + 2] = length;
     slots[at + 3] = number + 1;
     if (8 * this.size > slots.length) this.grow();
-    onNew(number, row);
+    newRows[newCount++] = row;
     return number;
   }
 

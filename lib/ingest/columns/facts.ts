@@ -2,8 +2,8 @@ import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, isAmount, spel
 import { type BlockColumn, cellAt, lengthOf } from '../../formats/table.js';
 import { looksLikeTime } from '../../formats/times/detect.js';
 import { isTyped } from '../../formats/times/joined.js';
-import { DistinctCells } from './distinct-cells.js';
-import { type DistinctCount, addDistinct, addHash, hashBytes } from './distinct-count.js';
+import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
+import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
 
@@ -26,6 +26,11 @@ type CountName = (typeof COUNTS)[number];
 
 const IS = Object.fromEntries(COUNTS.map((name, bit) => [name, 1 << bit])) as Record<CountName, number>;
 
+/** Where this share of a sample's cells differ, those of the other rows are taken to differ too. */
+const ALL_DISTINCT = 0.95;
+/** Of the slots in which typed numbers are remembered: 4,096 doubles fit the processor's first cache. */
+const RECENT_BITS = 12;
+
 /** The facts of some rows of a column, in a form that adds up. */
 export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: DistinctCount };
 
@@ -34,6 +39,14 @@ export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
   into.min = Math.min(into.min, more.min);
   into.max = Math.max(into.max, more.max);
   addDistinct(into.distinct, more.distinct);
+}
+
+/** The facts of a whole column, from those of one in `scale` of its rows. */
+export function scaledFacts(gathered: GatheredFacts, scale: number): Omit<ColumnFacts, 'name' | 'alone'> {
+  const facts = { ...gathered, distinct: countDistinct(gathered.distinct) };
+  if (facts.distinct >= ALL_DISTINCT * facts.filled) facts.distinct *= scale;
+  for (const name of COUNTS) facts[name] *= scale;
+  return facts;
 }
 
 const KEY = /^(?:\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?|[\da-f]{24,})$/i;
@@ -71,13 +84,20 @@ export class FactGatherer {
   };
   private readonly distinct = new DistinctCells(true);
   /** By the number of a distinct cell, its bits of `IS`. */
-  private readonly kinds: number[] = [];
+  private readonly ownKinds: number[] = [];
+  /** The same by a reader's numbers. */
+  private readonly readerKinds: number[] = [];
+  private recent: Float64Array | undefined;
 
   constructor(private readonly missing: MissingValues) {}
 
-  add(cells: BlockColumn): void {
-    const { kinds } = this;
-    const numbers = this.distinct.number(cells, (number, row) => (kinds[number] = this.kindAt(cells, row)));
+  /** `numbered` comes from the column's one reader, which must then hand over every block that it numbers. */
+  add(cells: BlockColumn, numbered?: NumberedCells | void): void {
+    if (!numbered && cells.kind === 'numbers') return this.addNumbers(cells.values);
+    if (!numbered) this.distinct.number(cells, () => {});
+    const { numbers, newRows } = numbered || lastNumbered();
+    const kinds = numbered ? this.readerKinds : this.ownKinds;
+    for (const row of newRows) kinds[numbers[row]] = this.kindAt(cells, row);
     for (let row = 0, rows = lengthOf(cells); row < rows;) {
       const [first, kind] = [row, kinds[numbers[row]]];
       while (row < rows && kinds[numbers[row]] === kind) row++;
@@ -88,6 +108,28 @@ export class FactGatherer {
       for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];
       cellsByKind[kind] = 0;
     }
+  }
+
+  /** Typed numbers need no parsing, so only their hashing is worth sparing. */
+  private addNumbers(values: Float64Array): void {
+    const recent = (this.recent ??= new Float64Array(1 << RECENT_BITS).fill(NaN));
+    const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+    let [skipped, fractions] = [0, 0];
+    for (let row = 0; row < values.length; row++) {
+      const value = values[row];
+      const slot = Math.imul(words[2 * row] ^ words[2 * row + 1], 0x9e3779b1) >>> (32 - RECENT_BITS);
+      if (recent[slot] !== value) {
+        if (this.number(value, false, false) === 0) {
+          skipped++;
+          continue;
+        }
+        recent[slot] = value;
+      }
+      if (Math.floor(value) !== value) fractions++;
+    }
+    this.facts.filled += values.length - skipped;
+    this.facts.numbers += values.length - skipped;
+    this.facts.integers += values.length - skipped - fractions;
   }
 
   private kindAt(cells: BlockColumn, row: number): number {

@@ -7,7 +7,7 @@ import { isNamedAsTime, wordsOf } from '../../formats/names.js';
 import { type BlockColumn, type TextCells, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules, ReaderSettings } from './column-type.js';
 import { noEvidence } from './decimals.js';
-import { DistinctCells } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
 import {
   type ColumnFacts,
   IDENTIFIER,
@@ -47,7 +47,7 @@ export class NumberReader implements ColumnReader {
     );
   }
 
-  read(cells: BlockColumn, out: Float64Array): void {
+  read(cells: BlockColumn, out: Float64Array): NumberedCells | void {
     const { values, marks, evidence } = this;
     const { missing } = this.settings;
     if (cells.kind === 'numbers') {
@@ -69,6 +69,7 @@ export class NumberReader implements ColumnReader {
     }
     evidence['.'] += shown % SHOWS[','];
     evidence[','] += Math.floor(shown / SHOWS[',']);
+    return lastNumbered();
   }
 
   profileOf(values: Float64Array, limit: number): Profile {

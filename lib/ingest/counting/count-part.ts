@@ -11,6 +11,7 @@ import { type NeededColumn, matchColumns, missingColumns, needsOf } from '../../
 import { type TimeReader, timeReader } from '../../formats/times/reader.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import { type CountJob, MOST_NAMES, type PartCount, type ReadTotals, monitoredOf } from './job.js';
+import { type OnRead, PartFacts } from './part-facts.js';
 import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
 import { RowBuffer } from './row-buffer.js';
 import { throwIfStopped } from './stop.js';
@@ -74,7 +75,7 @@ class PartCounter {
     };
   }
 
-  add(block: Block): void {
+  add(block: Block, onRead?: OnRead): void {
     const { buffer, totals } = this;
     this.note(block);
     const timeCells = block.columns.slice(buffer.columns.length);
@@ -85,7 +86,7 @@ class PartCounter {
     if (instants) totals.rejected += this.index.place(instants, windows);
     else if (block.rows > 0)
       windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
-    buffer.add(block);
+    buffer.add(block, onRead);
     this.noteInvalid(block, start);
     if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
   }
@@ -192,9 +193,11 @@ export async function countPart(job: CountJob, part: FilePart): Promise<PartCoun
   const needs = needsOfJob(job);
   requireInHeader(job, needs);
   const counter = new PartCounter(job, part, needs);
-  for await (const block of readBlocks(job.table, part, needs)) {
+  const gathering = job.factsOf && new PartFacts(job, job.factsOf, needs);
+  for await (const block of readBlocks(job.table, part, gathering?.needs ?? needs)) {
     throwIfStopped(job.stop);
-    counter.add(block);
+    if (gathering) gathering.add(block, (own, onRead) => counter.add(own, onRead));
+    else counter.add(block);
   }
-  return counter.finish();
+  return { ...counter.finish(), facts: gathering?.facts };
 }

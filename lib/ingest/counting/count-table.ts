@@ -2,14 +2,13 @@ import { auxiliaryColumns } from '../../aggregates/catalog.js';
 import { calendarOf } from '../../datasets/definition.js';
 import type { DecimalMark, FileFormat } from '../../datasets/format.js';
 import { iso } from '../../platform/clock.js';
-import type { BatchReport, CountPlan, Counted } from '../counts.js';
+import type { BatchReport, CountPlan, Counted, TypedColumn } from '../counts.js';
 import type { FileTable } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { settleTimes, timeRules } from '../../formats/times/order.js';
 import { type SettledMarks, likelyMark, markMatters, settleMarks } from '../columns/decimals.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
-import { addFacts } from './gather-facts.js';
-import { type Inference, inferColumns } from './infer-columns.js';
+import { chooseColumns } from './choose-columns.js';
 import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
 import { type Finished, type PiecedSlice, joinSlices } from './pieces.js';
 import { addTotals, reportOf, requireColumns, requireFewRejected } from './report.js';
@@ -27,12 +26,6 @@ export interface CountContext extends Pick<CountJob, 'folder' | 'stop'> {
 /** The bytes of pieces that one thread merges at a time. */
 const MERGE_TASK_BYTES = 8 << 20;
 
-async function columnsOf(table: FileTable, plan: CountPlan, { workers, stop }: CountContext): Promise<Inference> {
-  if (plan.columns) return { columns: plan.columns, leftOut: [] };
-  const parts = await mapOnThreads(table.parts, (part) => workers.gatherFacts(table, part, plan, stop));
-  return inferColumns(addFacts(parts, table.limits), plan, table.names);
-}
-
 interface CountPass {
   job: CountJob;
   parts: PartCount[];
@@ -41,9 +34,9 @@ interface CountPass {
   decimals: SettledMarks;
 }
 
-async function pass(job: CountJob, workers: Workers): Promise<CountPass> {
+async function pass(job: CountJob, workers: Workers, counted?: PartCount[]): Promise<CountPass> {
   const { table, plan, columns, timing } = job;
-  const parts = await mapOnThreads(table.parts, (part) => workers.countPart(job, part));
+  const parts = counted ?? (await mapOnThreads(table.parts, (part) => workers.countPart(job, part)));
   const totals = addTotals(parts.map((part) => part.totals));
   requireColumns(totals);
   const times =
@@ -57,8 +50,8 @@ async function pass(job: CountJob, workers: Workers): Promise<CountPass> {
 }
 
 /** The date order and decimal marks come from the whole file, so it is read on a guess, and again if that was wrong. */
-async function settledPass(job: CountJob, workers: Workers): Promise<CountPass> {
-  const first = await pass(job, workers);
+async function settledPass(job: CountJob, workers: Workers, counted?: PartCount[]): Promise<CountPass> {
+  const first = await pass(job, workers, counted);
   const { times, decimals, totals } = first;
   const misread = totals.columns.some(
     ({ evidence }, at) => markMatters(evidence) && decimals.marks[at] !== job.marks[at],
@@ -127,28 +120,21 @@ function timingOf(table: FileTable, plan: CountPlan, { at, reference }: CountCon
   return plan.time?.columns ? timeRules(plan.time, plan.format, plan.remembered, table.format.type) : at;
 }
 
+function jobOf(table: FileTable, plan: CountPlan, monitored: TypedColumn[], setting: CountContext): CountJob {
+  const { folder, stop, reference } = setting;
+  const auxiliary = auxiliaryColumns(plan).map((column) => (reference ? { ...column, optional: true } : column));
+  const columns = [...monitored, ...auxiliary];
+  const marks = columns.map(({ name }) => likelyMark(plan, name));
+  const timing = timingOf(table, plan, setting);
+  return { table, plan, columns, marks, calendar: calendarOf(plan), timing, folder, stop };
+}
+
 /** Counts a table that has been opened. */
 export async function countTable(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
-  const { workers, folder, stop } = setting;
-  const { columns, leftOut } = await columnsOf(table, plan, setting);
-  const auxiliary = auxiliaryColumns(plan).map((column) =>
-    setting.reference ? { ...column, optional: true } : column,
-  );
-  const read = [...columns, ...auxiliary];
-  const marks = read.map(({ name }) => likelyMark(plan, name));
-  const settled = await settledPass(
-    {
-      table,
-      plan,
-      columns: read,
-      marks,
-      calendar: calendarOf(plan),
-      timing: timingOf(table, plan, setting),
-      folder,
-      stop,
-    },
-    workers,
-  );
+  const { workers } = setting;
+  const jobFor = (columns: TypedColumn[]): CountJob => jobOf(table, plan, columns, setting);
+  const { columns, leftOut, parts } = await chooseColumns(table, plan, jobFor, setting);
+  const settled = await settledPass(jobFor(columns), workers, parts);
   const { totals, times, decimals } = settled;
   requireFewRejected(totals, plan, table);
   requireFewIds(totals.rows, plan);

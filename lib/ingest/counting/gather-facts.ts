@@ -1,9 +1,10 @@
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { CountPlan } from '../counts.js';
-import { missingValuesOf } from '../../formats/cells.js';
+import { type MissingValues, missingValuesOf } from '../../formats/cells.js';
 import { readBlocks } from '../../formats/blocks.js';
 import { matchColumns } from '../../formats/names.js';
-import type { FilePart, FileTable } from '../../formats/table.js';
+import type { BlockColumn, FilePart, FileTable } from '../../formats/table.js';
+import type { NumberedCells } from '../columns/distinct-cells.js';
 import { FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
 import { type StopFlag, throwIfStopped } from './stop.js';
 
@@ -11,30 +12,63 @@ function requireFewColumns(count: number, limits: Limits): void {
   if (count > limits.columns) throw pastLimit('columns', limits, 'The rows have more keys', 'Send fewer');
 }
 
-/** The facts of every column in a part, by name. The time columns are never monitored, so theirs are left empty. */
+/** By column name, in the order that the columns came. */
+export type TableFacts = Map<string, GatheredFacts>;
+
+type FactSettings = Pick<CountPlan, 'missingValues' | 'time'>;
+
+/** Gathers the facts of every column. The time columns are never monitored, so theirs are left empty. */
+export class TableGatherer {
+  private readonly gatherers = new Map<string, FactGatherer>();
+  private readonly missing: MissingValues;
+  private readonly timeNames: (string | undefined)[];
+
+  constructor(
+    private readonly table: FileTable,
+    { missingValues, time }: FactSettings,
+  ) {
+    const [{ names }, times] = [table, time?.columns ?? []];
+    this.missing = missingValuesOf(missingValues);
+    this.timeNames = names ? [...matchColumns(names, times).values()].map((at) => names[at]) : times;
+  }
+
+  get facts(): TableFacts {
+    return new Map([...this.gatherers].map(([name, { facts }]) => [name, facts]));
+  }
+
+  /** Takes the names of a block, before its cells. */
+  meet(names: string[]): void {
+    for (const name of names) if (!this.gatherers.has(name)) this.gatherers.set(name, new FactGatherer(this.missing));
+    requireFewColumns(this.gatherers.size, this.table.limits);
+  }
+
+  add(name: string, cells: BlockColumn | undefined, numbered?: NumberedCells | void): void {
+    if (cells && !this.timeNames.includes(name)) this.gatherers.get(name)?.add(cells, numbered);
+  }
+}
+
+/** Reads some parts for their facts alone, and says how many rows they have. */
 export async function gatherFacts(
   table: FileTable,
-  part: FilePart,
-  { missingValues, time }: Pick<CountPlan, 'missingValues' | 'time'>,
+  parts: FilePart[],
+  settings: FactSettings,
   stop?: StopFlag,
-): Promise<Map<string, GatheredFacts>> {
-  const missing = missingValuesOf(missingValues);
-  const times = time?.columns ?? [];
-  const timeNames = table.names ? [...matchColumns(table.names, times).values()].map((at) => table.names?.[at]) : times;
-  const gatherers = new Map<string, FactGatherer>();
-  for await (const { names, columns } of readBlocks(table, part)) {
-    throwIfStopped(stop);
-    columns.forEach((cells, at) => {
-      if (!gatherers.has(names[at])) gatherers.set(names[at], new FactGatherer(missing));
-      if (cells && !timeNames.includes(names[at])) gatherers.get(names[at])?.add(cells);
-    });
-    requireFewColumns(gatherers.size, table.limits);
+): Promise<{ facts: TableFacts; rows: number }> {
+  const gatherer = new TableGatherer(table, settings);
+  let rows = 0;
+  for (const part of parts) {
+    for await (const block of readBlocks(table, part)) {
+      throwIfStopped(stop);
+      gatherer.meet(block.names);
+      block.columns.forEach((cells, at) => gatherer.add(block.names[at], cells));
+      rows += block.rows;
+    }
   }
-  return new Map([...gatherers].map(([name, { facts }]) => [name, facts]));
+  return { facts: gatherer.facts, rows };
 }
 
 /** Adds up the facts of a table's parts. */
-export function addFacts(parts: Map<string, GatheredFacts>[], limits: Limits): Map<string, GatheredFacts> {
+export function addFacts(parts: TableFacts[], limits: Limits): TableFacts {
   const all = new Map<string, GatheredFacts>();
   for (const [name, facts] of parts.flatMap((part) => [...part])) {
     const known = all.get(name);

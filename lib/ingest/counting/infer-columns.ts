@@ -5,8 +5,7 @@ import { excerpt } from '../../formats/cells.js';
 import { inferColumn } from '../columns/catalog.js';
 import type { Inferred } from '../columns/inference.js';
 import { matchColumns } from '../../formats/names.js';
-import { countDistinct } from '../columns/distinct-count.js';
-import type { GatheredFacts } from '../columns/facts.js';
+import { type GatheredFacts, scaledFacts } from '../columns/facts.js';
 
 export interface Inference {
   columns: TypedColumn[];
@@ -22,7 +21,12 @@ function flawOfName(name: string, header: string[]): Inferred | undefined {
 }
 
 /** Chooses what to monitor. The time columns, and a model's id and label, are neither monitored nor worth a mention. */
-export function inferColumns(gathered: Map<string, GatheredFacts>, plan: CountPlan, header: string[] = []): Inference {
+export function inferColumns(
+  gathered: Map<string, GatheredFacts>,
+  plan: CountPlan,
+  header: string[] = [],
+  scale = 1,
+): Inference {
   const names = [...gathered.keys()];
   const times = new Set(matchColumns(names, plan.time?.columns ?? []).values());
   const segments = new Map([...matchColumns(names, plan.segments)].map(([name, at]) => [at, name]));
@@ -33,9 +37,7 @@ export function inferColumns(gathered: Map<string, GatheredFacts>, plan: CountPl
     if (times.has(at) || (ofModel.has(at) && !segments.has(at)) || (name === '' && facts.filled === 0)) return;
     const inferred: Inferred =
       flawOfName(name, header) ??
-      (segments.has(at)
-        ? { type: 'categorical' }
-        : inferColumn({ ...facts, name, distinct: countDistinct(facts.distinct), alone }));
+      (segments.has(at) ? { type: 'categorical' } : inferColumn({ ...scaledFacts(facts, scale), name, alone }));
     // Under two spellings, a segment and its column would be sought as two columns.
     if ('type' in inferred) inference.columns.push({ name: segments.get(at) ?? name, type: inferred.type });
     else inference.leftOut.push({ name: excerpt(name, 255), reason: inferred.reason });

@@ -6,6 +6,7 @@ import type { Rejection, FileTable } from '../../formats/table.js';
 import type { TimeFindings } from '../../formats/times/findings.js';
 import type { TimeRules } from '../../formats/times/order.js';
 import type { MarkEvidence } from '../columns/decimals.js';
+import type { TableFacts } from './gather-facts.js';
 import type { Finished, PiecedSlice } from './pieces.js';
 import type { StopFlag } from './stop.js';
 
@@ -27,6 +28,8 @@ export interface CountJob {
   /** Where pieces wait. Absent for a body that is small enough to need none. */
   folder?: string;
   stop?: StopFlag;
+  /** The names of all the table's columns, if their facts are to be gathered on the way. */
+  factsOf?: string[];
 }
 
 export interface ColumnTotals {
@@ -56,4 +59,6 @@ export interface ReadTotals {
 }
 
 /** The only part of a table, if it fitted one buffer, comes back finished. */
-export type PartCount = { totals: ReadTotals } & ({ pieced: PiecedSlice[] } | { finished: Finished });
+export type PartCount = { totals: ReadTotals; facts?: TableFacts } & (
+  { pieced: PiecedSlice[] } | { finished: Finished }
+);

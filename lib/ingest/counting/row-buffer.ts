@@ -9,6 +9,7 @@ import { COLUMN_RULES } from '../columns/catalog.js';
 import type { ColumnReader } from '../columns/column-type.js';
 import { type Rows, cellsOf, groupByKey, splitByCode } from './groups.js';
 import { type CountJob, monitoredOf } from './job.js';
+import type { OnRead } from './part-facts.js';
 
 /** A little more than a part of a Parquet file, so that a part seldom needs two buffers. */
 const BUFFER_CELLS = 10_000_000;
@@ -79,13 +80,14 @@ export class RowBuffer {
   }
 
   /** Takes a block's rows. The caller writes their windows first. */
-  add(block: Block): void {
+  add(block: Block, onRead?: OnRead): void {
     const { filled, columns } = this;
     this.filled += block.rows;
     [...this.readers, ...this.segments].forEach((reader, at) => {
       const [cells, out] = [block.columns[at], columns[at].subarray(filled, this.filled)];
-      if (cells) reader.read(cells, out);
-      else out.fill(MISSING);
+      if (!cells) return void out.fill(MISSING);
+      const numbered = reader.read(cells, out);
+      onRead?.(at, numbered);
     });
     if (this.segments.length > 0) this.requireFewSegments(filled);
   }

@@ -111,6 +111,7 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
     missing_share: 'missing',
     zero_share: '0',
     negative_share: 'negative',
+    whole_share: 'a whole number',
   };
   const state = states[lead.measure];
   if (state) return `${subject} ${state} in ${nowText} of rows${rows} (usually ${usualText})${also}`;

@@ -1,4 +1,4 @@
-import { medianOf, quantileOf, robustScale } from './order-statistics.js';
+import { spreadOf } from './order-statistics.js';
 import { type ForecastRule, forecastRules } from './rules.js';
 import { type TimedSeries, cleanBefore } from './series.js';
 
@@ -10,6 +10,8 @@ export interface Forecast {
   noise: number;
   /** The largest of the recent errors that were not flagged. */
   largestError: number;
+  /** The size that two of them reached. */
+  repeatedError: number;
   /** What the longest cycle alone predicts, or NaN. */
   seasonal: number;
   /** There is too little history to know the cycles. */
@@ -24,12 +26,24 @@ const FEW_ERRORS = 4;
 /** A later rule, which has more ways to fit noise, must err this much less than a simpler one. */
 const SIMPLER_RULE_BONUS = 0.97;
 
+interface Fit {
+  rule: number;
+  expected: number;
+  /** Of its recent errors. */
+  sizes: number[];
+}
+
 /** Forecasts one series by whichever simple rule has erred least on its past. The series may grow between calls. */
 export class Forecaster {
   private readonly rules: ForecastRule[];
-  private readonly errors: (number | undefined)[][];
+  /** Infinity where an error has not been worked out yet. */
+  private readonly errors: number[][];
 
-  constructor(readonly series: TimedSeries) {
+  /** A `steady` series is held against its recent level alone, which costs a tenth of trying every rule. */
+  constructor(
+    readonly series: TimedSeries,
+    private readonly steady = false,
+  ) {
     this.rules = forecastRules(series.calendar.memory);
     this.errors = this.rules.map(() => []);
   }
@@ -40,8 +54,9 @@ export class Forecaster {
 
   readonly errorOf = (rule: number, at: number): number => {
     const errors = this.errors[rule];
-    while (errors.length <= at) errors.push(undefined);
-    return (errors[at] ??= this.series.values[at] - this.predict(rule, at));
+    while (errors.length <= at) errors.push(Infinity);
+    if (errors[at] === Infinity) errors[at] = this.series.values[at] - this.predict(rule, at);
+    return errors[at];
   };
 
   /** Undefined when nothing before `at` can be used. */
@@ -49,40 +64,51 @@ export class Forecaster {
     const { series, rules } = this;
     const { memory } = series.calendar;
     const past = cleanBefore(series, at, memory.errors, memory.errors);
-    let best = { rule: 0, loss: Infinity, sizes: [] as number[], expected: this.predict(0, at) };
-    for (let rule = 0; rule < rules.length; rule++) {
-      const sizes: number[] = [];
-      let total = 0;
-      for (const back of past) {
-        const size = Math.abs(this.errorOf(rule, back));
-        if (Number.isNaN(size)) continue;
-        sizes.push(size);
-        total += size;
-      }
-      const loss = (total / sizes.length) * (1 + 1 / sizes.length);
-      if (sizes.length < LEAST_ERRORS || !(loss < SIMPLER_RULE_BONUS * best.loss)) continue;
-      const expected = this.predict(rule, at);
-      if (!Number.isNaN(expected)) best = { rule, loss, sizes, expected };
-    }
-    const { rule, sizes, expected } = best;
+    const { rule, sizes, expected } = this.steady ? this.levelFit(past, at) : this.bestFit(past, at);
     if (Number.isNaN(expected)) return undefined;
-    const known = sizes.length > 0;
+    const known = sizes.length >= LEAST_ERRORS;
+    const { scale, largest, second } = known ? spreadOf(sizes) : { scale: 0, largest: 0, second: 0 };
     return {
       expected,
-      scale: known ? robustScale(sizes) * (1 + FEW_ERRORS / sizes.length) : 0,
-      noise: known ? medianOf(past.map((back) => series.noise[back])) : 0,
-      largestError: known ? quantileOf(sizes, 1) : 0,
-      seasonal: this.predict(rules.length - 1, at),
-      learning: this.isLearning(at, sizes.length),
+      scale: known ? scale * (1 + FEW_ERRORS / sizes.length) : 0,
+      noise: known ? past.reduce((sum, back) => sum + series.noise[back], 0) / past.length : 0,
+      largestError: largest,
+      repeatedError: second,
+      seasonal: this.predict(this.steady ? rules.length - 2 : rules.length - 1, at),
+      learning: !known || this.isYoung(at),
       rule,
     };
   }
 
+  private levelFit(past: number[], at: number): Fit {
+    const expected = this.predict(0, at);
+    return { rule: 0, expected, sizes: past.map((back) => Math.abs(this.series.values[back] - expected)) };
+  }
+
+  private bestFit(past: number[], at: number): Fit {
+    let [best, least] = [{ rule: 0, expected: this.predict(0, at) }, Infinity];
+    for (let rule = 0; rule < this.rules.length; rule++) {
+      let [count, total] = [0, 0];
+      for (const back of past) {
+        const error = this.errorOf(rule, back);
+        if (Number.isNaN(error)) continue;
+        count++;
+        total += Math.abs(error);
+      }
+      const loss = (total / count) * (1 + 1 / count);
+      if (count < LEAST_ERRORS || !(loss < SIMPLER_RULE_BONUS * least)) continue;
+      const expected = this.predict(rule, at);
+      if (!Number.isNaN(expected)) [best, least] = [{ rule, expected }, loss];
+    }
+    const sizes = past.map((back) => Math.abs(this.errorOf(best.rule, back)));
+    return { ...best, sizes: sizes.filter((size) => !Number.isNaN(size)) };
+  }
+
   /** Counted from the first value, so that a shop that closes at night is not learning for twice as long. */
-  private isLearning(at: number, errors: number): boolean {
+  private isYoung(at: number): boolean {
     const { calendar, values } = this.series;
     let first = calendar.horizon(at);
     while (first < at && Number.isNaN(values[first])) first++;
-    return errors < LEAST_ERRORS || at - first < calendar.memory.learning;
+    return at - first < calendar.memory.learning;
   }
 }

@@ -1,5 +1,5 @@
 import type { ForecastMemory } from './memory.js';
-import { medianOf } from './order-statistics.js';
+import { medianOf, midMeanOf } from './order-statistics.js';
 import { type TimedSeries, cleanBefore } from './series.js';
 
 /** Predicts the value at `at` from those before it; NaN when it cannot. `errorOf` gives another rule's past error. */
@@ -11,10 +11,17 @@ const LATEST = 3;
 const latest = (series: TimedSeries, at: number, count: number): number[] =>
   cleanBefore(series, at, count, series.calendar.memory.search);
 
+function latestValues({ values, flagged, calendar }: TimedSeries, at: number, count: number): number[] {
+  const [found, first] = [[] as number[], Math.max(0, at - calendar.memory.search)];
+  for (let back = at - 1; back >= first && found.length < count; back--)
+    if (!flagged[back] && !Number.isNaN(values[back])) found.push(values[back]);
+  return found;
+}
+
 const level =
   (count: number): ForecastRule =>
   (series, at) =>
-    medianOf(latest(series, at, count).map((back) => series.values[back]));
+    midMeanOf(latestValues(series, at, count));
 
 /** A line through the medians of the newer and the older half of the recent windows. */
 const trend =
@@ -22,11 +29,11 @@ const trend =
   (series, at) => {
     const windows = latest(series, at, count);
     if (windows.length < 2 * LATEST) return NaN;
-    const [newer, older] = [windows.splice(0, windows.length >> 1), windows].map((half) => ({
-      value: medianOf(half.map((back) => series.values[back])),
-      at: medianOf(half),
-    }));
-    return newer.value + ((newer.value - older.value) * (at - newer.at)) / (newer.at - older.at);
+    const half = windows.length >> 1;
+    const values = latestValues(series, at, count);
+    const [newer, older] = [medianOf(values.slice(0, half)), medianOf(values.slice(half))];
+    const [newerAt, olderAt] = [medianOf(windows.slice(0, half)), medianOf(windows.slice(half))];
+    return newer + ((newer - older) * (at - newerAt)) / (newerAt - olderAt);
   };
 
 /** What was flagged on most Saturdays is what Saturdays are like. */
@@ -36,19 +43,22 @@ const seasonal =
     const [clean, odd]: number[][] = [[], []];
     for (const back of calendar.samePlace(at, cycle))
       if (!Number.isNaN(values[back])) (flagged[back] ? odd : clean).push(values[back]);
-    return medianOf(odd.length > Math.max(1, 2 * clean.length) ? odd : clean);
+    return midMeanOf(odd.length > Math.max(1, 2 * clean.length) ? odd : clean);
   };
 
 /** Another rule, moved by its recent errors. This is what follows growth under a cycle. */
 const corrected =
   (rule: ForecastRule, index: number, count: number): ForecastRule =>
   (series, at, errorOf) => {
-    const errors = latest(series, at, count).map((back) => errorOf(index, back));
-    const known = errors.filter((error) => !Number.isNaN(error));
-    return rule(series, at, errorOf) + (known.length < LATEST ? 0 : medianOf(known));
+    const known: number[] = [];
+    for (const back of latest(series, at, count)) {
+      const error = errorOf(index, back);
+      if (!Number.isNaN(error)) known.push(error);
+    }
+    return rule(series, at, errorOf) + (known.length < LATEST ? 0 : midMeanOf(known));
   };
 
-/** The simplest first. The last is the longest cycle at today's level. */
+/** The simplest first. The last two are the longest cycle, as it was and at today's level. */
 export function forecastRules({ recent, cycles }: ForecastMemory): ForecastRule[] {
   const rules = [level(recent), level(LATEST), trend(recent)];
   cycles.forEach((_, cycle) => rules.push(seasonal(cycle), corrected(seasonal(cycle), rules.length, recent / 2)));

@@ -29,6 +29,9 @@ export const VERY_STRONG = 3;
 /** When more segments of one column than this have changed, the table has. */
 export const MOST_SEGMENTS = 2;
 
+/** A segment is named only when it fits this much better than the whole table. One of 85% of the rows just does. */
+export const SEGMENT_ADVANTAGE = 1.15;
+
 export const strengthOf = ({ findings }: Pick<Cause, 'findings'>): number =>
   Math.max(...findings.map(({ strength }) => strength));
 

@@ -1,7 +1,7 @@
 import type { Deviation } from '../signals/deviation.js';
 import type { WindowAssessment } from '../signals/findings.js';
-import { measureOf } from '../signals/measures.js';
-import { type Signal, segmentOf } from '../signals/signal.js';
+import { criteriaOf, measureOf } from '../signals/measures.js';
+import type { Signal } from '../signals/signal.js';
 
 /** Whether the measure is a mean over cells, so that the segments' changes add up to the table's. */
 export const isAdditive = (signal: Signal): boolean => signal.measure !== 'row_share' && !!measureOf(signal).segment;
@@ -14,14 +14,14 @@ export function asMean(signal: Signal, value: number): number {
 
 export const changeOf = (one: Deviation): number => asMean(one, one.observed) - asMean(one, one.expected);
 
+/** So large that no shift in the mix of rows accounts for it: it would be told even without history. */
+export const isGross = (one: Deviation): boolean => isAdditive(one) && Math.abs(one.error) > criteriaOf(one).coldStart;
+
 /** The cells, or the sum of logarithms, beyond those expected. */
 export const excessOf = (one: Deviation): number => one.count * changeOf(one);
 
 /** The excess that remains when each value of a column is held to its own forecast, whatever the mix of values. */
 export function excessWithin(assessment: WindowAssessment, signal: Signal, by: string): number | undefined {
-  const grouping = assessment.history.current.view.groupings.get(by);
-  return grouping?.values.reduce((sum, value) => {
-    const own = assessment.deviation({ ...signal, segment: segmentOf(by, value) });
-    return sum + (own ? excessOf(own) : 0);
-  }, 0);
+  if (!assessment.history.current.view.groupings.has(by)) return undefined;
+  return assessment.across(signal, by).reduce((sum, own) => sum + excessOf(own), 0);
 }

@@ -1,8 +1,9 @@
 import type { Deviation } from '../signals/deviation.js';
 import type { WindowAssessment } from '../signals/findings.js';
+import { measureOf } from '../signals/measures.js';
 import { whereKey } from '../signals/signal.js';
 import { type Cause, STRONG, VERY_STRONG, absorb, strengthOf } from './cause.js';
-import { changeOf, excessOf, excessWithin, isAdditive } from './excess.js';
+import { changeOf, isGross, excessOf, excessWithin, isAdditive } from './excess.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
 
@@ -17,6 +18,12 @@ function groupBy(findings: Deviation[], keyOf: (finding: Deviation) => string): 
   return [...groups.values()];
 }
 
+/** Twice the share of the table that the values of one column gained or lost, which allows for smaller ones unseen. */
+function movedShare({ findings }: Cause, by: string): number {
+  const shares = findings.filter(({ measure, segment }) => measure === 'row_share' && segment!.column === by);
+  return 2 * shares.reduce((sum, one) => sum + Math.abs(changeOf(one)), 0);
+}
+
 /** When one country's rows vanish, every column in which that country differs moves too. */
 function followsFromMix(assessment: WindowAssessment, cause: Cause, volume: Cause): boolean {
   const { lead } = cause;
@@ -26,8 +33,13 @@ function followsFromMix(assessment: WindowAssessment, cause: Cause, volume: Caus
   return [...new Set(volume.lead.segment ? moved.slice(0, 1) : moved)].some((by) => {
     if (lead.measure === 'new_share' || lead.segment?.column === by) return false;
     if (lead.column === by) return volume.kind === 'volume';
+    // Rows that come or go can move a share of cells by no more than their own share.
+    if (!lead.segment && measureOf(lead).unit === 'share' && Math.abs(changeOf(lead)) > movedShare(volume, by))
+      return false;
     const within = isAdditive(lead) ? excessWithin(assessment, lead, by) : undefined;
-    return within === undefined ? strengthOf(cause) < VERY_STRONG : within / excessOf(lead) < LEFT_WITHIN_SEGMENTS;
+    return within === undefined
+      ? !isGross(lead) && strengthOf(cause) < VERY_STRONG
+      : within / excessOf(lead) < LEFT_WITHIN_SEGMENTS;
   });
 }
 

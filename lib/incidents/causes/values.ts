@@ -1,16 +1,17 @@
 import type { Deviation } from '../signals/deviation.js';
-import { LEAST_CELLS, type WindowAssessment } from '../signals/findings.js';
-import { MEASURE_NAMES } from '../signals/measures.js';
+import type { WindowAssessment } from '../signals/findings.js';
+import { LEAST_CELLS, MEASURE_NAMES } from '../signals/measures.js';
 import { segmentOf } from '../signals/signal.js';
-import { type Cause, MOST_SEGMENTS, STRONG, absorb, causeOf } from './cause.js';
-import { asMean, changeOf, excessOf, isAdditive } from './excess.js';
+import { type Cause, MOST_SEGMENTS, SEGMENT_ADVANTAGE, STRONG, absorb, causeOf } from './cause.js';
+import { asMean, changeOf, excessOf, excessWithin, isAdditive } from './excess.js';
 
-/** A segment is named only when it fits this much better than the whole table. One of 85% of the rows just does. */
-const SEGMENT_ADVANTAGE = 1.15;
 /** A segment's error must be this many standard deviations for it to be a suspect. */
 const SUSPECT_DEVIATIONS = 3;
-/** A second condition narrows the rows when it holds this much of the change in at most this share of the table. */
-const SECOND_CONDITION = { excess: 0.88, rows: 0.7 };
+/**
+ * A second condition narrows the rows when it holds this much of the change in at most this share of the table,
+ * and neither condition leaves more than this much of it elsewhere.
+ */
+const SECOND_CONDITION = { excess: 0.88, rows: 0.7, elsewhere: 0.2 };
 /** It is looked for when at most this share of the first segment's cells changed. */
 const PART_OF_SEGMENT = 0.75;
 /** A measure that comes earlier in the table leads unless another is this many times stronger. */
@@ -65,13 +66,18 @@ function narrowed(
   suspects: Deviation[],
 ): Partial<Cause> {
   const cells = cellsChanged(assessment, best, table);
-  if (!(cells < PART_OF_SEGMENT * best.count)) return {};
+  const holdsAll = (one: Deviation): boolean => {
+    const whole = excessWithin(assessment, one, one.segment!.column)!;
+    return Math.abs(whole / excessOf(one) - 1) <= SECOND_CONDITION.elsewhere;
+  };
+  if (!(cells >= LEAST_CELLS && cells < PART_OF_SEGMENT * best.count) || !holdsAll(best)) return {};
   const second = suspects.find(
     (one) =>
       one.segment!.column !== best.segment!.column &&
       one.count <= SECOND_CONDITION.rows * table.count &&
       excessOf(one) / excessOf(best) >= SECOND_CONDITION.excess &&
-      cells < PART_OF_SEGMENT * one.count,
+      cells < PART_OF_SEGMENT * one.count &&
+      holdsAll(one),
   );
   if (!second) return {};
   const rows = Math.round(Math.max(cells, (best.count * second.count) / table.count));

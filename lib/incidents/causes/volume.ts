@@ -2,7 +2,7 @@ import type { Deviation } from '../signals/deviation.js';
 import type { WindowAssessment } from '../signals/findings.js';
 import { HALF_ROW } from '../signals/measures.js';
 import { TABLE_ROWS, segmentOf } from '../signals/signal.js';
-import { type Cause, MOST_SEGMENTS, STRONG, absorb, causeOf } from './cause.js';
+import { type Cause, MOST_SEGMENTS, SEGMENT_ADVANTAGE, STRONG, absorb, causeOf } from './cause.js';
 
 interface Counts {
   observed: number;
@@ -97,9 +97,13 @@ export function volumeCauses(assessment: WindowAssessment, findings: Deviation[]
   const best = segments.find((one) => Math.abs(logRatio(one)) > Math.abs(logRatio(without(table, [one]))));
   const changed = best ? changedWith(best, segments, table) : [];
 
+  const isMost = ({ expected }: Counts): boolean => 2 * expected > table.expected;
+  const advantage = best && isMost(best) ? SEGMENT_ADVANTAGE : 1;
+
   let causes: Cause[];
-  if (whole && (!best || deviance(best) < deviance(table) || changed.length > MOST_SEGMENTS)) {
-    const apart = changed.length > MOST_SEGMENTS ? [] : changed.filter(({ share }) => share.strength >= STRONG);
+  if (whole && (!best || deviance(best) < advantage * deviance(table) || changed.length > MOST_SEGMENTS)) {
+    const apart =
+      changed.length > MOST_SEGMENTS ? [] : changed.filter((one) => one.share.strength >= STRONG && !isMost(one));
     const covers = apart.length > 0 && Math.abs(logRatio(without(table, apart))) < total.margin;
     causes = [...(covers ? [] : [whole]), ...apart.map(segmentCause)];
   } else if (best) {

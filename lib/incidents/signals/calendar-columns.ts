@@ -14,17 +14,19 @@ const mostly = <T>(items: T[], holds: (item: T, at: number) => boolean): boolean
   items.filter(holds).length >= MOSTLY * items.length;
 
 function recentSummaries(history: SignalHistory, name: string): ColumnSummary[] {
-  const { windows, memory } = history;
-  return windows.slice(-1 - memory.search, -1).flatMap(({ view }) => {
-    const own = view.columns.get(name);
-    return own?.count ? own : [];
-  });
+  const { windows, memory, now } = history;
+  const past: ColumnSummary[] = [];
+  for (let at = Math.max(0, now - memory.search); at < now; at++) {
+    const own = windows[at].view.columns.get(name);
+    if (own?.count) past.push(own);
+  }
+  return past;
 }
 
 /** A running id, or a time as a number: each window's values lie above the last one's. */
 function isCounter(past: ColumnSummary[]): boolean {
-  const steps = past.slice(1).map(({ numbers }, at) => [past[at].numbers, numbers]);
-  return steps.length >= 2 && mostly(steps, ([before, now]) => !!before && !!now && now.low > before.high);
+  const rises = ({ numbers }: ColumnSummary, at: number): boolean => !!numbers && numbers.low > past[at].numbers!.high;
+  return past.length > 2 && past.every(({ numbers }) => numbers) && mostly(past.slice(1), rises);
 }
 
 /** One value a window, which has changed before, or now changes as a month or a count of weeks does. */

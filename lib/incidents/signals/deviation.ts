@@ -3,6 +3,8 @@ import { monthlyEffect } from '../../detectors/forecast/month-turn.js';
 import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import { cleanBefore } from '../../detectors/forecast/series.js';
 import type { Sensitivity } from '../../detectors/policy.js';
+import type { WindowUnit } from '../../windows/calendar.js';
+import { evenCounts } from './duplicates.js';
 import type { SignalHistory } from './history.js';
 import { HALF_ROW, MEASURES, type Observation, criteriaOf, measureOf } from './measures.js';
 import { type Signal, signalKey } from './signal.js';
@@ -25,15 +27,26 @@ export interface Deviation extends Signal {
   forecast: Forecast;
   /** The calendar accounts for it, though the rule that errs least does not. */
   excused: boolean;
+  /** Its place in the month has set it apart before. */
+  monthly: boolean;
 }
 
 /** Multiplies both the standard deviations and the floors. */
 export const STRICTNESS: Record<Sensitivity, number> = { low: 1.5, normal: 1, high: 0.75 };
 
-/** An error that went unflagged lately is no news, and neither is one a little larger. */
+/** An error that went unflagged twice lately is no news, and neither is one a little larger. */
 const PAST_ERROR_MARGIN = 1.2;
 /** A value this near to another plausible forecast, as a share of the margin, is taken to follow it. */
 export const NEAR = 0.6;
+/** In times the sampling noise: chance goes this far about once in a million windows. */
+const CHANCE = 4.9;
+/** More windows and more columns give more chances of a false alarm, so the deviations grow by this power of both. */
+const MULTIPLICITY = { power: 0.1, usualColumns: 5, least: 0.7, most: 1.3 };
+const WINDOWS_A_DAY: Record<WindowUnit, number> = { hour: 24, day: 1, week: 1 / 7, month: 1 / 30 };
+/** A segment's rows matter once they change by this share of the table, or else by this much in log odds (4 times). */
+const SEGMENT_MATTERS = { shareOfTable: 0.06, logOdds: 1.4 };
+/** However many counts are even, rows that were loaded twice must stand this many deviations above their forecast. */
+const LEAST_DEVIATIONS_TWICE = 2;
 
 /** A count's noise depends on its size, so a test between two sizes takes the middle of theirs. */
 function samplingNoise({ measure }: Signal, seen: Observation, expected: number, rows: number): number {
@@ -51,6 +64,26 @@ function pooledDeviation(history: SignalHistory, signal: Signal): number {
   return Math.hypot(medianOf(past.map(deviationAt)), deviationAt(now)) * Math.SQRT1_2;
 }
 
+function multiplicity({ calendar, current }: SignalHistory, { column }: Signal): number {
+  const { power, usualColumns, least, most } = MULTIPLICITY;
+  const columns = column === null ? 1 : current.view.columns.size / usualColumns;
+  return Math.max(least, Math.min(most, (WINDOWS_A_DAY[calendar.unit] * columns) ** power));
+}
+
+function floorOf(history: SignalHistory, signal: Signal, seen: Observation, forecast: Forecast): number {
+  const { floor, coldStart } = criteriaOf(signal);
+  const least = forecast.learning ? coldStart : floor;
+  if (signal.measure === 'row_share') {
+    const share = MEASURES.row_share.natural(forecast.expected);
+    const part = SEGMENT_MATTERS.shareOfTable / Math.min(share, 1 - share);
+    const needed = seen.value > forecast.expected === share < 0.5 ? Math.log1p(part) : -Math.log(Math.max(0, 1 - part));
+    return Math.max(least, Math.min(needed, SEGMENT_MATTERS.logOdds));
+  }
+  if (!measureOf(signal).inDeviations || least === Infinity) return least;
+  // A constant has no deviation, and its mean is off in the last digits only.
+  return least * Math.max(pooledDeviation(history, signal), 1e-9 * Math.abs(seen.value));
+}
+
 /** Undefined when the signal has no value in this window, or no past. */
 export function deviationOf(history: SignalHistory, signal: Signal, strictness: number): Deviation | undefined {
   const { now, current, index } = history;
@@ -60,26 +93,53 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
   if (!seen || !forecaster || !forecast) return undefined;
 
   const criteria = criteriaOf(signal);
+  const { dayOfMonth, workingDayOfMonth } = index.positions[now];
+  const effectOf = (names: string[], least: number): number => monthlyEffect(forecaster.series, now, names, least);
   const noise = samplingNoise(signal, seen, forecast.expected, current.view.rows);
   // A window that is smaller than those learned from is noisier than their errors show.
   const scale = Math.max(noise, Math.sqrt(forecast.scale ** 2 + Math.max(0, noise ** 2 - forecast.noise ** 2)));
-  const unit = measureOf(signal).inDeviations ? pooledDeviation(history, signal) : 1;
-  const least = forecast.learning ? criteria.coldStart : criteria.floor;
-  // A constant has no deviation, and its mean is off in the last digits only.
-  const floor = least === Infinity ? least : strictness * least * Math.max(unit, 1e-9 * Math.abs(seen.value));
-  const margin = Math.max(floor, strictness * criteria.deviations * scale, PAST_ERROR_MARGIN * forecast.largestError);
-
-  const { dayOfMonth, workingDayOfMonth } = index.positions[now];
-  const effectOf = (names: string[]): number => monthlyEffect(forecaster.series, now, names, NEAR * margin);
-  const expected = forecast.expected + monthlyEffect(forecaster.series, now, dayOfMonth, margin);
+  const deviations = criteria.deviations * multiplicity(history, signal);
+  let floor = strictness * floorOf(history, signal, seen, forecast);
+  let margin = Math.max(
+    floor,
+    strictness * Math.max(deviations * scale, CHANCE * noise),
+    PAST_ERROR_MARGIN * forecast.repeatedError,
+  );
+  const usualEffect = signal.column !== null && signal.segment ? 0 : effectOf(dayOfMonth, margin);
+  const expected = forecast.expected + usualEffect;
   const error = seen.value - expected;
+
+  const even = signal.column === null && error > 0 && !forecast.learning ? evenCounts(current.view, signal.segment) : 0;
+  if (even > 1) {
+    // Each even count doubles the odds of a second load, as 2 ln 2 more in the squared deviations would.
+    const eased = (needed: number): number =>
+      Math.sqrt(Math.max(LEAST_DEVIATIONS_TWICE ** 2, needed ** 2 - 2 * Math.LN2 * even));
+    floor = strictness * Math.max(criteria.floor, floor / strictness / Math.sqrt(even));
+    margin = Math.min(margin, Math.max(floor, strictness * Math.max(eased(deviations) * scale, eased(CHANCE) * noise)));
+  }
+
   const strength = Math.abs(error) / (margin * (error < 0 ? (criteria.fall ?? 1) : 1)) || 0;
   const isNear = (other: number): boolean => Math.abs(seen.value - other) < NEAR * margin;
-  const excused =
-    strength > NEAR &&
-    (isNear(forecast.seasonal + expected - forecast.expected) ||
-      [dayOfMonth, workingDayOfMonth].map(effectOf).some((effect) => effect && isNear(forecast.expected + effect)));
-  const { value: observed, count } = seen;
-  const key = signalKey(signal);
-  return { ...signal, key, observed, expected, error, scale, floor, margin, strength, count, forecast, excused };
+  const followsMonth = (names: string[]): boolean => {
+    const effect = effectOf(names, NEAR * margin);
+    return effect !== 0 && isNear(forecast.expected + effect);
+  };
+  const asInOtherMonths = strength > NEAR && [dayOfMonth, workingDayOfMonth].some(followsMonth);
+  return {
+    measure: signal.measure,
+    column: signal.column,
+    segment: signal.segment,
+    key: signalKey(signal),
+    observed: seen.value,
+    count: seen.count,
+    expected,
+    error,
+    scale,
+    floor,
+    margin,
+    strength,
+    forecast,
+    excused: asInOtherMonths || (strength > NEAR && isNear(forecast.seasonal + usualEffect)),
+    monthly: asInOtherMonths || usualEffect !== 0,
+  };
 }

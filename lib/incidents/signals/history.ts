@@ -105,17 +105,16 @@ export class SignalHistory {
     if (signal.measure !== 'new_share') return measureOf(signal).observe(view, signal);
     const rows = unseen.get(signal.column!);
     if (rows === undefined) return undefined;
-    const listed = [...view.valueCounts(signal.column!)!.rows].filter(([value]) => value !== '');
-    return shareObservation(
-      rows,
-      listed.reduce((sum, [, count]) => sum + count, 0),
-    );
+    const { count, categories } = view.columns.get(signal.column!)!;
+    return shareObservation(rows, categories?.counts.reduce((sum, own) => sum + own, 0) ?? count);
   }
 
   forecasterOf(signal: Signal): Forecaster {
     const key = signalKey(signal);
+    // The measures of columns within segments are most of the signals, and follow the calendar least.
+    const steady = signal.column !== null && signal.segment !== null;
     const forecaster =
-      this.forecasters.get(key) ?? new Forecaster({ calendar: this.index, values: [], noise: [], flagged: [] });
+      this.forecasters.get(key) ?? new Forecaster({ calendar: this.index, values: [], noise: [], flagged: [] }, steady);
     const { values, noise, flagged } = forecaster.series;
     const known = values.length;
     for (let at = known; at < this.windows.length; at++) {
@@ -123,7 +122,7 @@ export class SignalHistory {
       const usable = seen && (seen.count >= LEAST_LEARNED_CELLS || signal.column === null);
       values.push(usable ? seen.value : NaN);
       noise.push(seen?.noise ?? NaN);
-      flagged.push(this.windows[at].flagged.has(key));
+      flagged.push(this.windows[at].flagged.size > 0 && this.windows[at].flagged.has(key));
       // A shift drops the cached series, so those met here are met while it is built from the start.
       for (const shift of this.windows[at].shifts) {
         if (shift.key !== key || signal.measure === 'new_share') continue;

@@ -73,6 +73,11 @@ const location = (statistic: 'mean' | 'low' | 'high', spread: number, words: str
   inDeviations: true,
 });
 
+/** A segment with fewer rows, now and as expected, is not judged. */
+export const LEAST_SEGMENT_ROWS = 20;
+/** A measure over fewer cells is not judged, as when nearly all are blank or 0. */
+export const LEAST_CELLS = 10;
+
 /** Half a row keeps the logarithm of no rows finite. */
 export const HALF_ROW = 0.5;
 
@@ -83,7 +88,7 @@ export const MEASURES = {
     natural: Math.exp,
     unit: 'number',
     label: () => 'Rows',
-    table: { deviations: 3.5, floor: 0.35, coldStart: 2.3 },
+    table: { deviations: 3.2, floor: 0.3, coldStart: 2.3 },
   },
 
   /** The log odds that a row is in the segment. */
@@ -105,8 +110,8 @@ export const MEASURES = {
     observe: ofTotals(({ empty, cells }) => shareObservation(empty, cells)),
     ...asShare,
     label: (column) => `Missing ${column}`,
-    table: { deviations: 5, floor: 0.25, coldStart: 0.5, fall: 2 },
-    segment: { deviations: 5, floor: 0.6, coldStart: 1.1, fall: Infinity },
+    table: { deviations: 5, floor: 0.2, coldStart: 0.5, fall: 2 },
+    segment: { deviations: 5, floor: 0.45, coldStart: 1.1, fall: Infinity },
   },
 
   /** Of the values that are listed. It needs the history of the column's values, so the history observes it. */
@@ -121,8 +126,8 @@ export const MEASURES = {
     observe: ofTotals(({ zeros, cells, empty }, { numbers }) => numbers && shareObservation(zeros, cells - empty)),
     ...asShare,
     label: (column) => `Zeros in ${column}`,
-    table: { deviations: 5, floor: 0.3, coldStart: 1, fall: 1.5 },
-    segment: { deviations: 5, floor: 0.6, coldStart: 1.1, fall: Infinity },
+    table: { deviations: 5, floor: 0.2, coldStart: 1, fall: 2 },
+    segment: { deviations: 5, floor: 0.45, coldStart: 1.1, fall: Infinity },
   },
 
   top_share: {
@@ -139,7 +144,7 @@ export const MEASURES = {
     observe: ofNumbers(({ negatives }, count) => shareObservation(negatives, count)),
     ...asShare,
     label: (column) => `Negative ${column}`,
-    table: { deviations: 5, floor: 0.3, coldStart: 1.2 },
+    table: { deviations: 5, floor: 0.2, coldStart: 1.2 },
   },
 
   /** The mean of ln |x|, which a change of unit moves by the same step whatever the column's shape. */
@@ -152,8 +157,8 @@ export const MEASURES = {
     natural: Math.exp,
     unit: 'number',
     label: (column) => `Typical ${column}`,
-    table: { deviations: 5, floor: 0.3, coldStart: 2 },
-    segment: { deviations: 6, floor: 0.6, coldStart: 2 },
+    table: { deviations: 5, floor: 0.2, coldStart: 2 },
+    segment: { deviations: 5, floor: 0.45, coldStart: 2 },
   },
 
   mean: location('mean', 1, 'Mean', { deviations: 5, floor: 0.5, coldStart: 8 }),
@@ -166,6 +171,13 @@ export const MEASURES = {
     natural: Math.exp,
     unit: 'number',
     label: (column) => `Spread of ${column}`,
+    table: { deviations: 6, floor: 0.6, coldStart: Infinity },
+  },
+
+  whole_share: {
+    observe: ofNumbers(({ whole, zeros }, count) => shareObservation(whole - zeros, count - zeros)),
+    ...asShare,
+    label: (column) => `Whole numbers in ${column}`,
     table: { deviations: 6, floor: 0.6, coldStart: Infinity },
   },
 } satisfies Record<string, Measure>;

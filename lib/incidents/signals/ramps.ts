@@ -1,4 +1,4 @@
-import { medianOf, robustScale } from '../../detectors/forecast/order-statistics.js';
+import { medianOf, spreadOf } from '../../detectors/forecast/order-statistics.js';
 import type { WindowUnit } from '../../windows/calendar.js';
 import type { SignalHistory } from './history.js';
 import type { MeasureName } from './measures.js';
@@ -51,12 +51,12 @@ export function rampOf(history: SignalHistory, signal: Signal, strictness: numbe
   const { present, from, to } = RAMP_SPANS[history.calendar.unit];
   const observed = medianOf(valuesAged(history, signal, 0, present));
   const past = valuesAged(history, signal, from, to, since);
-  const expected = medianOf(past);
   const floor = strictness * RAMP_FLOORS[signal.measure]!;
-  if (!(Math.abs(observed - expected) > floor)) return undefined;
+  if (2 * past.filter((value) => Math.abs(observed - value) > floor).length <= past.length) return undefined;
+  const expected = medianOf(past);
   const margin = Math.max(
     floor,
-    strictness * DEVIATIONS * robustScale(past.map((value) => Math.abs(value - expected))),
+    strictness * DEVIATIONS * spreadOf(past.map((value) => Math.abs(value - expected))).scale,
   );
   return Math.abs(observed - expected) > margin ? { signal, observed, expected, margin } : undefined;
 }

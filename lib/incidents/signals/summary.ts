@@ -5,6 +5,7 @@ import type { Bundle, CategoricalProfile, NumericProfile, Profile } from '../../
 export interface NumberSummary {
   zeros: number;
   negatives: number;
+  whole: number;
   /** The mean and standard deviation of ln |x| over the values that are not 0. */
   logMean: number;
   logDeviation: number;
@@ -35,6 +36,8 @@ export interface WindowSummary {
   rows: number;
   /** Ascending by name. */
   columns: ColumnSummary[];
+  /** Set when every value of every column came an even number of times: the most values that a column has. */
+  evenCounts?: number;
   breakdown?: Breakdown;
 }
 
@@ -45,15 +48,18 @@ const TRIMMED = 0.02;
 const LISTED_CATEGORIES = 32;
 const LONGEST_CATEGORY = 100;
 
-/** The mean of `term` over the values whose rank, as a share, lies between `from` and `to`. */
-function meanBetween({ values, counts, count }: NumericProfile, from: number, to: number, term = (x: number) => x) {
+/** The mean of the values whose rank, as a share, lies between `from` and `to`, and their variance. */
+function between({ values, counts, count }: NumericProfile, from: number, to: number) {
   const [first, last] = [from * count, to * count];
-  let total = 0;
+  let [origin, total, squares] = [NaN, 0, 0];
   for (let at = 0, rank = 0; at < values.length && rank < last; rank += counts[at++]) {
-    const rows = Math.min(rank + counts[at], last) - Math.max(rank, first);
-    if (rows > 0) total += term(values[at]) * (rows / (last - first));
+    const share = (Math.min(rank + counts[at], last) - Math.max(rank, first)) / (last - first);
+    if (share <= 0) continue;
+    if (Number.isNaN(origin)) origin = values[at];
+    total += share * (values[at] - origin);
+    squares += share * (values[at] - origin) ** 2;
   }
-  return total;
+  return { mean: origin + total, variance: Math.max(0, squares - total ** 2) || 0 };
 }
 
 /** Stored as JSON, which has no infinity. */
@@ -63,9 +69,10 @@ const rounded = (value: number, digits = 5): number => Number(finite(value).toPr
 
 function summariseNumbers(profile: NumericProfile): NumberSummary {
   const { values, counts, count } = profile;
-  let [zeros, negatives, logs, squares] = [0, 0, 0, 0];
+  let [zeros, negatives, whole, logs, squares] = [0, 0, 0, 0, 0];
   for (let at = 0; at < values.length; at++) {
     if (values[at] < 0) negatives += counts[at];
+    if (Number.isInteger(values[at])) whole += counts[at];
     if (values[at] === 0) zeros += counts[at];
     else {
       const log = Math.log(Math.abs(values[at]));
@@ -74,29 +81,31 @@ function summariseNumbers(profile: NumericProfile): NumberSummary {
     }
   }
   const sized = Math.max(1, count - zeros);
-  const mean = meanBetween(profile, TRIMMED, 1 - TRIMMED);
-  const variance = meanBetween(profile, TRIMMED, 1 - TRIMMED, (value) => (value - mean) ** 2);
+  const { mean, variance } = between(profile, TRIMMED, 1 - TRIMMED);
   // Five digits of the spread, however far from 0 the values lie.
   const digits = Math.min(12, 5 + Math.max(0, Math.ceil(Math.log10(Math.abs(mean) / Math.sqrt(variance)) || 0)));
   const isConstant = Math.sqrt(variance) <= 1e-12 * Math.abs(mean);
   return {
     zeros,
     negatives,
+    whole,
     logMean: rounded(logs / sized),
     logDeviation: rounded(Math.sqrt(Math.max(0, squares / sized - (logs / sized) ** 2)), 3),
     mean: rounded(mean, digits),
     deviation: isConstant ? 0 : rounded(Math.sqrt(variance), 3),
-    low: rounded(meanBetween(profile, TRIMMED, 0.25), digits),
-    high: rounded(meanBetween(profile, 0.75, 1 - TRIMMED), digits),
+    low: rounded(between(profile, TRIMMED, 0.25).mean, digits),
+    high: rounded(between(profile, 0.75, 1 - TRIMMED).mean, digits),
   };
 }
 
 function commonest({ values, counts }: CategoricalProfile): ColumnSummary['categories'] {
-  const least = Float64Array.from(counts).sort().at(-LISTED_CATEGORIES) ?? 0;
-  const listed = [...counts.keys()]
-    .filter((at) => counts[at] >= least)
-    .sort((a, b) => counts[b] - counts[a] || a - b)
-    .slice(0, LISTED_CATEGORIES);
+  const listed: number[] = [];
+  for (let at = 0; at < counts.length; at++) {
+    let place = listed.length;
+    while (place > 0 && counts[listed[place - 1]] < counts[at]) place--;
+    if (place < LISTED_CATEGORIES) listed.splice(place, 0, at);
+    if (listed.length > LISTED_CATEGORIES) listed.pop();
+  }
   return { values: listed.map((at) => values[at].slice(0, LONGEST_CATEGORY)), counts: listed.map((at) => counts[at]) };
 }
 
@@ -125,5 +134,8 @@ export function summariseWindow(rows: number, bundle: Bundle, { breakdown: all }
   const columns = [...bundle]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([name, profile]) => summariseColumn(name, profile, grouped.has(name)));
-  return { rows, columns, breakdown };
+  const exact = [...bundle.values()].filter((profile) => profile.exact);
+  const isEven = rows % 2 === 0 && exact.every(({ counts }) => counts.every((count) => count % 2 === 0));
+  const evenCounts = isEven ? Math.max(0, ...exact.map(({ counts }) => counts.length)) : 0;
+  return { rows, columns, ...(evenCounts > 0 && { evenCounts }), breakdown };
 }

@@ -1,4 +1,4 @@
-import { type Grouping, LOG_STEPS } from '../../aggregates/breakdown/breakdown.js';
+import { type CellSums, type Grouping, LOG_STEPS } from '../../aggregates/breakdown/breakdown.js';
 import type { Condition } from '../incident.js';
 import type { ColumnSummary, WindowSummary } from './summary.js';
 
@@ -17,19 +17,32 @@ export interface ValueCounts {
   unlisted: number;
 }
 
-/** A window's summary, ready for look-up by name. */
+/** A window's summary, ready for look-up by name. Most recalled windows are never looked into, so indexes are lazy. */
 export class WindowView {
   readonly rows: number;
-  readonly columns: Map<string, ColumnSummary>;
-  readonly groupings: Map<string, Grouping>;
-  private readonly summed: Map<string, number>;
-  private readonly counts = new Map<string, ValueCounts | undefined>();
+  readonly evenCounts: number;
+  private byName?: Map<string, ColumnSummary>;
+  private byGrouping?: Map<string, Grouping>;
+  private summed?: Map<string, number>;
+  private counts?: Map<string, ValueCounts | undefined>;
 
-  constructor({ rows, columns, breakdown }: WindowSummary) {
-    this.rows = rows;
-    this.columns = new Map(columns.map((column) => [column.name, column]));
-    this.groupings = new Map(breakdown?.groupings.map((grouping) => [grouping.column, grouping]));
-    this.summed = new Map(breakdown?.columns.map((name, at) => [name, at]));
+  constructor(readonly summary: WindowSummary) {
+    this.rows = summary.rows;
+    this.evenCounts = summary.evenCounts ?? 0;
+  }
+
+  get columns(): Map<string, ColumnSummary> {
+    return (this.byName ??= new Map(this.summary.columns.map((column) => [column.name, column])));
+  }
+
+  get groupings(): Map<string, Grouping> {
+    return (this.byGrouping ??= new Map(this.summary.breakdown?.groupings.map((one) => [one.column, one])));
+  }
+
+  sumsOf(column: string, by: string): CellSums | undefined {
+    this.summed ??= new Map(this.summary.breakdown?.columns.map((name, at) => [name, at]));
+    const at = this.summed.get(column);
+    return at === undefined ? undefined : this.groupings.get(by)?.sums[at];
   }
 
   /** Undefined where the window lacks the column, or is not broken down by the segment's. */
@@ -41,7 +54,7 @@ export class WindowView {
       return { cells: own.count + own.empty, empty: own.empty, zeros, logs: logMean * (own.count - zeros) };
     }
     const grouping = this.groupings.get(segment.column);
-    const sums = grouping?.sums[this.summed.get(column) ?? -1];
+    const sums = this.sumsOf(column, segment.column);
     const at = grouping?.values.indexOf(segment.value ?? '') ?? -1;
     if (!grouping || !sums || at < 0) return undefined;
     const logs = (sums.logs[at] * Math.LN2) / LOG_STEPS;
@@ -49,6 +62,7 @@ export class WindowView {
   }
 
   valueCounts(column: string): ValueCounts | undefined {
+    this.counts ??= new Map();
     if (!this.counts.has(column)) this.counts.set(column, this.countValues(column));
     return this.counts.get(column);
   }

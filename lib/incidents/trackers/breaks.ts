@@ -1,13 +1,15 @@
 import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import type { WindowUnit } from '../../windows/calendar.js';
 import { type Cause, STRONG, absorb, strengthOf } from '../causes/cause.js';
-import { isAdditive } from '../causes/excess.js';
+import { isAdditive, isGross } from '../causes/excess.js';
 import { findCauses } from '../causes/find-causes.js';
 import { covers, isSameSubject } from '../episode.js';
 import { chartPoint, reportOf } from '../evidence.js';
 import { type Deviation, NEAR } from '../signals/deviation.js';
-import { LEAST_CELLS, type WindowAssessment } from '../signals/findings.js';
-import { signalOf } from '../signals/signal.js';
+import type { WindowAssessment } from '../signals/findings.js';
+import { LEAST_CELLS } from '../signals/measures.js';
+import { COLUMN_MEASURES } from '../signals/screening.js';
+import { TABLE_ROWS, signalOf } from '../signals/signal.js';
 import { type OpenIncident, type Opening, type Tracker, extendChart } from './tracker.js';
 
 interface BreakState {
@@ -28,6 +30,9 @@ export const NEW_NORMAL_WINDOWS: Record<WindowUnit, number> = { hour: 72, day: 1
 const TOO_NOISY = 1.5;
 /** The step to a new level is the median error of at most this many of the incident's latest windows. */
 const STEP_WINDOWS = 7;
+
+/** A signal this many standard deviations from its forecast has moved with its incident. */
+const MOVED_DEVIATIONS = 2;
 
 const columnsOf = (findings: Deviation[]): (string | null)[] =>
   findings.map(({ column, segment }) => column ?? segment?.column ?? null);
@@ -55,11 +60,26 @@ function tells({ episode, state }: Break, cause: Cause): boolean {
   return !fresh.some(isFresh) && !(cause.kind === 'volume' && fresh.includes(cause.lead) && cause.where.length === 0);
 }
 
+/** The signals that a cause moved too little for a finding. Left in the history, they would pass for a ramp later. */
+function alsoMoved(assessment: WindowAssessment, { leads }: Cause): Deviation[] {
+  const groupings = [...assessment.history.current.view.groupings.keys()];
+  return leads
+    .flatMap((lead) => {
+      const { column, segment } = lead;
+      if (column === null)
+        return [assessment.deviation(TABLE_ROWS), ...(segment ? assessment.across(lead, segment.column) : [])];
+      const onTable = COLUMN_MEASURES.map((measure) => assessment.deviation({ measure, column, segment: null }));
+      const others = isAdditive(lead) ? groupings.filter((by) => by !== column) : [];
+      return [...onTable, ...others.flatMap((by) => assessment.across(lead, by))];
+    })
+    .filter((one): one is Deviation => !!one && Math.abs(one.error) > MOVED_DEVIATIONS * one.scale);
+}
+
 function openingOf(assessment: WindowAssessment, cause: Cause): Opening<BreakState> {
   const { kind, topic, leads, findings } = cause;
   const state = {
     leads: leads.map(({ key, error, margin }) => ({ key, error, margin })),
-    signals: [...new Set([...leads, ...findings].map(({ key }) => key))],
+    signals: [...new Set([...leads, ...findings, ...alsoMoved(assessment, cause)].map(({ key }) => key))],
     seen: 1,
     age: 1,
   };
@@ -94,7 +114,7 @@ export const breaks: Tracker<BreakState> = {
     for (const cause of findCauses(assessment, findings)) {
       const incident =
         known.find(({ episode }) => isSameSubject(episode, cause)) ?? known.find((one) => tells(one, cause));
-      const weak = cause.kind !== 'volume' && strengthOf(cause) < STRONG;
+      const weak = cause.kind !== 'volume' && strengthOf(cause) < STRONG && !isGross(cause.lead);
       if (incident) {
         const { state, episode } = incident;
         state.signals = [...new Set([...state.signals, ...cause.findings.map(({ key }) => key)])];

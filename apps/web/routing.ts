@@ -58,7 +58,7 @@ export function segmentQuery(segment: Segment | null): Query {
 }
 
 export function segmentIn({ segmentColumn: column, segmentValue: value }: Route['query']): Segment | null {
-  return column && value ? { column, value } : null;
+  return column && value !== undefined ? { column, value } : null;
 }
 
 export function datasetLink(dataset: string, segment: Segment | null = null): string {

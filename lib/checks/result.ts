@@ -2,7 +2,10 @@ import { z } from 'zod';
 import { STATUSES } from '../detectors/verdict.js';
 import { SKIP_REASONS } from '../metrics/measurement.js';
 
-export const segmentSchema = z.object({ column: z.string(), value: z.string() });
+export const segmentSchema = z.object({
+  column: z.string(),
+  value: z.string().describe('Empty for the rows whose value is blank.'),
+});
 
 export const resultSchema = z.object({
   windowStart: z.string(),

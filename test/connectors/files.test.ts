@@ -212,7 +212,7 @@ describe('finding files', () => {
     await run();
     expect(await rows()).toEqual({ 0: 4, 1: 2 });
     const results = await service.results(name, { segmentColumn: 'city' });
-    expect(new Set(results.map(({ segment }) => segment.value))).toEqual(new Set(['São Paulo', 'Oslo']));
+    expect(new Set(results.map(({ segment }) => segment.value))).toEqual(new Set(['São Paulo', '', 'Oslo']));
   });
 
   test('without a time column, rows take the time of their file', async () => {

@@ -16,7 +16,7 @@ test.each([
   }));
   const { slices } = await count(csvOf(rows), settings);
   expect(slices.filter(({ window }) => window.start === MONDAY).map(({ segment }) => segment?.value)).toEqual([
-    ...[undefined, 'Lima', 'Oslo', '1', '2'],
+    ...[undefined, '', 'Lima', 'Oslo', '1', '2'],
   ]);
   for (const slice of slices) {
     const { window, segment } = slice;
@@ -54,4 +54,15 @@ test('the cap counts the values of all segment columns, and not those of rejecte
   const capped = (segments) => ({ ...settings, limits: { segments }, maxRejectedShare: 1 });
   expect((await count([...rows, { t: 't', x: 'x', city: 'city', plan: 'plan' }], capped(6))).slices).toHaveLength(7);
   await expect(count(rows, capped(5))).rejects.toThrow(/"city", "plan".*limit of 5 segments.*DRIFTLINE_MAX_SEGMENTS/);
+});
+
+test('blanks, nulls and missing values make one segment, which the cap leaves out', async () => {
+  const rows = ['Oslo', '', ' ', null, undefined, 'n/a'].map((city) => ({ t: '2025-01-06', x: 1, city, plan: 1 }));
+  const { slices } = await count(rows, { ...settings, missingValues: ['n/a'], limits: { segments: 2 } });
+  expect(slices.map(({ segment, rows }) => [segment?.value, rows])).toEqual([
+    [undefined, 6],
+    ['', 5],
+    ['Oslo', 1],
+    ['1', 6],
+  ]);
 });

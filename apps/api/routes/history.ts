@@ -24,7 +24,13 @@ const rangeQuery = pageQuery.extend({
   order: z.enum(['asc', 'desc']).default('asc'),
 });
 
-const segmentFields = { segmentColumn: columnNameSchema.optional(), segmentValue: text(1000).optional() };
+const segmentFields = {
+  segmentColumn: columnNameSchema.optional(),
+  segmentValue: z
+    .union([text(1000), z.literal('')])
+    .describe('Empty for the rows whose value is blank.')
+    .optional(),
+};
 type SegmentQuery = { segmentColumn?: string; segmentValue?: string };
 const bothOrNeither = [
   (query: SegmentQuery) => (query.segmentColumn === undefined) === (query.segmentValue === undefined),
@@ -160,7 +166,7 @@ export function historyRoutes(api: Api, context: Context): void {
         context,
         dataset,
         getColumn(dataset, params.column),
-        column && value ? { column, value } : null,
+        column && value !== undefined ? { column, value } : null,
         instantOf(dataset, window),
       );
     },

@@ -25,7 +25,9 @@ export function windowLabel(start: string, zone: string): string {
 }
 
 export function seriesLabel({ column, segment }: Result): string {
-  return printable(`${column ?? '(row count)'}${segment ? ` [${segment.column}=${segment.value}]` : ''}`);
+  return printable(
+    `${column ?? '(row count)'}${segment ? ` [${segment.column}${segment.value ? `=${segment.value}` : ' is blank'}]` : ''}`,
+  );
 }
 
 function numberText(value: number | null): string {

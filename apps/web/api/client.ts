@@ -18,7 +18,10 @@ type Session = { key: string; access: Access } | { key?: undefined; refused?: bo
 export const session = signal<Session>({});
 
 export function withQuery(path: string, query: Query = {}): string {
-  const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== '');
+  // An empty segmentValue names the segment of blanks.
+  const given = Object.entries(query).filter(
+    ([name, value]) => value !== undefined && (value !== '' || name === 'segmentValue'),
+  );
   return given.length ? `${path}?${new URLSearchParams(given as string[][])}` : path;
 }
 

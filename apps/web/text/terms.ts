@@ -29,7 +29,8 @@ export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
 export const columnCount = ({ columns }: Dataset): string =>
   columns ? counted(columns.length, 'column') : 'no columns yet';
 export const columnName = (column: string | null): string => column ?? 'Row count';
-export const segmentName = ({ column, value }: Segment): string => `${column} = ${value}`;
+export const segmentName = ({ column, value }: Segment): string =>
+  value ? `${column} = ${value}` : `${column} is blank`;
 
 /** Follows "compared with". */
 export function baselineName(baseline: NonNullable<Column['baseline']>, unit: Dataset['window']): string {

@@ -1,3 +1,4 @@
+import { segmentCount } from '../../datasets/segments.js';
 import { auxiliaryColumns } from '../../aggregates/catalog.js';
 import { calendarOf } from '../../datasets/definition.js';
 import type { DecimalMark, FileFormat } from '../../datasets/format.js';
@@ -61,9 +62,8 @@ async function settledPass(job: CountJob, workers: Workers, counted?: PartCount[
 }
 
 function requireFewSlices(slices: PiecedSlice[], { limits, segments }: CountPlan): void {
-  const named = slices.flatMap(({ segment }) => (segment ? [`${segment.column}\0${segment.value}`] : []));
-  if (slices.length - named.length > limits.windowsPerBatch) throw tooManyWindows(limits);
-  if (new Set(named).size > limits.segments) throw tooManySegments(segments, limits);
+  if (slices.filter(({ segment }) => !segment).length > limits.windowsPerBatch) throw tooManyWindows(limits);
+  if (segmentCount(slices) > limits.segments) throw tooManySegments(segments, limits);
 }
 
 function mergeTasksOf(slices: PiecedSlice[]): PiecedSlice[][] {

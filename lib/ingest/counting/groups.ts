@@ -36,11 +36,11 @@ export function groupByKey(keys: Int32Array, keyCount: number): Map<number, Rows
   return groups;
 }
 
-/** Splits `rows` by the codes that they have in `column`. Rows without a code are left out. */
+/** Splits `rows` by the codes that they have in `column`. Rows without a code come under `codeCount`. */
 export function splitByCode(rows: Rows, column: Float64Array, codeCount: number): Map<number, Rows> {
   const all = 'start' in rows ? new Int32Array(rows.length).map((_, at) => rows.start + at) : rows;
-  const codes = all.map((row) => (Number.isFinite(column[row]) ? column[row] : -1));
-  const groups = groupByKey(codes, codeCount);
+  const codes = all.map((row) => (Number.isFinite(column[row]) ? column[row] : codeCount));
+  const groups = groupByKey(codes, codeCount + 1);
   for (const [code, places] of groups) {
     groups.set(
       code,

@@ -1,5 +1,6 @@
 import { type Aggregates, countAggregates } from '../../aggregates/catalog.js';
 import type { Segment } from '../../datasets/definition.js';
+import { BLANK_SEGMENT } from '../../datasets/segments.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { INVALID, MISSING, missingValuesOf } from '../../formats/cells.js';
@@ -122,7 +123,7 @@ export class RowBuffer {
     for (const [window, rows] of groupByKey(this.windows.subarray(0, this.filled), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
-          const segment = { column: plan.segments[at], value: categories[code] };
+          const segment = { column: plan.segments[at], value: categories[code] ?? BLANK_SEGMENT };
           yield { window, segment, rows: own.length, profiles: profilesOf(own), aggregates: {} };
         }
       }

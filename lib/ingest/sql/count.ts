@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { BLANK_SEGMENT, segmentCount } from '../../datasets/segments.js';
 import { iso } from '../../platform/clock.js';
 import { giveWay } from '../../platform/deadline.js';
 import { pastLimit } from '../../platform/limits.js';
@@ -41,13 +42,16 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     oddTexts: columns.map(() => []),
   }));
 
-  function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts | undefined {
-    const value = at === WHOLE_DATASET ? undefined : categoryOf(cellOf(text, segmentKinds[at]), missing);
-    if (value === null) return undefined;
+  function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts {
+    const value =
+      at === WHOLE_DATASET ? undefined : (categoryOf(cellOf(text, segmentKinds[at]), missing) ?? BLANK_SEGMENT);
     const key = value === undefined ? WHOLE : `${at} ${value}`;
     const segment = value === undefined ? null : { column: plan.segments[at], value };
     const slice = slices.get(key) ?? { segment, rows: 0, profiles: columns.map(() => []) };
-    if (slices.set(key, slice).size - Number(slices.has(WHOLE)) > plan.limits.segments) {
+    if (
+      slices.set(key, slice).size > plan.limits.segments &&
+      segmentCount([...slices.values()]) > plan.limits.segments
+    ) {
       throw pastLimit('segments', plan.limits, 'segments: a window has more values', 'Segment by a coarser column');
     }
     return slice;
@@ -56,7 +60,6 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
   await table.engine.stream<CountRow>(countStatement(table, plan, columns, windows), (row) => {
     const window = parts[row.window_no];
     const slice = sliceOf(window, row);
-    if (!slice) return;
     if (row.column_no === 0) slice.rows += row.cells;
     if (columns.length === 0) return;
     const column = columns[row.column_no];

@@ -25,7 +25,8 @@ function crossing({ metric, value, threshold }: Alert['metrics'][number]): Entry
 
 function titleOf({ column, segment }: Alert): string {
   const name = column ?? 'The row count';
-  return oneLine(segment ? `${name} where ${segment.column} = ${oneLine(segment.value, 100)}` : name);
+  if (!segment) return oneLine(name);
+  return oneLine(`${name} where ${segment.column} ${segment.value ? `= ${oneLine(segment.value, 100)}` : 'is blank'}`);
 }
 
 function stateOf({ status, windowStart, lastWindowStart, resolvedWindowStart }: Alert): string {

@@ -1,12 +1,15 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, vi } from 'vitest';
 import { tryPort } from '../../lib/platform/embedded/server.js';
 import { query } from '../support/database.js';
+import { condaPrograms } from './conda.js';
+
+export { condaPrograms };
 
 /** PostgreSQL and PgBouncer refuse to run as root. */
 const account = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
@@ -15,28 +18,6 @@ const cleanups = [];
 afterAll(async () => {
   for (const cleanUp of cleanups.reverse()) await cleanUp();
 });
-
-/** The folder of a conda-forge package's programs. It is installed once, where any user can run it. */
-export function condaPrograms(spec: string) {
-  const prefix = join(tmpdir(), 'driftline-programs', spec.replace('=', '-'));
-  const finished = join(prefix, 'installed');
-  if (!existsSync(finished)) {
-    // Old builds of PostgreSQL need tzdata and do not say so.
-    execFileSync('micromamba', [
-      'create',
-      '-qy',
-      '-p',
-      prefix,
-      '--override-channels',
-      '-c',
-      'conda-forge',
-      spec,
-      'tzdata',
-    ]);
-    writeFileSync(finished, '');
-  }
-  return join(prefix, 'bin');
-}
 
 function serverFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'driftline-server-'));

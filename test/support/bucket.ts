@@ -4,9 +4,8 @@ import { CreateBucketCommand, DeleteObjectCommand, ListBucketsCommand, PutObject
 import { vi } from 'vitest';
 import { newClient } from '../../lib/connectors/files/bucket/client.js';
 import { tryPort } from '../../lib/platform/embedded/server.js';
-import { condaPrograms, startServer } from '../servers/programs.js';
-
-const KEYS = { accessKeyId: 'test-access-key', secretAccessKey: 'test/secret+key' };
+import { minioAt } from '../servers/minio.js';
+import { startServer } from '../servers/programs.js';
 
 /**
  * MinIO from conda-forge, with one empty bucket, until the test file ends. It needs micromamba.
@@ -14,22 +13,13 @@ const KEYS = { accessKeyId: 'test-access-key', secretAccessKey: 'test/secret+key
  */
 export async function startBucket({ name = 'lake', region = undefined } = {}) {
   const port = await tryPort();
-  const env = {
-    MINIO_ROOT_USER: KEYS.accessKeyId,
-    MINIO_ROOT_PASSWORD: KEYS.secretAccessKey,
-    MINIO_SITE_REGION: region,
-    // It would otherwise open a console on every interface, and call its maker for updates.
-    MINIO_BROWSER: 'off',
-    MINIO_UPDATE: 'off',
-  };
-  const program = join(condaPrograms('minio-server'), 'minio');
-  const { stop } = await startServer(program, ['server', '--address', `127.0.0.1:${port}`, 'data'], port, { env });
-  const connection = { endpoint: `http://127.0.0.1:${port}`, ...KEYS };
+  const { program, args, env, connection } = minioAt(port, region);
+  const { stop } = await startServer(program, args, port, { env });
   const client = newClient({ ...connection, region });
   await vi.waitFor(() => client.send(new ListBucketsCommand()), { timeout: 60_000 });
   await client.send(new CreateBucketCommand({ Bucket: name }));
 
-  const put = (Key: string, Body) => client.send(new PutObjectCommand({ Bucket: name, Key, Body }));
+  const put = (Key: string, Body) => client.send(new PutObjectCommand({ Bucket: name, Key, Body: Buffer.from(Body) }));
   return {
     name,
     ...connection,

@@ -99,8 +99,8 @@ export async function withUpload<T>(
 ): Promise<T> {
   if (Number(request.headers['content-length']) > config.limits.uploadBytes) throw tooLarge(config);
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
-  if (!['identity', 'gzip', 'x-gzip'].includes(encoding))
-    throw new UserError(`Content-Encoding: "${encoding}" cannot be read. Use gzip, or none.`, 415);
+  if (!['identity', 'gzip', 'x-gzip', 'zstd'].includes(encoding))
+    throw new UserError(`Content-Encoding: "${encoding}" cannot be read. Use gzip, zstd or none.`, 415);
   const form = request.isMultipart()
     ? await receiveForm(request, config, known)
     : {

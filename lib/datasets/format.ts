@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { columnNameSchema, text } from './fields.js';
 
-export const FILE_TYPES = ['csv', 'json', 'ndjson', 'parquet', 'xlsx'] as const;
+export const FILE_TYPES = ['csv', 'json', 'ndjson', 'parquet', 'xlsx', 'arrow'] as const;
 export type FileType = (typeof FILE_TYPES)[number];
 
 const decimalMarkSchema = z.enum(['.', ',']);
@@ -27,7 +27,7 @@ export const formatSchema = z.strictObject({
   quote: z.enum(['"', "'", 'none']).optional(),
   escape: z.enum(['double', 'backslash']).optional().describe('How a quote is written inside a quoted cell.'),
   headerLine: z.int().min(1).max(1000).optional().describe('The line, or sheet row, with the column names; from 1.'),
-  sheet: text(255).optional().describe('The worksheet of a workbook. Default: the first visible one.'),
+  sheet: text(255).optional().describe("The worksheet of a workbook. Default: the one with the dataset's columns."),
   decimal: z
     .union([decimalMarkSchema, z.record(columnNameSchema, decimalMarkSchema)], {
       error: 'must be "." or ",", or an object that gives one of them by column',

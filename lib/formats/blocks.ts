@@ -1,8 +1,13 @@
-import { type NeededColumn, findColumn, foldName } from './names.js';
+import { type NeededColumn, foldName, positionsOf } from './names.js';
 import { csvBlocks } from './csv/blocks.js';
 import { jsonBlocks } from './json/blocks.js';
 import { parquetBlocks } from './parquet.js';
 import type { Block, BlockColumn, FilePart, FileTable } from './table.js';
+
+/** The library takes long to load, and few files need it. */
+async function* arrowBlocks(table: FileTable, needs?: NeededColumn[]): AsyncGenerator<Block> {
+  yield* (await import('./arrow/blocks.js')).arrowBlocks(table, needs);
+}
 
 function ownBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): Iterable<Block> | AsyncIterable<Block> {
   switch (table.format.type) {
@@ -14,11 +19,13 @@ function ownBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): It
       return jsonBlocks(table, part, needs);
     case 'parquet':
       return parquetBlocks(table, part, needs);
+    case 'arrow':
+      return arrowBlocks(table, needs);
   }
 }
 
 /** The constants that no column of the file's own overrides. */
-export function constantNames({ constants }: FileTable, own: string[]): string[] {
+function constantNames({ constants }: FileTable, own: string[]): string[] {
   const names = Object.keys(constants);
   if (names.length === 0) return names;
   const taken = new Set(own.map(foldName));
@@ -39,12 +46,18 @@ function withConstants(block: Block, table: FileTable, needs?: NeededColumn[]): 
     };
   };
   const columns = needs
-    ? block.columns.map((cells, at) => cells ?? repeated(added[findColumn(added, needs[at].name)]))
+    ? block.columns.map((cells, at) => cells ?? repeated(added[positionsOf(added, [needs[at]])[0]]))
     : [...block.columns, ...added.map(repeated)];
   return { ...block, names: [...block.names, ...added], columns };
 }
 
 /** The rows of a part, with the needed columns or, without `needs`, with all. */
 export async function* readBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): AsyncGenerator<Block> {
-  for await (const block of ownBlocks(table, part, needs)) yield withConstants(block, table, needs);
+  // A constant that is spelt as the dataset does outranks a column that is only spelt alike.
+  const constants = new Set(Object.keys(table.constants).map(foldName));
+  const own =
+    constants.size > 0
+      ? needs?.map((need) => (constants.has(foldName(need.name)) ? { ...need, close: true } : need))
+      : needs;
+  for await (const block of ownBlocks(table, part, own)) yield withConstants(block, table, needs);
 }

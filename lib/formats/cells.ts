@@ -109,6 +109,16 @@ export function categoryOf(cell: unknown, missing: MissingValues): string | null
   return text === '' || missing.texts.has(text) || missing.texts.has(category) ? null : category;
 }
 
+/** The double with the fewest digits that rounds to the same 32-bit float. Older Java prints a digit too many. */
+export function shortestFloat(value: number): number {
+  const float = Math.fround(value);
+  for (let digits = 1; digits < 9; digits++) {
+    const shorter = Number(float.toPrecision(digits));
+    if (Math.fround(shorter) === float) return shorter;
+  }
+  return value;
+}
+
 /** A date or timestamp as text: `2024-01-31`, or `2024-01-31 09:30:00` with milliseconds when it has any. */
 export function timeText(milliseconds: number, withClock: boolean): string {
   const iso = new Date(milliseconds).toJSON() as string | null;

@@ -38,6 +38,12 @@ export function readAt(input: ByteSource, position: number, length: number): Buf
   return readInto(input, position, Buffer.allocUnsafe(Math.max(0, Math.min(length, input.size - position))));
 }
 
+const PIECE_BYTES = 1 << 20;
+
+export function* readRange(input: ByteSource, start: number, end: number): Generator<Buffer> {
+  for (let at = start; at < end; at += PIECE_BYTES) yield readAt(input, at, Math.min(PIECE_BYTES, end - at));
+}
+
 /** Writes a file that was unpacked or converted, and stops as soon as it passes the limit. */
 export async function writeUnpacked(
   path: string,

@@ -6,25 +6,48 @@ export function foldName(name: string): string {
   return name.normalize('NFKC').trim().toLowerCase();
 }
 
+/** Nor what parts its words: `Order Date`, `order_date` and `orderDate` are one. `q1_1` is not `q11`, nor `_id` `id`. */
+export function looseName(name: string): string {
+  return foldName(name).replace(/[\s_.-]+/g, (gap, at: number, all: string) => {
+    const around = all.charAt(at - 1) + all.charAt(at + gap.length);
+    return around.length < 2 || /\d\d/.test(around) ? gap : '';
+  });
+}
+
 export function listNames(names: string[], most = 30): string {
   const shown = names.slice(0, most).map((name) => `"${excerpt(name, 60)}"`);
   return shown.join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }
 
-/** Where `wanted` stands among `names`, or -1. The closest spelling wins; two equally close ones are refused. */
-export function findColumn(names: string[], wanted: string): number {
-  for (const form of [(name: string) => name, (name: string) => name.trim(), foldName]) {
-    const sought = form(wanted);
-    const matches = names.filter((name) => form(name) === sought);
-    if (matches.length === 1) return names.indexOf(matches[0]);
-    if (matches.length > 1) {
+/** The forms in which names are compared, from the closest on. */
+const FORMS = [(name: string) => name, (name: string) => name.trim(), foldName, looseName];
+
+/** Finds columns among `names`, in the first so many `FORMS`. The closest spelling wins; two equally close are refused. */
+function columnFinder(names: string[]): (wanted: string, forms: number) => number {
+  const indexes: Map<string, number>[] = [];
+  function indexOf(form: (name: string) => string): Map<string, number> {
+    const index = new Map<string, number>();
+    names.map(form).forEach((name, position) => index.set(name, index.has(name) ? -1 : position));
+    return index;
+  }
+  return (wanted, forms) => {
+    for (let at = 0; at < forms; at++) {
+      const sought = FORMS[at](wanted);
+      const position = (indexes[at] ??= indexOf(FORMS[at])).get(sought);
+      if (position === undefined) continue;
+      if (position >= 0) return position;
       throw new UserError(
-        `The column "${wanted}" could be any of ${listNames(matches)}. Give each column its own name, and spell it as the data does.`,
+        `The column "${wanted}" could be any of ${listNames(names.filter((name) => FORMS[at](name) === sought))}. Give each column its own name, and spell it as the data does.`,
         422,
       );
     }
-  }
-  return -1;
+    return -1;
+  };
+}
+
+/** Where `wanted` stands among `names`, or -1. */
+export function findColumn(names: string[], wanted: string): number {
+  return columnFinder(names)(wanted, FORMS.length);
 }
 
 /** A column that a scan asks for. */
@@ -32,19 +55,16 @@ export interface NeededColumn {
   name: string;
   /** Another monitored column differs from it only in form, so no other spelling will do. */
   exact?: boolean;
+  /** Another column differs from it only in what parts its words, so those signs must match. */
+  close?: boolean;
   /** Its cells are categories, whose digits must not pass through a double. */
   asText?: boolean;
 }
 
 /** Where each needed column stands among `names`, or -1. */
 export function positionsOf(names: string[], needs: NeededColumn[]): number[] {
-  const unique = new Map<string, number>();
-  names.forEach((name, position) => unique.set(name, unique.has(name) ? -1 : position));
-  return needs.map(({ name, exact }) => {
-    const position = unique.get(name);
-    if (position === undefined) return exact ? -1 : findColumn(names, name);
-    return position >= 0 ? position : findColumn(names, name);
-  });
+  const find = columnFinder(names);
+  return needs.map(({ name, exact, close }) => find(name, exact ? 1 : FORMS.length - Number(close ?? false)));
 }
 
 export function missingColumns(absent: string[], names: string[]): UserError {
@@ -57,10 +77,13 @@ export function missingColumns(absent: string[], names: string[]): UserError {
 
 /** Needs for these names. Two that differ only in form must each be spelt exactly. */
 export function needsOf(names: string[]): NeededColumn[] {
-  const spellings = new Map<string, Set<string>>();
-  const folded = names.map(foldName);
-  names.forEach((name, at) => spellings.set(folded[at], (spellings.get(folded[at]) ?? new Set<string>()).add(name)));
-  return names.map((name, at) => ({ name, exact: spellings.get(folded[at])?.size !== 1 }));
+  function isShared(form: (name: string) => string): (name: string) => boolean {
+    const counts = new Map<string, number>();
+    for (const name of [...new Set(names)].map(form)) counts.set(name, (counts.get(name) ?? 0) + 1);
+    return (name) => counts.get(form(name)) !== 1;
+  }
+  const [exact, close] = [foldName, looseName].map(isShared);
+  return names.map((name) => ({ name, exact: exact(name), close: close(name) }));
 }
 
 /** Where each wanted column stands among `names`. Those that are absent have no entry. */

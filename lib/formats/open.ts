@@ -1,18 +1,18 @@
 import { isUtf8 } from 'node:buffer';
-import { createReadStream } from 'node:fs';
 import { copyFile, symlink } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
-import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import type { FileFormat, FileType } from '../datasets/format.js';
-import { UserError, messageOf } from '../platform/errors.js';
+import { UserError } from '../platform/errors.js';
 import type { Limits } from '../platform/limits.js';
 import { findHeader } from './csv/header.js';
 import { detectEncoding, isUtf8Name, transcode } from './encoding.js';
-import { type FileInput, type ByteSource, readAt, writeUnpacked } from './input.js';
+import { type FileInput, readAt, readRange, writeUnpacked } from './input.js';
 import { parseBody } from './json/parse.js';
+import { findRowList } from './json/wrapper.js';
 import { QuoteFault, partsOfLines, checkLines } from './lines.js';
+import { unpack } from './packing/unpack.js';
 import { describeParquet } from './parquet.js';
+import { SUPPORTED, signatureOf } from './signatures.js';
 import { type FileTable, WHOLE } from './table.js';
 import { threadTask } from '../platform/threads.js';
 
@@ -20,40 +20,21 @@ export interface OpenRequest {
   format: FileFormat;
   contentType?: string;
   fileName?: string;
-  /** Column names that help to find the header. */
+  /** Column names that help to find the header, the sheet of a workbook, or the rows inside a JSON object. */
   expected: string[];
+  /** Whether those are all of the dataset's columns, and not just those of its time and segments. */
+  declared?: boolean;
   headerOptional?: boolean;
   constants: FileTable['constants'];
   limits: Limits;
 }
 
-/** Files by their first bytes, in hexadecimal. */
-const SIGNATURES = {
-  gzip: /^1f8b/,
-  parquet: /^50415231(15|..00|$)/,
-  xlsx: /^504b0(304|506)/,
-  'an Excel 97 or password-protected workbook': /^d0cf11e0/,
-  'compressed with Zstandard': /^28b52ffd/,
-  'compressed with bzip2': /^425a683.314159/,
-  'compressed with xz': /^fd377a585a00/,
-  'a 7z archive': /^377abcaf/,
-  'encrypted Parquet': /^50415245(15|..00|....00)/,
-  'an Arrow file': /^4152524f573100/,
-  'an Avro file': /^4f626a01/,
-  'a PDF document': /^255044462d/,
-  'an image': /^(89504e47|ffd8ff)/,
-};
-
-const SUPPORTED = 'Send CSV, JSON, NDJSON, Parquet or xlsx, plain or gzipped.';
-
-function signatureOf(input: ByteSource): string | undefined {
-  const start = readAt(input, 0, 8).toString('hex');
-  return Object.entries(SIGNATURES).find(([, pattern]) => pattern.test(start))?.[0];
-}
+const BINARY_TYPES = ['parquet', 'arrow', 'xlsx'];
+const isBinary = (type: string | undefined): boolean => BINARY_TYPES.includes(type ?? '');
 
 /** The type that the sender states. Clients often state the wrong one, so it only settles what the bytes leave open. */
 function statedType({ contentType = '', fileName = '' }: OpenRequest): FileType | undefined {
-  const label = `${contentType.split(';')[0].trim()} ${fileName.replace(/\.gz$/i, '')}`.toLowerCase();
+  const label = `${contentType.split(';')[0].trim()} ${fileName.replace(/\.(gz|zst)$/i, '')}`.toLowerCase();
   if (/^\S*(ndjson|jsonl)|\.(ndjson|jsonl)$/.test(label)) return 'ndjson';
   if (/^\S*json |\.json$/.test(label)) return 'json';
   if (/^\S*parquet |\.parquet$/.test(label)) return 'parquet';
@@ -70,7 +51,7 @@ function textType(head: string, stated: FileType | undefined): FileType {
   const rows = head.match(/^\{".*\}\r?$/gm)?.length ?? 0;
   if (rows > 1 && 2 * rows > head.trim().split('\n').length) return 'ndjson';
   if (/^\s*<(\?xml|!doctype|html)/i.test(head)) throw new UserError(`The file is HTML or XML. ${SUPPORTED}`, 422);
-  if (stated === 'parquet' || stated === 'xlsx') {
+  if (isBinary(stated)) {
     throw new UserError(`The file is sent as ${stated}, but does not start as such a file does. ${SUPPORTED}`, 422);
   }
   return stated ?? 'csv';
@@ -84,7 +65,7 @@ function looksBinary(head: Buffer): boolean {
 
 const EMPTY = 'The file is empty. Send a header and rows, or [] for a batch without rows.';
 
-type Opened = Pick<FileTable, 'path' | 'format' | 'names' | 'types' | 'layout' | 'otherSheets'> &
+type Opened = Pick<FileTable, 'path' | 'format' | 'names' | 'paths' | 'types' | 'layout' | 'notes'> &
   Partial<Pick<FileTable, 'parts' | 'sample'>>;
 
 async function openDelimited(
@@ -144,6 +125,12 @@ async function openText(input: FileInput, encoding: string, folder: string, requ
   if (input.size <= head.length && opening.trim() === '') throw new UserError(EMPTY, 422);
   const type = request.format.type ?? textType(opening, statedType(request));
   if (type === 'csv') return openCsv(input, offset, folder, request, encoding);
+  const list = findRowList(input, offset, request);
+  if (list) {
+    const { path } = await writeUnpacked(join(folder, 'rows'), readRange(input, list.start, list.end), request.limits);
+    const note = `The rows were taken from the list "${list.name}". If the whole object is one row, send it inside an array.`;
+    return { path, format: { type: 'json', encoding }, notes: list.guessed ? [note] : [] };
+  }
   if (type === 'json') return { path: input.path, format: { type, encoding } };
   const layout = await checkLines(input, { offset, line: 1 }, { json: true }, join(folder, 'tidy'), request.limits);
   return { path: layout.file.path, format: { type, encoding }, layout, ...partsOfLines(layout) };
@@ -157,45 +144,40 @@ export function openInMemory(bytes: Buffer, request: OpenRequest): FileTable | u
   const text = bytes.toString();
   const type = format.type ?? textType(text.slice(0, 4096), statedType(request));
   const parsed = type === 'json' || type === 'ndjson' ? parseBody(text, type) : undefined;
+  if (parsed?.length === 1 && text.includes('[') && findRowList({ bytes, size: bytes.length }, 0, request))
+    return undefined;
   return (
     parsed && { path: '', parsed, gzip: false, format: { type, encoding: 'utf-8' }, parts: [WHOLE], constants, limits }
   );
 }
 
-async function gunzip(path: string, target: string, limits: Limits): Promise<FileInput> {
-  // A failure of either stream surfaces where the result is read.
-  const unpacked = pipeline(createReadStream(path), createGunzip({ chunkSize: 1 << 18 }), () => {});
-  try {
-    return await writeUnpacked(target, unpacked, limits);
-  } catch (error) {
-    if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw error;
-    throw new UserError(`The gzip data is cut off or damaged (${messageOf(error)}). Send the whole file again.`, 422);
-  }
-}
-
 async function openUnpacked(input: FileInput, folder: string, request: OpenRequest): Promise<Opened> {
   const { format, limits } = request;
-  const signature = signatureOf(input);
-  const binary = signature === 'parquet' || signature === 'xlsx';
-  if (signature !== undefined && !binary) {
-    throw new UserError(`The file is ${signature === 'gzip' ? 'gzipped over and over' : signature}. ${SUPPORTED}`, 422);
-  }
-  if (
-    format.type !== undefined &&
-    (binary || format.type === 'parquet' || format.type === 'xlsx') &&
-    format.type !== signature
-  ) {
+  const found = signatureOf(input);
+  // Any other zip archive has been unpacked by now.
+  const signature = found === 'zip' ? 'xlsx' : found;
+  if (signature !== undefined && !isBinary(signature))
+    throw new UserError(`The file is ${signature}. ${SUPPORTED}`, 422);
+  if (format.type !== undefined && (signature !== undefined || isBinary(format.type)) && format.type !== signature) {
     throw new UserError(
       `The file is ${signature ?? 'text'}, but format.type is ${format.type}. Change one of them.`,
       422,
     );
   }
   if (signature === 'parquet')
-    return { path: input.path, format: { type: 'parquet' }, ...(await describeParquet(input, limits)) };
+    return {
+      path: input.path,
+      format: { type: 'parquet' },
+      ...(await describeParquet(input, request.expected, limits)),
+    };
+  if (signature === 'arrow') {
+    const { describeArrow } = await import('./arrow/blocks.js');
+    return { path: input.path, format: { type: 'arrow' }, ...(await describeArrow(input, request.expected, limits)) };
+  }
   if (signature === 'xlsx') {
     const { convertSheet } = await import('./xlsx/workbook.js');
-    const { text, sheet, otherSheets } = await convertSheet(input.path, format.sheet, join(folder, 'sheet'), limits);
-    return { ...(await openDelimited(text, 0, folder, request, { type: 'xlsx', sheet })), otherSheets };
+    const { text, sheet, notes } = await convertSheet(input.path, join(folder, 'sheet'), request);
+    return { ...(await openDelimited(text, 0, folder, request, { type: 'xlsx', sheet })), notes };
   }
   const head = readAt(input, 0, 4096);
   const wide = head.filter((byte) => byte === 0).length > head.length / 8 || head[0] >= 0xfe;
@@ -217,13 +199,9 @@ async function plainlyNamed(file: FileInput, folder: string): Promise<FileInput>
 /** Works out what a file is. Whatever has to be unpacked or converted goes into `folder`. */
 export async function openFile(file: FileInput, folder: string, request: OpenRequest): Promise<FileTable> {
   const { constants, limits } = request;
-  let input = await plainlyNamed(file, folder);
-  const gzip = signatureOf(input) === 'gzip';
-  // Twice: a client may gzip in transit a file that is gzipped already.
-  for (let layer = 0; layer < 2 && signatureOf(input) === 'gzip'; layer++) {
-    input = await gunzip(input.path, join(folder, `unpacked-${layer}`), limits);
-  }
-  return { parts: [WHOLE], ...(await openUnpacked(input, folder, request)), gzip, constants, limits };
+  const { file: input, fileName, gzip } = await unpack(await plainlyNamed(file, folder), folder, limits);
+  const inner = fileName === undefined ? request : { ...request, fileName, contentType: undefined };
+  return { parts: [WHOLE], ...(await openUnpacked(input, folder, inner)), gzip, constants, limits };
 }
 
 export const openFileOnThread = threadTask(import.meta.url, openFile);

@@ -1,9 +1,10 @@
-import type { DuckDBDataChunk } from '@duckdb/node-api';
+import type { DuckDBDataChunk, DuckDBType } from '@duckdb/node-api';
 import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { type NeededColumn, positionsOf } from './names.js';
 import { type DuckDbSession, chunksOf, faultText, openSession, orTooBulky } from './duckdb.js';
 import { type FileInput, readAt, tooLargeUnpacked } from './input.js';
+import { flattenSchema } from './nesting.js';
 import { type Block, type BlockColumn, type FilePart, type FileTable, WHOLE } from './table.js';
 import { doublesOf, textReader } from './vectors.js';
 
@@ -51,10 +52,17 @@ function partsOf(groupRows: number[], columns: number): FilePart[] {
   return parts;
 }
 
+const fieldsOf = (type: DuckDBType): [string, DuckDBType][] =>
+  'entryNames' in type && !type.alias ? type.entryNames.map((name, at) => [name, type.entryTypes[at]]) : [];
+
+const fieldSql = ([column, ...fields]: number[]): string =>
+  fields.reduce((struct, field) => `struct_extract_at(${struct}, ${field + 1})`, `#${column + 1}`);
+
 export async function describeParquet(
   input: FileInput,
+  expected: string[],
   limits: Limits,
-): Promise<Pick<FileTable, 'names' | 'types' | 'parts' | 'sample'>> {
+): Promise<Pick<FileTable, 'names' | 'paths' | 'types' | 'parts' | 'sample'>> {
   if (input.size < 12 || readAt(input, input.size - 4, 4).toString('latin1') !== 'PAR1') {
     throw new UserError('The Parquet file is cut off: its footer is missing. Send all of it.', 422);
   }
@@ -69,19 +77,21 @@ export async function describeParquet(
     // Run lengths can pack any number of rows into a few bytes, so each row counts as a byte at least.
     if (groups.reduce((size, [rows, bytes]) => size + Math.max(rows, bytes), 0) > limits.unpackedBytes)
       throw tooLargeUnpacked(limits);
+    const described = await session.connection.runAndReadAll(`FROM ${scanSql(session)} LIMIT 0`);
+    const columns = described.columnTypes().map((type, at): [string, DuckDBType] => [names[at], type]);
+    const fields = flattenSchema(columns, fieldsOf, expected, limits);
     const parts = partsOf(
       groups.map(([rows]) => rows),
-      names.length,
+      fields.length,
     );
-    const described = await session.connection.runAndReadAll(`DESCRIBE FROM ${scanSql(session)}`);
-    const types = described.getColumns()[1] as string[];
     const { end } = parts[parts.length - 1];
     const numbered = !names.some((name) => name.toLowerCase() === ROW_NUMBER);
     return {
-      names,
-      types,
+      names: fields.map(({ name }) => name),
+      paths: fields.map(({ path }) => path),
+      types: fields.map(({ field }) => field.toString()),
       parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end }],
-      sample: [{ start: 0, end, stride: Math.ceil((end * names.length) / SAMPLE_CELLS) }],
+      sample: [{ start: 0, end, stride: Math.ceil((end * fields.length) / SAMPLE_CELLS) }],
     };
   } catch (error) {
     throw damaged(error, input.path);
@@ -146,14 +156,14 @@ export async function* parquetBlocks(
   part: FilePart,
   needs: NeededColumn[] | undefined,
 ): AsyncGenerator<Block> {
-  const { path, names = [], types = [], parts, limits } = table;
+  const { path, names = [], paths = [], types = [], parts, limits } = table;
   const positions = needs ? positionsOf(names, needs) : names.map((_, position) => position);
   const session = await openSession(path);
   let passed = part.start;
   try {
     const cellsOf = cellReader(limits);
     const selections = positions.map((position, at) =>
-      position < 0 ? undefined : selectionOf(`#${position + 1}`, types[position], needs?.[at].asText),
+      position < 0 ? undefined : selectionOf(fieldSql(paths[position]), types[position], needs?.[at].asText),
     );
     const range = parts.length > 1 ? `WHERE ${ROW_NUMBER} >= ${part.start} AND ${ROW_NUMBER} < ${part.end}` : '';
     const sampled = part.stride ? `AND ${ROW_NUMBER} % ${part.stride} = 0` : '';

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Definition } from '../datasets/definition.js';
 import { type FileFormat, formatSchema } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
 import { threadTask } from '../platform/threads.js';
@@ -23,8 +22,9 @@ type Preview = z.infer<typeof previewSchema>;
 
 export interface PreviewOptions {
   format: FileFormat;
-  /** Its columns only help to find the header, so they need not exist. */
-  time?: Definition['time'];
+  /** These names only help to find the table, so they need not exist. */
+  expected?: string[];
+  declared?: boolean;
   limits: Limits;
   tempDir: string;
   contentType?: string;
@@ -47,8 +47,8 @@ async function previewOf(table: FileTable): Promise<Preview> {
 }
 
 /** The work of `previewFile`, for a thread. */
-function gatherPreview(path: string, { time, tempDir, ...request }: PreviewOptions): Promise<Preview> {
-  return withTable(path, tempDir, { constants: {}, ...request, expected: time?.columns ?? [] }, previewOf);
+function gatherPreview(path: string, { tempDir, ...request }: PreviewOptions): Promise<Preview> {
+  return withTable(path, tempDir, { constants: {}, expected: [], ...request }, previewOf);
 }
 
 /** A file's first rows as they are read, whatever is wrong with their times or numbers. */

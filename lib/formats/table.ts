@@ -28,10 +28,12 @@ export interface FileTable {
   format: FileFormat & Required<Pick<FileFormat, 'type'>>;
   /** Absent for JSON, where each row names its own. */
   names?: string[];
-  /** For Parquet: DuckDB's type of each column. */
+  /** For Parquet and Arrow: where each name is, by the position of its column and then of each field inside it. */
+  paths?: number[][];
+  /** For Parquet: DuckDB's type of each name. */
   types?: string[];
-  /** For a workbook whose sheet nobody chose: the visible ones that were not read. */
-  otherSheets?: string[];
+  /** Choices that the sender should know of, such as a sheet among several. They also go with a refusal. */
+  notes?: string[];
   /** For text with a row a line. */
   layout?: LineLayout;
   /** They depend on the file alone, never on the machine, so that the same file gives the same bytes everywhere. */

@@ -1,6 +1,5 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { auxiliaryColumns } from '../aggregates/catalog.js';
 import { UserError } from '../platform/errors.js';
 import { withFolder } from '../platform/temp-folder.js';
 import type { CountPlan, Counted } from './counts.js';
@@ -9,7 +8,7 @@ import { newStopFlag, raise } from './counting/stop.js';
 import { IN_PLACE, ON_THREADS } from './counting/workers.js';
 import { type OpenRequest, openFileOnThread, openInMemory } from '../formats/open.js';
 import type { FileTable } from '../formats/table.js';
-import { listNames } from '../formats/names.js';
+import { expectedNames } from './plan.js';
 
 export interface CountOptions {
   tempDir: string;
@@ -24,21 +23,18 @@ export interface CountOptions {
 }
 
 function requestOf(plan: CountPlan, { contentType, fileName, constants = {} }: CountOptions): OpenRequest {
-  const named = [...(plan.columns ?? []), ...auxiliaryColumns(plan).filter(({ optional }) => !optional)];
-  const expected = [...(plan.time?.columns ?? []), ...named.map(({ name }) => name), ...plan.segments];
-  return { format: plan.format ?? {}, contentType, fileName, expected, constants, limits: plan.limits };
+  return { format: plan.format ?? {}, contentType, fileName, ...expectedNames(plan), constants, limits: plan.limits };
 }
 
 /** The wrong sheet can be behind a refusal as well as a success, so both say which was read. */
-async function notingSheets({ format, otherSheets = [] }: FileTable, counting: Promise<Counted>): Promise<Counted> {
-  if (otherSheets.length === 0) return counting;
-  const note = `Only the sheet "${format.sheet}" was read, not ${listNames(otherSheets)}. Set format.sheet to choose one.`;
+async function withNotes({ notes = [] }: FileTable, counting: Promise<Counted>): Promise<Counted> {
+  if (notes.length === 0) return counting;
   try {
     const counted = await counting;
-    counted.report.warnings.push(note);
+    counted.report.warnings.push(...notes);
     return counted;
   } catch (error) {
-    throw error instanceof UserError ? new UserError(`${error.message} ${note}`, error.status) : error;
+    throw error instanceof UserError ? new UserError([error.message, ...notes].join(' '), error.status) : error;
   }
 }
 
@@ -51,7 +47,7 @@ async function countIn(folder: string, path: string, plan: CountPlan, options: C
   try {
     const file = { path, size: (await stat(path)).size };
     const table = await openFileOnThread(file, folder, requestOf(plan, options));
-    return await notingSheets(table, countTable(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
+    return await withNotes(table, countTable(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
   } catch (error) {
     signal?.throwIfAborted();
     throw error;

@@ -5,7 +5,7 @@ import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
 import { COLUMN_TYPES } from '../columns/catalog.js';
 import { batchReportSchema } from './counts.js';
-import { type InferredSettings, klWarnings } from './plan.js';
+import { type InferredSettings, expectedNames, klWarnings } from './plan.js';
 import { previewFile, previewSchema } from '../formats/preview.js';
 import { type Received, asFile } from './received.js';
 import { type Upload, countUpload } from './upload.js';
@@ -38,10 +38,18 @@ async function reportOn(
   };
 }
 
-function previewOf({ config }: Context, { format = {}, time }: Definition, body: Received) {
+function previewOf({ config }: Context, definition: Definition, body: Received) {
   const { limits, tempDir } = config;
   const { contentType, fileName } = body;
-  return asFile(body, config, (path) => previewFile(path, { format, time, limits, tempDir, contentType, fileName }));
+  const options = {
+    format: definition.format ?? {},
+    ...expectedNames(definition),
+    limits,
+    tempDir,
+    contentType,
+    fileName,
+  };
+  return asFile(body, config, (path) => previewFile(path, options));
 }
 
 /** Reads a batch as an upload would, refusals included, and stores nothing. */

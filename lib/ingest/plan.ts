@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { auxiliaryColumns } from '../aggregates/catalog.js';
 import type { Dataset } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import type { Remembered } from '../datasets/format.js';
@@ -22,6 +23,14 @@ export function countPlan(definition: Definition, remembered: Remembered, limits
     remembered,
     limits,
   };
+}
+
+/** The names by which a reader knows the dataset's table in a file. */
+export function expectedNames(plan: Pick<CountPlan, 'time' | 'columns' | 'segments' | 'model'>) {
+  const { time, columns, segments } = plan;
+  const named = [...(columns ?? []), ...auxiliaryColumns(plan).filter(({ optional }) => !optional)];
+  const expected = [...(time?.columns ?? []), ...named.map(({ name }) => name), ...segments];
+  return { expected, declared: columns !== undefined };
 }
 
 export type InferredSettings = Pick<Dataset, 'definition' | 'learned'>;

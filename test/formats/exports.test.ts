@@ -84,7 +84,6 @@ test.each([
   ['rows with one cell too many', 'id;x\n1;2;3\n2;4;5\n', /more cells/, numeric('x')],
   ['joined files whose columns differ in order', `${CLEAN}when,city,size\n`, /line 5.*another order/],
   ["pandas' JSON by column", '{"size":{"0":1.5,"1":2}}', /orient="records"/],
-  ['rows inside an object', '{\n"count": 2,\n"data": [{"size":1},{"size":2}]\n}', /"data".*nested/, numeric('size')],
   ['Mac Roman', iconv.encode('x,city\n1,Zürich\n', 'macintosh'), /Line 2.*format\.encoding/],
   ['Windows-1250', iconv.encode('x,city\n1,Wrocław\n', 'windows-1250'), /Line 2.*format\.encoding/],
 ])('%s: the refusal names the cause', async (_, content, message, columns) => {

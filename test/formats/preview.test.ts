@@ -3,7 +3,8 @@ import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
 import { previewFile, previewSchema } from '../../lib/formats/preview.js';
 import { saved, tempDir } from './read.js';
 
-const preview = (content, time) => previewFile(saved(content), { format: {}, time, limits: DEFAULT_LIMITS, tempDir });
+const preview = (content, time) =>
+  previewFile(saved(content), { format: {}, expected: time?.columns ?? [], limits: DEFAULT_LIMITS, tempDir });
 
 test('shows the first 20 rows as written, although the time is wrong and the dates are ambiguous', async () => {
   const shown = await preview(`Report\nday;code;;\n${'01/02/2024;007;;\n'.repeat(30)}`, {

@@ -9,7 +9,11 @@ import { serial, workbook, workbookParts, zipped } from './workbook.js';
 
 async function convert(bytes, { sheet, ...limits } = {}) {
   const path = saved(bytes);
-  const { text } = await convertSheet(path, sheet, `${path}.csv`, { ...DEFAULT_LIMITS, ...limits });
+  const { text } = await convertSheet(path, `${path}.csv`, {
+    format: { sheet },
+    expected: [],
+    limits: { ...DEFAULT_LIMITS, ...limits },
+  });
   return readFileSync(text.path, 'utf8');
 }
 
@@ -96,12 +100,12 @@ test('sheets that were not read are named, on success and on refusal, until one 
   );
   const note = /"May" was read, not "June".*format\.sheet/;
   expect((await read(bytes)).report.warnings).toEqual([expect.stringMatching(note)]);
-  await expect(read(bytes, { columns: numeric('y') })).rejects.toThrow(note);
+  await expect(read(bytes, { columns: numeric('z') })).rejects.toThrow(note);
   expect((await read(bytes, { format: { sheet: 'June' } })).report.warnings).toEqual([]);
 });
 
 test('another kind of zip file is named as such', async () => {
-  await expect(convert(zipped({ 'rows.csv': 'x\n1\n' }))).rejects.toThrow(/zip archive, but no xlsx/);
+  await expect(convert(zipped({ '_rels/.rels': '<a/>' }))).rejects.toThrow(/zip archive, but no xlsx/);
 });
 
 test.each([

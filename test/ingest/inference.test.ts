@@ -58,7 +58,7 @@ describe('inferred columns', () => {
     expect(verdicts(await count(file))).toEqual({
       x: 'numeric',
       list: nested,
-      record: nested,
+      'record.a': expect.stringMatching(/identifier/),
       raw: nested,
       day: expect.stringMatching(/dates/),
     });

@@ -17,6 +17,10 @@ const streamedBody = {
   'application/json': z.array(z.record(z.string(), z.unknown())),
   'application/x-ndjson': z.string(),
   'application/vnd.apache.parquet': binary,
+  'application/vnd.apache.arrow.file': binary,
+  'application/vnd.apache.arrow.stream': binary,
+  'application/zip': binary,
+  'application/zstd': binary,
   'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet': binary,
   'multipart/form-data': z.object({ file: binary }),
 };
@@ -29,7 +33,7 @@ export function batchRoutes(api: Api, context: Context): void {
       schema: {
         summary: 'Upload rows',
         description:
-          'Counted whole or not at all. Any other content type is detected from the bytes, and gzip is unpacked.',
+          'Counted whole or not at all. Any other content type is detected from the bytes, and gzip, zstd and zip are unpacked.',
         tags,
         params: nameParams,
         headers: z.looseObject({ 'idempotency-key': text(255).optional() }),

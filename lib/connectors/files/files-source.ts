@@ -5,6 +5,7 @@ import { listNames } from '../../formats/names.js';
 import { previewFile } from '../../formats/preview.js';
 import { countFile } from '../../ingest/count-file.js';
 import type { Counted } from '../../ingest/counts.js';
+import { expectedNames } from '../../ingest/plan.js';
 import { UserError } from '../../platform/errors.js';
 import type {
   Inspection,
@@ -44,7 +45,7 @@ function readWhole<T>(store: FileStore, file: DataFile, read: (path: string) => 
   return store.withLocalCopy(file, ({ path, mayGrow }) =>
     read(path).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
-      if (mayGrow && /gzip.*cut (off|short)/is.test(error.message)) return undefined;
+      if (mayGrow && /(gzip|zstd|Arrow).*cut (off|short)/is.test(error.message)) return undefined;
       throw new UserError(`${file.origin}: ${error.message}`, error.status);
     }),
   );
@@ -81,11 +82,18 @@ async function tryFiles<T>(
 }
 
 async function preview(context: Context): Promise<SourcePreview | undefined> {
-  const { format = {}, time, limits } = context.plan;
+  const { format = {}, limits } = context.plan;
   const store = await openStore(context);
   return tryFiles((await store.list()).files, async (file) => {
     const constants = store.partitionsOf(file);
-    const options = { format, time, limits, tempDir: context.tempDir, fileName: basename(file.path), constants };
+    const options = {
+      format,
+      ...expectedNames(context.plan),
+      limits,
+      tempDir: context.tempDir,
+      fileName: basename(file.path),
+      constants,
+    };
     const shown = await readWhole(store, file, (path) => previewFile(path, options));
     return shown?.rows.length ? shown : undefined;
   });

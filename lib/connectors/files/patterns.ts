@@ -1,7 +1,8 @@
 import picomatch from 'picomatch';
+import { TABLE_EXTENSIONS } from '../../formats/extensions.js';
 import { UserError } from '../../platform/errors.js';
 
-const DATA_FILES = '**/*.{csv,tsv,json,jsonl,ndjson,parquet,pq,xlsx}{,.gz}';
+const DATA_FILES = `**/*.{${TABLE_EXTENSIONS.join()}}{,.gz,.zst,.zip}`;
 
 /** Markers, checksums and work in progress, as Spark, Hadoop, rsync, browsers and Excel name them. */
 export const PASSED_OVER = /^(\.|_[^=]*$|~\$)|\.(tmp|temp|part|partial|filepart|crdownload|inprogress|_COPYING_)$/i;

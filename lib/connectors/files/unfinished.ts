@@ -60,8 +60,9 @@ function isCutOff(head: string, tail: string): boolean {
   if (head.length < 4) return true;
   if (head.startsWith('PAR1')) return head.length === 4 || !tail.endsWith('PAR1');
   if (head.startsWith('PK\x03\x04')) return !tail.includes('PK\x05\x06');
-  // Only unpacking shows where a gzip file should end.
-  if (head.startsWith('\x1f\x8b')) return false;
+  // Only reading shows where gzip, zstd or Arrow should end.
+  if (['\x1f\x8b', '\x28\xb5\x2f\xfd', 'ARROW1', '\xff\xff\xff\xff'].some((start) => head.startsWith(start)))
+    return false;
   const opener = /^(?:\xef\xbb\xbf)?\s*(\{|\[(?=\s*(\{|$)))/.exec(head)?.[1];
   if (opener) return !tail.trimEnd().endsWith(opener === '{' ? '}' : ']');
   return endsInsideRow(head, tail);

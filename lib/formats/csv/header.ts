@@ -3,7 +3,7 @@ import type { FileFormat } from '../../datasets/format.js';
 import { UserError } from '../../platform/errors.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import { excerpt, isMissingNumberText, missingValuesOf, spellNumber } from '../cells.js';
-import { foldName } from '../names.js';
+import { foldName, looseName } from '../names.js';
 import { looksLikeTime } from '../times/detect.js';
 import { type ByteSource, readAt } from '../input.js';
 import { type RecordStart, lineTooLong, openQuote } from '../lines.js';
@@ -32,6 +32,10 @@ export interface CsvHeader {
   /** Absent when there is no header. */
   headerLine?: number;
   body: RecordStart;
+  /** Grows with the number of expected names in the header. */
+  matches: number;
+  /** Whether any of the first rows holds a number or a date. */
+  hasValues: boolean;
 }
 
 interface CandidateRow {
@@ -174,11 +178,15 @@ function candidateOf(
   delimiter: string | undefined,
   { expected, format }: HeaderSearch,
 ): Candidate {
-  const sought = new Set(expected.map(foldName));
+  // A name that is spelt closely counts under both forms, so a row of names beats a row of their labels.
+  const forms = [foldName, looseName].map((form) => ({ form, sought: new Set(expected.map(form)) }));
   const pool = format.headerLine === undefined ? rows : rows.slice(0, 1);
   const matchesOf = (row: CandidateRow): number =>
-    new Set(row.cells.map(foldName).filter((name) => sought.has(name))).size;
-  const scores = pool.map((row) => (sought.size > 0 ? matchesOf(row) : 0));
+    forms.reduce(
+      (sum, { form, sought }) => sum + new Set(row.cells.map(form).filter((name) => sought.has(name))).size,
+      0,
+    );
+  const scores = pool.map((row) => (expected.length > 0 ? matchesOf(row) : 0));
   const matches = Math.max(...scores);
   const shaped = headerByShape(pool);
   const header = scores[pool.indexOf(shaped)] === matches ? shaped : pool[scores.indexOf(matches)];
@@ -225,16 +233,17 @@ export function findHeader(input: ByteSource, start: number, search: HeaderSearc
   }
   const { delimiter, header, body, matches } = best;
   if (filledWidth(header) > limits.columns) throw pastLimit('columns', limits, 'The header has more', 'Send fewer');
+  const found = { delimiter, matches, hasValues: body.some(({ cells }) => cells.some(isValue)) };
   if (
     matches > 0 ||
     format.headerLine !== undefined ||
     isNumbered(header) ||
     !(isData(header) || resemblesBody(header, body))
   ) {
-    return { delimiter, names: header.cells, headerLine: header.line, body: header.after };
+    return { ...found, names: header.cells, headerLine: header.line, body: header.after };
   }
   if (search.headerOptional) {
-    return { delimiter, names: header.cells.map((_, position) => `column ${position + 1}`), body: header.from };
+    return { ...found, names: header.cells.map((_, position) => `column ${position + 1}`), body: header.from };
   }
   throw new UserError(
     `The file has no header: line ${header.line} holds values ("${excerpt(header.cells.join(delimiter))}"). Add a row of column names, or set format.headerLine if these are the names.`,

@@ -7,17 +7,10 @@ import { chunksOf, faultText, openSession, orTooBulky } from '../duckdb.js';
 import { readAt } from '../input.js';
 import { LineBuffer } from '../line-buffer.js';
 import { type LineLayout, type RecordStart, lineFinder } from '../lines.js';
-import {
-  BLOCK_ROWS,
-  type Block,
-  type BlockColumn,
-  MOST_EXAMPLES,
-  type FilePart,
-  type FileTable,
-  placeWord,
-} from '../table.js';
+import { BLOCK_ROWS, type Block, MOST_EXAMPLES, type FilePart, type FileTable, placeWord } from '../table.js';
 import { textReader } from '../vectors.js';
 import { FlatLines } from './flat-lines.js';
+import { type FlatColumns, fieldNamed, flattenObjects } from './nested.js';
 import { type JsonRow, isRow, parseLeniently, parseLine } from './parse.js';
 
 const LF = 10;
@@ -28,7 +21,7 @@ function isDeeper(value: unknown, levels: number): boolean {
 }
 
 /** Turns rows into columns. A key that a row lacks leaves a hole, which is a missing cell. */
-function columnsOf(rows: JsonRow[], lineOf: Block['lineOf'], table: FileTable): Map<string, BlockColumn> {
+function columnsOf(rows: JsonRow[], lineOf: Block['lineOf'], table: FileTable): FlatColumns {
   const { limits } = table;
   const place = (row: number): string => `A cell on ${placeWord(table)} ${lineOf(row)}`;
   const columns = new Map<string, unknown[]>();
@@ -51,21 +44,22 @@ function columnsOf(rows: JsonRow[], lineOf: Block['lineOf'], table: FileTable): 
         throw pastLimit('jsonDepth', limits, `${place(row)} is nested deeper`, 'Flatten it');
     }
   }
-  return new Map([...columns].map(([key, values]) => [key, { kind: 'mixed', values }]));
+  return flattenObjects(columns, limits);
 }
 
-function blockOf(
-  rows: number,
-  columns: Map<string, BlockColumn>,
-  lineOf: Block['lineOf'],
-  needs: NeededColumn[] | undefined,
-): Block {
-  const names = [...columns.keys()];
-  const chosen = needs ? positionsOf(names, needs).map((position) => names[position]) : names;
+function neededIn(flat: FlatColumns, needs: NeededColumn[]): Block['columns'] {
+  const all = flat.opened.size > 0 ? new Map([...flat.opened, ...flat.listed]) : flat.listed;
+  const cells = [...all.values()];
+  return positionsOf([...all.keys()], needs).map((position, at) =>
+    position >= 0 ? cells[position] : fieldNamed(needs[at].name, flat),
+  );
+}
+
+function blockOf(rows: number, flat: FlatColumns, lineOf: Block['lineOf'], needs: NeededColumn[] | undefined): Block {
   return {
     rows,
-    names,
-    columns: chosen.map((name) => columns.get(name)),
+    names: [...flat.listed.keys()],
+    columns: needs ? neededIn(flat, needs) : [...flat.listed.values()],
     lineOf,
     misshapen: 0,
     rejections: [],
@@ -93,14 +87,19 @@ function parsedBlock(
   return { ...block, misshapen: others.length, rejections };
 }
 
-/** A lone object with nothing to count but lists or objects is a table in another shape, not a row. */
-function refuseWrapper([row]: unknown[], { columns }: Block): void {
+/** Row numbers, dates and epochs, which pandas writes as keys. */
+const isIndexed = (name: string): boolean => /(^|\.)\d[\d:TZ +-]*(\.|$)/.test(name);
+
+/** A lone object with nothing to count but lists, objects or numbered keys is a table in another shape, not a row. */
+function refuseOtherShape([row]: unknown[], { names, columns }: Block, needs: NeededColumn[] | undefined): void {
   if (!isRow(row)) return;
   const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
-  if (columns.length === 0 || columns.some((cells) => cells?.kind === 'mixed' && !isNested(cells.values[0]))) return;
+  const isCell = (cells: Block['columns'][number], at: number): boolean =>
+    cells?.kind === 'mixed' && !isNested(cells.values[0]) && (needs !== undefined || !isIndexed(names[at]));
+  if (columns.length === 0 || columns.some(isCell)) return;
   if (!Object.values(row).some((value) => isNested(value) && Object.keys(value).length > 1)) return;
   throw new UserError(
-    `The JSON is one object, with the keys ${listNames(Object.keys(row), 5)}, and its values are nested. Send the rows themselves: an array of flat objects, as pandas writes with orient="records", or one object a line.`,
+    `The JSON is one object, with the keys ${listNames(Object.keys(row), 5)}, and its values are nested. Send the rows themselves: an array of objects, as pandas writes with orient="records", or one object a line.`,
     422,
   );
 }
@@ -154,7 +153,7 @@ async function* documentBlocks(table: FileTable, needs: NeededColumn[] | undefin
       });
       const values = texts.map(parseLeniently);
       const block = parsedBlock(values, lineOf, (record) => excerpt(texts[record]), table, needs);
-      if (shape !== 'array' && passed === 1) refuseWrapper(values, block);
+      if (shape !== 'array' && passed === 1) refuseOtherShape(values, block, needs);
       yield block;
     }
   } catch (error) {
@@ -196,13 +195,13 @@ function* lineBlocks(
     const startOf = (record: number): RecordStart => (found ??= finder.startsOf(before, count))[record];
     const lineOf = (record: number): number => startOf(record).line;
     if (flat) {
-      yield blockOf(count, flat.columns, lineOf, needs);
+      yield blockOf(count, { listed: flat.columns, opened: new Map() }, lineOf, needs);
       continue;
     }
     const block = parsedBlock(values, lineOf, (record) => finder.textAt(startOf(record)), table, needs);
     if (part.start + passed === records && values.at(-1) === undefined && !/[\r\n]\s*$/.test(edgesOf(table.path).tail))
       throw cutOff(`its last line, ${lineOf(count - 1)}, is unfinished`);
-    if (records === 1) refuseWrapper(values, block);
+    if (records === 1) refuseOtherShape(values, block, needs);
     yield block;
   }
 }
@@ -211,7 +210,7 @@ function* bodyBlocks(table: FileTable, rows: unknown[], needs: NeededColumn[] | 
   for (let first = 0; first < rows.length; first += BLOCK_ROWS) {
     const values = rows.slice(first, first + BLOCK_ROWS);
     const block = parsedBlock(values, (row) => first + row + 1, String, table, needs);
-    if (table.format.type === 'ndjson' && rows.length === 1) refuseWrapper(values, block);
+    if (table.format.type === 'ndjson' && rows.length === 1) refuseOtherShape(values, block, needs);
     yield block;
   }
 }

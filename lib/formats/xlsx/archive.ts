@@ -1,9 +1,9 @@
-import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
-import { type Entry, type ZipFile, openPromise } from 'yauzl';
+import type { Entry, ZipFile } from 'yauzl';
 import { UserError } from '../../platform/errors.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import { tooLargeUnpacked } from '../input.js';
+import { bytesOfEntry, openZip } from '../packing/zip.js';
 
 export type Attributes = Partial<Record<string, string>>;
 
@@ -29,16 +29,8 @@ export class ZipArchive {
   ) {}
 
   static async open(path: string, limits: Limits): Promise<ZipArchive> {
-    const zip = await openPromise(path, { lazyEntries: true, autoClose: false });
-    const entries = new Map<string, Entry>();
-    try {
-      if (zip.entryCount > 0xffff) throw new Error(`it has ${zip.entryCount} parts`);
-      for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-    } catch (error) {
-      zip.close();
-      throw error;
-    }
-    return new ZipArchive(zip, entries, limits);
+    const { zip, entries } = await openZip(path);
+    return new ZipArchive(zip, new Map(entries.map((entry) => [entry.fileName.toLowerCase(), entry])), limits);
   }
 
   has(part: string): boolean {
@@ -54,10 +46,8 @@ export class ZipArchive {
     const { limits } = this;
     const entry = this.entries.get(part.toLowerCase());
     if (entry === undefined) throw new Error(`${part} is missing`);
-    // yauzl fails a stream that outgrows its stated size, so the stated one can be trusted.
-    if (entry.uncompressedSize > limits.unpackedBytes) throw tooLargeUnpacked(limits);
     const parser = new SaxesParser({ xmlns: false, position: false } as const);
-    let [depth, sinceTag, checksum] = [0, 0, 0];
+    let [depth, sinceTag] = [0, 0];
     parser.on('opentag', ({ name, attributes }) => {
       if (++depth > MOST_DEPTH) throw new Error(`${part} is nested too deeply`);
       sinceTag = 0;
@@ -69,16 +59,13 @@ export class ZipArchive {
     });
     for (const event of ['text', 'cdata'] as const) parser.on(event, (text) => handlers.text?.(text));
     const decoder = new TextDecoder('utf-8', { fatal: true });
-    for await (const piece of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+    for await (const piece of bytesOfEntry(this.zip, entry, limits)) {
       if (sinceTag > limits.lineBytes)
         throw pastLimit('lineBytes', limits, 'A text in the workbook is longer', 'Shorten it');
       sinceTag += piece.length;
-      checksum = crc32(piece, checksum);
       parser.write(decoder.decode(piece, { stream: true }));
       yield* take();
     }
-    // yauzl leaves this check out, and a flipped bit may well give other digits in sound XML.
-    if (checksum !== entry.crc32) throw new Error(`${part} fails its checksum`);
     parser.close();
   }
 

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import { UserError, messageOf } from '../../platform/errors.js';
-import type { Limits } from '../../platform/limits.js';
 import { excerpt } from '../cells.js';
-import { foldName, listNames } from '../names.js';
+import { listNames } from '../names.js';
 import { type FileInput, writeUnpacked } from '../input.js';
 import { ZipArchive, localName } from './archive.js';
+import { type Sheet, type SheetSearch, chooseSheet } from './choice.js';
 import { SheetLines, readSharedStrings } from './sheet.js';
 import { readStyles } from './styles.js';
 
@@ -12,12 +12,6 @@ interface Link {
   id?: string;
   /** The last word of its type, such as `worksheet`. */
   kind: string;
-  part: string;
-}
-
-interface Sheet {
-  name: string;
-  hidden: boolean;
   part: string;
 }
 
@@ -57,42 +51,29 @@ async function readWorkbook(archive: ZipArchive): Promise<{ sheets: Sheet[]; lin
   return { sheets, links, from1904 };
 }
 
-function chooseSheet(sheets: Sheet[], wanted: string | undefined): Sheet {
-  if (sheets.length === 0) throw new UserError('The file has no worksheet. Send a workbook with a table, or CSV.', 422);
-  if (wanted === undefined) return sheets.find(({ hidden }) => !hidden) ?? sheets[0];
-  const sheet =
-    sheets.find(({ name }) => name === wanted) ?? sheets.find(({ name }) => foldName(name) === foldName(wanted));
-  if (sheet) return sheet;
-  throw new UserError(
-    `format.sheet: the workbook has no sheet "${wanted}"; it has ${listNames(sheets.map(({ name }) => name))}. Name one of them.`,
-    422,
-  );
-}
-
 /** Writes one sheet of a workbook to `target` as CSV in UTF-8, with dates in ISO form and numbers with a point. */
 export async function convertSheet(
   path: string,
-  wanted: string | undefined,
   target: string,
-  limits: Limits,
-): Promise<{ text: FileInput; sheet: string; otherSheets: string[] }> {
+  search: SheetSearch,
+): Promise<{ text: FileInput; sheet: string; notes: string[] }> {
+  const { limits } = search;
   let archive: ZipArchive | undefined;
   try {
-    archive = await ZipArchive.open(path, limits);
+    const opened = (archive = await ZipArchive.open(path, limits));
     const { sheets, links, from1904 } = await readWorkbook(archive);
-    const sheet = chooseSheet(sheets, wanted);
     const [strings, styles] = ['sharedStrings', 'styles'].map(
       (sought) => links.find(({ kind }) => kind === sought)?.part,
     );
-    const lines = new SheetLines(
-      strings && archive.has(strings) ? await readSharedStrings(archive, strings, limits) : [],
-      styles ? await readStyles(archive, styles, from1904) : [],
-      limits,
-    );
-    const pieces = archive.stream(sheet.part, lines, () => lines.take());
-    const text = await writeUnpacked(target, pieces, limits);
-    const others = wanted === undefined ? sheets.filter((other) => other !== sheet && !other.hidden) : [];
-    if (text.size > 0) return { text, sheet: sheet.name, otherSheets: others.map(({ name }) => name) };
+    const texts = strings && archive.has(strings) ? await readSharedStrings(archive, strings, limits) : [];
+    const formats = styles ? await readStyles(archive, styles, from1904) : [];
+    const linesOf = ({ part }: Sheet): AsyncGenerator<Buffer> => {
+      const lines = new SheetLines(texts, formats, limits);
+      return opened.stream(part, lines, () => lines.take());
+    };
+    const { sheet, notes } = await chooseSheet(sheets, linesOf, search);
+    const text = await writeUnpacked(target, linesOf(sheet), limits);
+    if (text.size > 0) return { text, sheet: sheet.name, notes };
     throw new UserError(
       `The sheet "${sheet.name}" is empty. Set format.sheet to one with a table: the workbook has ${listNames(sheets.map(({ name }) => name))}.`,
       422,

@@ -59,7 +59,11 @@ export function reasonToLeaveOut(facts: ColumnFacts): Inferred | undefined {
   const { filled, nested, times, placeholders, gaps, amounts, distinct } = facts;
   const telling = filled - placeholders;
   if (telling === 0) return { reason: 'It has no values, so its type is unknown.' };
-  if (nested >= 0.5 * telling) return { reason: 'It is nested or binary: its cells are not single values.' };
+  if (nested >= 0.5 * telling)
+    return {
+      reason:
+        'It is nested or binary: its cells are lists, maps, bytes, or objects past the limits on depth and columns.',
+    };
   if (times > 0 && times >= 0.9 * (telling - gaps)) return TIMES;
   if (amounts > 0.5 * (telling - gaps) && distinct > MOST_CODES)
     return { reason: 'Its numbers carry a unit, percent or currency sign. Export them as plain numbers.' };

@@ -1,6 +1,6 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
-import { type MissingValues, NUMERIC_MISSING_TEXTS, timeText } from '../../formats/cells.js';
+import { type MissingValues, NUMERIC_MISSING_TEXTS, shortestFloat, timeText } from '../../formats/cells.js';
 import { type Bind, type CellKind, type Dialect, cast } from './dialect.js';
 import type { TableColumn } from './engine.js';
 import { columnSql, columnText } from './table.js';
@@ -91,16 +91,6 @@ export function cellSql({ column, type, mark }: CountedColumn, alias: string, ru
     number: cast(rules.dialect, 'NULL', 'double'),
     text: categorySql(alias, rules),
   };
-}
-
-/** The double with the fewest digits that rounds to the same 32-bit float. Older Java prints a digit too many. */
-function shortestFloat(value: number): number {
-  const float = Math.fround(value);
-  for (let digits = 1; digits < 9; digits++) {
-    const shorter = Number(float.toPrecision(digits));
-    if (Math.fround(shorter) === float) return shorter;
-  }
-  return value;
 }
 
 /** From an engine's text for a value to the cell that the file reader would see in a Parquet file. */

@@ -3,12 +3,14 @@ import { ByteReader, ByteWriter } from './bytes.js';
 import type { AggregateKind, AggregateSettings, AuxiliaryColumn, WindowRows } from './kind.js';
 import { outcomesKind } from './outcomes/kind.js';
 import { predictionsKind } from './outcomes/predictions.js';
+import { shapeKind } from './shape.js';
 
 /** By the name under which they are stored. */
 const KINDS = {
   breakdown: breakdownKind,
   outcomes: outcomesKind,
   predictions: predictionsKind,
+  shape: shapeKind,
 };
 
 type KindName = keyof typeof KINDS;
@@ -32,8 +34,8 @@ export function countAggregates(rows: WindowRows, limit: number, settings: Aggre
 
 export function mergeAggregates(parts: Aggregates[], limit: number): Aggregates {
   return eachKind((kind, name) => {
-    const own = parts.map((part) => part[name]);
-    return own.includes(undefined) ? undefined : kind.merge(own, limit);
+    const own = parts.map((part) => part[name]).filter((part) => part !== undefined);
+    return own.length < (kind.sparse ? 1 : parts.length) ? undefined : kind.merge(own, limit);
   });
 }
 
@@ -61,6 +63,6 @@ export function decodeAggregates(bytes: Uint8Array): Aggregates {
 }
 
 export function mergeEncodedAggregates(parts: Uint8Array[], limit: number): Uint8Array {
-  if (parts.length === 0 || parts.some(({ length }) => length === 0)) return NO_AGGREGATES;
+  if (parts.every(({ length }) => length === 0)) return NO_AGGREGATES;
   return encodeAggregates(mergeAggregates(parts.map(decodeAggregates), limit));
 }

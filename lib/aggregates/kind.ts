@@ -70,6 +70,8 @@ export interface SumsQuery<Aggregate> {
  * such a part is undefined too. `limit` is the dataset's `exactLimit`.
  */
 export interface AggregateKind<Aggregate> {
+  /** Most rows have none, and a part without one adds nothing to a sum. */
+  sparse?: true;
   reads?(settings: AggregateSettings): AuxiliaryColumn[];
   count(rows: WindowRows, limit: number, settings: AggregateSettings): Aggregate | undefined;
   /** How a database counts the same, once the window's profiles are known. */

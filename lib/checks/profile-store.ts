@@ -3,19 +3,16 @@ import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
 import { columnType } from '../columns/catalog.js';
-import type { Aggregates } from '../aggregates/catalog.js';
 import { aggregatesIn, decodeBundle } from '../columns/encoding.js';
-import type { Bundle } from '../aggregates/profiles/profile.js';
 import { mergeOnThread } from '../ingest/batches/merge.js';
 import type { CountedSlice } from '../ingest/counts.js';
 import type { Span } from '../windows/calendar.js';
+import { type DefinedProfiles, asDefined, storedNames } from './as-defined.js';
 import { segmentKey } from './series.js';
 
-export interface SegmentProfiles {
+export interface SegmentProfiles extends DefinedProfiles {
   segment: Segment | null;
   rows: number;
-  bundle: Bundle;
-  aggregates: Aggregates;
 }
 
 /** By segment key. */
@@ -44,7 +41,7 @@ function sizeOf(profiles: Profiles): number {
 }
 
 export function profileStore(read: SliceReader, definition: Definition): ProfileStore {
-  const only = (definition.columns ?? []).map(({ name }) => name);
+  const only = storedNames(definition);
 
   async function load(span: Span | null): Promise<Profiles> {
     const groups = new Map<string, StoredSlice[]>();
@@ -63,12 +60,9 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
           ? encoded[0]
           : await mergeOnThread(encoded, definition.exactLimit, only);
       await giveWay();
-      profiles.set(key, {
-        segment: slices[0].segment,
-        rows: slices.reduce((sum, { rows }) => sum + rows, 0),
-        bundle: decodeBundle(bytes, only),
-        aggregates: aggregatesIn(bytes),
-      });
+      const rows = slices.reduce((sum, slice) => sum + slice.rows, 0);
+      const defined = asDefined(decodeBundle(bytes, only), aggregatesIn(bytes), rows, definition);
+      profiles.set(key, { segment: slices[0].segment, rows, ...defined });
     }
     return profiles;
   }

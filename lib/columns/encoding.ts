@@ -8,7 +8,7 @@ import {
   mergeEncodedAggregates,
 } from '../aggregates/catalog.js';
 import { decodeProfile, encodeProfile, mergeProfiles } from './profiles.js';
-import type { Bundle } from '../aggregates/profiles/profile.js';
+import type { Bundle, Profile } from '../aggregates/profiles/profile.js';
 
 export { CorruptProfileError };
 
@@ -42,6 +42,12 @@ export function withAggregates(bytes: Uint8Array, aggregates: Aggregates): Uint8
   );
 }
 
+/** A column whose numbers turned into text was counted both ways, and only the later way holds. */
+function ofOneType(profiles: Profile[]): Profile[] {
+  const later = profiles.filter(({ type }) => type !== 'numeric');
+  return later.length > 0 ? later : profiles;
+}
+
 /** Merges each column over the parts that have it. One column is decoded at a time, which bounds the memory. */
 export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?: readonly string[]): Uint8Array {
   const wanted = only && new Set(only);
@@ -57,7 +63,7 @@ export function mergeEncoded(parts: readonly Uint8Array[], limit: number, only?:
   const sorted = [...columns].sort(([a], [b]) => (a < b ? -1 : 1));
   return joinColumns(
     sorted.map(([name]) => name),
-    sorted.map(([, bodies]) => encodeProfile(mergeProfiles(bodies.map(decodeProfile), limit))),
+    sorted.map(([, bodies]) => encodeProfile(mergeProfiles(ofOneType(bodies.map(decodeProfile)), limit))),
     mergeEncodedAggregates(
       split.map(({ aggregates }) => aggregates),
       limit,

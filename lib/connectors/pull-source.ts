@@ -1,3 +1,4 @@
+import type { OtherColumns } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import type { Remembered } from '../datasets/format.js';
 import type { Source } from '../datasets/source.js';
@@ -49,6 +50,7 @@ export interface Inspection {
   /** For a plan without columns; absent while there is no data to infer them from. */
   columns?: TypedColumn[];
   remembered?: Remembered;
+  others?: OtherColumns;
   warnings: string[];
 }
 

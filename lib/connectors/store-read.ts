@@ -45,6 +45,9 @@ function agrees({ definition, learned }: InferredSettings, counted: Counted): bo
   const types = new Map(counted.columns.map(({ name, type }) => [name, type]));
   return (
     (counted.report.rows === 0 || (definition.columns ?? []).every(({ name, type }) => types.get(name) === type)) &&
+    (counted.others?.added ?? []).every(
+      ({ name, type }) => !learned.others?.added.some((one) => one.name === name && one.type !== type),
+    ) &&
     Object.entries(counted.remembered).every(
       ([key, value]) => value === undefined || isDeepStrictEqual(known[key] ?? value, value),
     )

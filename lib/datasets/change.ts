@@ -31,7 +31,12 @@ function modelColumns({ model }: Definition): unknown[] {
 
 export function describeChange(before: Definition, after: Definition, learned: Learned): Change {
   const differs = (read: (definition: Definition) => unknown): boolean => !isDeepStrictEqual(read(before), read(after));
-  const types = new Map([...learned.retired, ...(before.columns ?? [])].map(({ name, type }) => [name, type]));
+  const types = new Map(
+    [...learned.retired, ...(learned.others?.added ?? []), ...(before.columns ?? [])].map(({ name, type }) => [
+      name,
+      type,
+    ]),
+  );
   const columns = after.columns ?? [];
   const retyped = columns.filter(({ name, type }) => (types.get(name) ?? type) !== type);
   const added = columns.filter(({ name }) => !before.columns?.some((column) => column.name === name));
@@ -58,11 +63,18 @@ export function describeChange(before: Definition, after: Definition, learned: L
 export function learnedAfter(learned: Learned, before: Definition, after: Definition): Learned {
   const kept = new Set(after.columns?.map(({ name }) => name));
   const removed = [...learned.retired, ...(before.columns ?? [])].filter(({ name }) => !kept.has(name));
+  const dismissed = (before.columns ?? []).map(({ name }) => name);
   const sameReading = isDeepStrictEqual([before.time, before.format], [after.time, after.format]);
   return {
     inferred: learned.inferred.filter((name) => kept.has(name)),
     remembered: sameReading ? learned.remembered : {},
     retired: removed.map(({ name, type }) => ({ name, type })),
+    ...(learned.others && {
+      others: {
+        ignored: [...learned.others.ignored, ...dismissed].filter((name) => !kept.has(name)),
+        added: learned.others.added.filter(({ name }) => !kept.has(name)),
+      },
+    }),
   };
 }
 

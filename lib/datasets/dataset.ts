@@ -5,6 +5,14 @@ import type { Column, Definition } from './definition.js';
 import type { Remembered } from './format.js';
 import type { Source } from './source.js';
 
+/** The names in the data that are no columns of the dataset. */
+export interface OtherColumns {
+  /** They were there from the start, or were removed from the dataset. */
+  ignored: string[];
+  /** They came later, and are counted until a person accepts them. One without a type cannot be monitored. */
+  added: { name: string; type: ColumnType | null }[];
+}
+
 /** What Driftline found out by itself. */
 export interface Learned {
   /** Names of the columns that were inferred, not declared. */
@@ -12,6 +20,8 @@ export interface Learned {
   remembered: Remembered;
   /** Columns that were removed, whose profiles may still be stored. */
   retired: { name: string; type: ColumnType }[];
+  /** Absent until data has been counted with `onSchemaChange: "report"`. */
+  others?: OtherColumns;
 }
 
 export const NOTHING_LEARNED: Learned = { inferred: [], remembered: {}, retired: [] };

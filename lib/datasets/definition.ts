@@ -63,6 +63,11 @@ export const binsSchema = z.union([z.int().min(2).max(1000), z.array(z.number())
 export const columnSchema = z.strictObject({
   name: columnNameSchema,
   type: z.enum(COLUMN_TYPES),
+  formerNames: z
+    .array(columnNameSchema)
+    .max(100)
+    .optional()
+    .describe('Its history under these names counts as its own. Accepting a rename adds one.'),
   bins: binsSchema.optional().describe('How many, or their ascending edges.'),
   baseline: columnBaselineSchema.optional(),
   thresholds: z
@@ -98,14 +103,17 @@ export const definitionSchema = z.strictObject({
     .meta({ title: 'First day of the week', description: 'Where weekly windows begin.' }),
   baseline: baselineSchema.default({ type: 'previous' }),
   columns: z.array(columnSchema).optional().describe('Inferred from the first data when absent.'),
+  onSchemaChange: z.enum(['report', 'refuse']).optional().meta({
+    title: 'When the columns change',
+    description:
+      'With `report`, data that lacks some columns or has new ones is counted, and opens an incident. Default: `report` where the columns are inferred, else `refuse`.',
+  }),
   thresholds: z
     .strictObject({
-      volume: thresholdSchema
-        .optional()
-        .meta({
-          title: 'Row count threshold',
-          description: 'The relative change that is drift, such as 0.5, or "auto".',
-        }),
+      volume: thresholdSchema.optional().meta({
+        title: 'Row count threshold',
+        description: 'The relative change that is drift, such as 0.5, or "auto".',
+      }),
     })
     .optional(),
   sensitivity: z

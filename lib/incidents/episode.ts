@@ -1,5 +1,6 @@
 import type { Span } from '../windows/calendar.js';
 import type { Incident, IncidentKind, IncidentResolution } from './incident.js';
+import type { SchemaChange } from './schema/changes.js';
 import { whereKey } from './signals/signal.js';
 
 /** What is told of an incident. It is fixed when the incident opens, except for the chart, which grows. */
@@ -16,6 +17,8 @@ export interface IncidentEpisode extends IncidentReport {
   resolution: IncidentResolution | null;
   /** The columns that moved as a consequence. Null is the row count. */
   related: (string | null)[];
+  /** Of a schema incident. */
+  changes?: SchemaChange[];
 }
 
 type Subject = Pick<IncidentEpisode, 'kind' | 'topic' | 'columns' | 'where'>;

@@ -27,6 +27,10 @@ export const isOpen = ({ resolution }: IncidentEpisode): boolean => resolution =
 
 export const unchanged = (incident: StoredIncident): IncidentRevision => ({ incident, before: incident, news: false });
 
+/** Accepting a change of schema edits the dataset, after which the windows may no longer show the change. */
+const isAdopted = ({ episode }: StoredIncident): boolean =>
+  episode.kind === 'schema' && episode.resolution === 'accepted';
+
 const startsWith = (a: IncidentEpisode, b: IncidentEpisode): boolean => a.window.start === b.window.start;
 const overlap = (a: IncidentEpisode, b: IncidentEpisode): boolean =>
   a.window.start <= b.lastWindow && b.window.start <= a.lastWindow;
@@ -40,13 +44,20 @@ const MATCH_RULES: ((found: IncidentEpisode, stored: IncidentEpisode) => boolean
   (found, stored) => startsWith(found, stored) && isAlike(found, stored),
 ];
 
-function match(episodes: IncidentEpisode[], stored: StoredIncident[]): Map<IncidentEpisode, StoredIncident> {
+/** The incident under the names that its columns have now. */
+function renamed(episode: IncidentEpisode, renames: Map<string, string>): IncidentEpisode {
+  const now = (name: string): string => renames.get(name) ?? name;
+  const where = episode.where.map(({ column, value }) => ({ column: now(column), value }));
+  return renames.size === 0 ? episode : { ...episode, columns: episode.columns.map(now), where };
+}
+
+function match({ episodes, stored, renames }: Search): Map<IncidentEpisode, StoredIncident> {
   const isWithdrawn = ({ episode }: StoredIncident): number => Number(episode.resolution === 'withdrawn');
   const free = new Set(stored.toSorted((a, b) => isWithdrawn(a) - isWithdrawn(b)));
   const matches = new Map<IncidentEpisode, StoredIncident>();
   for (const same of MATCH_RULES) {
     for (const episode of episodes.filter((candidate) => !matches.has(candidate))) {
-      const incident = [...free].find((candidate) => same(episode, candidate.episode));
+      const incident = [...free].find((candidate) => same(episode, renamed(candidate.episode, renames)));
       if (!incident) continue;
       matches.set(episode, incident);
       free.delete(incident);
@@ -60,6 +71,8 @@ export interface Search {
   episodes: IncidentEpisode[];
   from: number;
   stored: StoredIncident[];
+  /** Each column's name, by its former ones. */
+  renames: Map<string, string>;
   /** An incident that first shows in an earlier window was found by new rules, and is never announced. */
   knownUntil: number;
   /** An incident that is over, and was last seen in an earlier window, is no news. */
@@ -71,10 +84,11 @@ export interface Search {
 /** Pairs what a search found with the stored incidents, so that they keep their ids and none is announced twice. */
 export function reviseIncidents(search: Search): IncidentRevision[] {
   const { episodes, from, stored, knownUntil, newsSince, now, newId } = search;
-  const matches = match(episodes, stored);
+  const matches = match(search);
   const found = episodes.map((episode): IncidentRevision => {
     const before = matches.get(episode);
     const resolvedAt = isOpen(episode) ? null : (before?.resolvedAt ?? now);
+    if (before && isAdopted(before)) return unchanged(before);
     if (before) {
       const further = !isOpen(before.episode) || episode.lastWindow > before.episode.lastWindow;
       return { incident: { ...before, episode, resolvedAt }, before, news: isOpen(episode) && further };
@@ -99,6 +113,7 @@ export function reviseIncidents(search: Search): IncidentRevision[] {
     .filter((incident) => !matched.has(incident))
     .map((before): IncidentRevision => {
       const { episode } = before;
+      if (isAdopted(before)) return unchanged(before);
       if (!isOpen(episode) && (episode.resolvedWindow ?? -Infinity) < from) return unchanged(before);
       return { incident: withdrawn(before, now), before, news: false };
     });
@@ -106,7 +121,7 @@ export function reviseIncidents(search: Search): IncidentRevision[] {
 }
 
 /** The windows no longer hold it: their rows were mended or taken back, or a setting changed. */
-export function withdrawn(incident: StoredIncident, now: number): StoredIncident {
+function withdrawn(incident: StoredIncident, now: number): StoredIncident {
   const episode = { ...incident.episode, resolution: 'withdrawn' as const, resolvedWindow: null };
   return { ...incident, episode, resolvedAt: incident.resolvedAt ?? now };
 }

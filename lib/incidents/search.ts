@@ -150,6 +150,9 @@ export async function searchIncidents(
     episodes: finder.finish(),
     from,
     stored,
+    renames: new Map(
+      definition.columns?.flatMap(({ name, formerNames = [] }) => formerNames.map((old) => [old, name])),
+    ),
     knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
     newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
     now,

@@ -9,7 +9,8 @@ import { iso } from '../platform/clock.js';
 import type { Database, Transaction } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { Checkpoint } from './finder.js';
-import { EMPTY_WINDOW, type WindowSummary, summariseWindow } from './signals/summary.js';
+import { summariseWithLayout } from './schema/layout.js';
+import { EMPTY_WINDOW, type WindowSummary } from './signals/summary.js';
 
 const pack = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value));
 const unpack = <T>(bytes: Uint8Array): T => JSON.parse(inflateRawSync(bytes).toString()) as T;
@@ -33,7 +34,7 @@ export const EMPTY_SUMMARY = encodeSummary(EMPTY_WINDOW);
 /** Undefined when retention has dropped the window's profiles. */
 export async function summaryOf(checker: WindowChecker, window: Span): Promise<Uint8Array | undefined> {
   const profiles = await checker.profilesOf(window);
-  return profiles && encodeSummary(summariseWindow(profiles.rows, profiles.bundle, profiles.aggregates));
+  return profiles && encodeSummary(summariseWithLayout(profiles.rows, profiles));
 }
 
 export interface SearchedWindow extends Span {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Learned, OtherColumns } from '../datasets/dataset.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { type Remembered, formatSchema } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
@@ -14,6 +15,10 @@ export interface CountPlan extends Pick<
   model?: Definition['model'];
   /** Absent: infer them. */
   columns?: TypedColumn[];
+  /** Absent where the choice does not apply, as for reference data. */
+  onSchemaChange?: Definition['onSchemaChange'];
+  /** Present when the data's columns may differ from `columns`. */
+  shape?: Pick<Learned, 'others' | 'retired'> & { formerNames: [column: string, names: string[]][] };
   remembered: Remembered;
   limits: Limits;
 }
@@ -78,6 +83,9 @@ export interface Counted {
   columns: TypedColumn[];
   /** Names of the columns that passed `exactLimit` in some slice. */
   summarised: string[];
+  /** For a plan with a `shape`: the names in rows without a header, and the plan's other columns with any new ones. */
+  names?: string[];
+  others?: OtherColumns;
   /** The plan's remembered choices, with any that this data settled. */
   remembered: Remembered;
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { auxiliaryColumns } from '../aggregates/catalog.js';
-import type { Dataset } from '../datasets/dataset.js';
+import type { Dataset, OtherColumns } from '../datasets/dataset.js';
 import type { Definition } from '../datasets/definition.js';
 import type { Remembered } from '../datasets/format.js';
 import type { Limits } from '../platform/limits.js';
@@ -35,18 +35,37 @@ export function expectedNames(plan: Pick<CountPlan, 'time' | 'columns' | 'segmen
 
 export type InferredSettings = Pick<Dataset, 'definition' | 'learned'>;
 
+/** The plan for a dataset's own rows, which `onSchemaChange` governs. */
+export function withSchemaPolicy(plan: CountPlan, { definition, learned }: InferredSettings): CountPlan {
+  const { onSchemaChange = 'refuse', columns = [] } = definition;
+  if (onSchemaChange === 'refuse') return { ...plan, onSchemaChange };
+  const formerNames = columns.flatMap(({ name, formerNames: names }): [string, string[]][] =>
+    names ? [[name, names]] : [],
+  );
+  return { ...plan, onSchemaChange, shape: { others: learned.others, retired: learned.retired, formerNames } };
+}
+
+/** Workers find them side by side. A name that one of them saw added is added. */
+function addOthers(known: OtherColumns, found: OtherColumns): OtherColumns {
+  const added = [...known.added, ...found.added.filter(({ name }) => !known.added.some((one) => one.name === name))];
+  const ignored = new Set([...known.ignored, ...found.ignored]);
+  for (const { name } of added) ignored.delete(name);
+  return { ignored: [...ignored], added };
+}
+
 /** The dataset with the columns inferred and the choices settled by some data; undefined when it taught nothing. */
 export function inferSettings(
   { definition, learned }: InferredSettings,
-  found: { columns?: TypedColumn[]; remembered?: Remembered },
+  found: { columns?: TypedColumn[]; remembered?: Remembered; others?: OtherColumns },
 ): InferredSettings | undefined {
   const inferred = definition.columns ? [] : (found.columns ?? []).map(({ name, type }) => ({ name, type }));
   const remembered = JSON.parse(JSON.stringify({ ...learned.remembered, ...found.remembered })) as Remembered;
-  if (inferred.length === 0 && isDeepStrictEqual(remembered, learned.remembered)) return undefined;
-  if (inferred.length === 0) return { definition, learned: { ...learned, remembered } };
+  const others = found.others && learned.others ? addOthers(learned.others, found.others) : found.others;
+  const next = { ...learned, remembered, ...(others && { others }) };
+  if (inferred.length === 0) return isDeepStrictEqual(next, learned) ? undefined : { definition, learned: next };
   return {
     definition: { ...definition, columns: inferred },
-    learned: { ...learned, remembered, inferred: inferred.map(({ name }) => name) },
+    learned: { ...next, inferred: inferred.map(({ name }) => name) },
   };
 }
 

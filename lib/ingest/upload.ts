@@ -10,7 +10,7 @@ import { type Batch, type BatchRow, presentBatch } from './batches/list.js';
 import { requestRollups } from './batches/rollups.js';
 import { type NewBatch, ConcurrentChangeError, fitsOneStatement, insertBatch, saveInferred } from './batches/store.js';
 import type { Counted } from './counts.js';
-import { type InferredSettings, countPlan, klWarnings, inferSettings } from './plan.js';
+import { type InferredSettings, countPlan, klWarnings, inferSettings, withSchemaPolicy } from './plan.js';
 import { countBytes, countFile } from './count-file.js';
 import { referencePlan } from './model-rows.js';
 import type { Received } from './received.js';
@@ -74,7 +74,7 @@ function readOptions({ config, clock }: Context, dataset: InferredSettings, uplo
 export function countUpload(context: Context, dataset: InferredSettings, upload: Upload): Promise<Counted> {
   const { body } = upload;
   const own = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
-  const plan = upload.role === 'reference' ? referencePlan(own) : own;
+  const plan = upload.role === 'reference' ? referencePlan(own) : withSchemaPolicy(own, dataset);
   const options = readOptions(context, dataset, upload);
   return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
 }

@@ -11,7 +11,7 @@ import { type Transaction, asJson } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import { lockResults } from '../platform/locks.js';
 import { ConcurrentChangeError } from '../ingest/batches/store.js';
-import { type InferredSettings, inferSettings } from '../ingest/plan.js';
+import { type InferredSettings, inferSettings, withSchemaPolicy } from '../ingest/plan.js';
 import { pullSourceFor } from '../connectors/catalog.js';
 import { timeFormatProblem } from '../formats/times/format.js';
 import { pullContext } from '../connectors/pull-source.js';
@@ -74,7 +74,9 @@ async function inspect(
   source: Source,
 ): Promise<InferredSettings & { warnings: string[] }> {
   const pull = pullContext(context, source, draft.definition, draft.learned.remembered);
-  const found = await pullSourceFor(source)?.inspect(pull);
+  // A declared column that the source lacks is a mistake, whatever may change later.
+  const plan = draft.definition.columns ? pull.plan : withSchemaPolicy(pull.plan, draft);
+  const found = await pullSourceFor(source)?.inspect({ ...pull, plan });
   return { ...((found && inferSettings(draft, found)) ?? draft), warnings: found?.warnings ?? [] };
 }
 
@@ -132,7 +134,9 @@ async function save(context: Editor, old: Dataset | undefined, draft: Draft): Pr
   checkDraft(context, draft.definition);
   if (context.limited) checkReach(old?.definition, draft.definition);
   const { source, stored } = resolveSource(context, draft.definition.source, old);
-  const definition = { ...draft.definition, source: masked(source) };
+  const usual = old ? old.definition.onSchemaChange : draft.definition.columns ? 'refuse' : 'report';
+  const onSchemaChange = draft.definition.onSchemaChange ?? usual;
+  const definition = { ...draft.definition, source: masked(source), onSchemaChange };
   const carried = old ? learnedAfter(old.learned, old.definition, definition) : NOTHING_LEARNED;
   const proposed = { definition, learned: { ...carried, inferred: draft.inferred ?? carried.inferred } };
 

@@ -47,15 +47,19 @@ type Settings = z.infer<typeof trialSchema>;
 
 function definitionFor(dataset: Dataset, { columns, ...settings }: Settings): Definition {
   const tried = columns?.map((given, index) => {
-    const { type } = getColumn(dataset, given.name);
+    const { type, formerNames } = getColumn(dataset, given.name);
     if ((given.type ?? type) !== type)
       throw new UserError(
         `columns[${index}].type: the stored profiles of "${given.name}" are ${type}. Leave the type out.`,
       );
-    return { ...given, type };
+    return { formerNames, ...given, type };
   });
   // Trying some columns leaves volume out, unless it is asked for too.
-  return { ...dataset.definition, ...(tried && { columns: tried, thresholds: {} }), ...settings };
+  return {
+    ...dataset.definition,
+    ...(tried && { columns: tried, thresholds: {}, onSchemaChange: 'refuse' }),
+    ...settings,
+  };
 }
 
 /** What would have fired with other settings. Reads stored profiles and writes nothing. */

@@ -98,6 +98,7 @@ export async function presentDatasets(
     return {
       ...dataset.definition,
       weekStart: dataset.definition.weekStart ?? 'monday',
+      onSchemaChange: dataset.definition.onSchemaChange ?? 'refuse',
       state,
       warnings,
       createdAt: iso(dataset.createdAt),

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Dataset, asDataset, openSource } from '../datasets/dataset.js';
+import { withSchemaPolicy } from '../ingest/plan.js';
 import type { Context } from '../platform/context.js';
 import { asJson, transact } from '../platform/database.js';
 import { UserError, messageOf } from '../platform/errors.js';
@@ -24,7 +25,8 @@ async function fromSource<T>(
 ): Promise<T> {
   try {
     const source = openSource(context, dataset);
-    const pull = pullContext(context, source, dataset.definition, dataset.learned.remembered, signal);
+    const own = pullContext(context, source, dataset.definition, dataset.learned.remembered, signal);
+    const pull = { ...own, plan: withSchemaPolicy(own.plan, dataset) };
     return await read(pullSourceFor(source) as PullSource, pull);
   } catch (error) {
     signal.throwIfAborted();

@@ -111,7 +111,8 @@ async function inspect(context: Context): Promise<Inspection> {
   const leftOut = (counted.report.leftOut ?? []).map(
     ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
   );
-  return { columns: counted.columns, remembered: counted.remembered, warnings: [...warnings, ...leftOut] };
+  const { columns, remembered, others } = counted;
+  return { columns, remembered, others, warnings: [...warnings, ...leftOut] };
 }
 
 async function survey(context: Context, request: SurveyRequest): Promise<Survey<Piece>> {

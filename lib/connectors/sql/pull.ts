@@ -4,11 +4,11 @@ import { iso } from '../../platform/clock.js';
 import { type Span, windowAt } from '../../windows/calendar.js';
 import type { CountPlan } from '../../ingest/counts.js';
 import { type PullContext, type PullSource, STALE, type Survey, type SurveyRequest } from '../pull-source.js';
-import { countWindows } from '../../ingest/sql/count.js';
 import { type SqlSource, withEngine } from './connection.js';
 import { cutPieces } from './pieces.js';
 import { previewTable } from './preview.js';
 import { checkTimes, inferColumns } from './sample.js';
+import { countShapedWindows, withAbsentColumns } from './shape.js';
 import { filledWindows, hasRowsBefore, segmentSizes } from './survey.js';
 import { type SqlTable, checkColumns, openTable } from '../../ingest/sql/table.js';
 import { YEARS } from '../../ingest/sql/time.js';
@@ -52,7 +52,7 @@ async function surveyWindows(table: SqlTable, plan: CountPlan, request: SurveyRe
 export function sqlPullSource(sql: SqlSource): PullSource<TableSource, Span[]> {
   const withTable = <T>({ source, plan, signal }: PullContext<TableSource>, use: (table: SqlTable) => Promise<T>) =>
     withEngine(sql, source, signal, async (engine) => {
-      const table = await openTable(engine, source, plan);
+      const table = withAbsentColumns(await openTable(engine, source, plan), plan);
       checkColumns(table, plan);
       return use(table);
     });
@@ -82,7 +82,7 @@ export function sqlPullSource(sql: SqlSource): PullSource<TableSource, Span[]> {
           ? { columns: context.plan.columns, warnings: [] }
           : await inferColumns(table, context);
         if (!columns) return { batches: [], warnings };
-        const counted = await countWindows(table, context.plan, columns, windows);
+        const counted = await countShapedWindows(table, context, columns, windows);
         return { batches: counted.batches, warnings: [...warnings, ...counted.warnings] };
       }),
   };

@@ -3,6 +3,7 @@ import type { CountPlan } from '../../ingest/counts.js';
 import type { Inspection, PullContext } from '../pull-source.js';
 import { excerpt } from '../../formats/cells.js';
 import { countBytes } from '../../ingest/count-file.js';
+import { firstOthers } from '../../ingest/shape.js';
 import { cellOf } from '../../ingest/sql/cells.js';
 import { type CellKind, cast } from '../../ingest/sql/dialect.js';
 import { fetchRows } from '../../ingest/sql/engine.js';
@@ -69,7 +70,13 @@ export async function inferColumns(table: SqlTable, { plan, tempDir, now, signal
   );
   const { columns, report } = await countBytes(
     Buffer.from(JSON.stringify(sample)),
-    { ...plan, time: undefined, format: { decimal: plan.format?.decimal }, segments: segments.map(({ name }) => name) },
+    {
+      ...plan,
+      shape: undefined,
+      time: undefined,
+      format: { decimal: plan.format?.decimal },
+      segments: segments.map(({ name }) => name),
+    },
     { tempDir, contentType: 'application/json', at: now, signal },
   );
   const nested = table.columns.flatMap((column) => {
@@ -79,7 +86,18 @@ export async function inferColumns(table: SqlTable, { plan, tempDir, now, signal
   const warnings = [...(report.leftOut ?? []), ...nested].map(
     ({ name, reason }) => `Column "${name}" is not monitored. ${reason}`,
   );
-  if (columns.length > 0) return { columns, warnings };
+  if (columns.length > 0)
+    return {
+      columns,
+      warnings,
+      others:
+        plan.shape &&
+        firstOthers(
+          plan,
+          columns,
+          table.columns.map(({ name }) => name),
+        ),
+    };
   throw new UserError(
     ['No column of the source can be monitored.', ...warnings.slice(0, 20), 'Declare columns.'].join(' '),
     422,

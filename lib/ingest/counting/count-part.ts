@@ -7,10 +7,11 @@ import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import { excerpt } from '../../formats/cells.js';
 import { readBlocks } from '../../formats/blocks.js';
 import { type Block, type BlockColumn, MOST_EXAMPLES, type FilePart, textAt } from '../../formats/table.js';
-import { type NeededColumn, matchColumns, missingColumns, needsOf } from '../../formats/names.js';
+import { type NeededColumn, matchColumns, needsOf } from '../../formats/names.js';
 import { type TimeReader, timeReader } from '../../formats/times/reader.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
-import { type CountJob, MOST_NAMES, type PartCount, type ReadTotals, monitoredOf } from './job.js';
+import { lackingColumns } from '../shape.js';
+import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
 import { type OnRead, PartFacts } from './part-facts.js';
 import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
 import { RowBuffer } from './row-buffer.js';
@@ -25,6 +26,13 @@ function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
   const categories = [...columns.map(({ type }) => COLUMN_RULES[type].asText), ...plan.segments.map(() => true)];
   return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false }));
+}
+
+/** With a `shape`, the data may lack a monitored column, also where that is a segment too. */
+function mayBeAbsent({ columns, plan }: CountJob, needs: NeededColumn[], at: number): boolean {
+  if (columns[at]?.key !== undefined) return columns[at].optional === true;
+  if (!plan.shape || at >= columns.length + plan.segments.length) return false;
+  return at < columns.length || columns.some(({ name, key }) => name === needs[at].name && key === undefined);
 }
 
 function nextInvalid(cells: Float64Array, from: number, to: number): number {
@@ -54,7 +62,7 @@ class PartCounter {
     );
     this.index = new WindowIndex(job.calendar, plan.limits);
     this.times = timing !== null && typeof timing === 'object' ? timeReader(timing) : undefined;
-    this.absent = [...needs.keys()].filter((at) => !job.columns[at]?.optional);
+    this.absent = [...needs.keys()].filter((at) => !mayBeAbsent(job, needs, at));
     const columns = this.buffer.readers.map(({ evidence }) => ({
       missing: 0,
       invalid: 0,
@@ -120,7 +128,9 @@ class PartCounter {
     this.totals.rejected += block.misshapen;
     this.totals.emptyRows += block.emptyRows;
     this.absent = this.absent.filter((at) => block.columns[at] === undefined);
-    if (this.absent.length > 0 && this.names.size < MOST_NAMES) for (const name of block.names) this.names.add(name);
+    const { plan, table } = this.job;
+    const wantsNames = this.absent.length > 0 || (plan.shape && !table.names);
+    if (wantsNames && this.names.size <= plan.limits.columns) for (const name of block.names) this.names.add(name);
   }
 
   private noteRejected(block: Block, cells: (BlockColumn | undefined)[], instants: Float64Array | undefined): void {
@@ -180,12 +190,15 @@ class PartCounter {
 }
 
 /** Where there is a header, an absent column is refused before any row is read. */
-function requireInHeader({ table, columns }: CountJob, needs: NeededColumn[]): void {
+function requireInHeader(job: CountJob, needs: NeededColumn[]): void {
+  const { table, plan } = job;
   if (table.names === undefined) return;
   const wanted = needs.map(({ name }) => name);
   const [own, shared] = [table.names, Object.keys(table.constants)].map((names) => matchColumns(names, wanted));
-  const absent = new Set(wanted.filter((name, at) => !columns[at]?.optional && !own.has(name) && !shared.has(name)));
-  if (absent.size > 0) throw missingColumns([...absent], table.names.filter(Boolean));
+  const absent = new Set(
+    wanted.filter((name, at) => !own.has(name) && !shared.has(name) && !mayBeAbsent(job, needs, at)),
+  );
+  if (absent.size > 0) throw lackingColumns(plan, [...absent], table.names.filter(Boolean));
 }
 
 /** Counts the rows of one part of a table. */

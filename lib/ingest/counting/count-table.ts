@@ -39,7 +39,7 @@ async function pass(job: CountJob, workers: Workers, counted?: PartCount[]): Pro
   const { table, plan, columns, timing } = job;
   const parts = counted ?? (await mapOnThreads(table.parts, (part) => workers.countPart(job, part)));
   const totals = addTotals(parts.map((part) => part.totals));
-  requireColumns(totals);
+  requireColumns(totals, plan);
   const times =
     totals.times && timing !== null && typeof timing === 'object' ? settleTimes(totals.times, timing) : undefined;
   const seen = totals.columns.map(({ evidence, missing }, at) => ({
@@ -151,6 +151,7 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
     slices,
     report,
     columns,
+    ...(plan.shape && { names: totals.names }),
     summarised: columns
       .filter((_, at) => totals.columns[at].summarised || summarised.includes(at))
       .map(({ name }) => name),

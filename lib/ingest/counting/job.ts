@@ -40,9 +40,6 @@ export interface ColumnTotals {
   evidence: MarkEvidence;
 }
 
-/** The names only serve the message that a column is absent, so no more are gathered once there are this many. */
-export const MOST_NAMES = 100;
-
 /** What some rows held, apart from their values. */
 export interface ReadTotals {
   rows: number;

@@ -2,10 +2,11 @@ import { UserError } from '../../platform/errors.js';
 import type { BatchReport, CountPlan, TypedColumn } from '../counts.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import { MOST_EXAMPLES, type FileTable, placeWord } from '../../formats/table.js';
-import { listNames, missingColumns } from '../../formats/names.js';
+import { listNames } from '../../formats/names.js';
 import { mergeFindings } from '../../formats/times/findings.js';
 import { addEvidence } from '../columns/decimals.js';
-import { type ColumnTotals, MOST_NAMES, type ReadTotals } from './job.js';
+import { lackingColumns } from '../shape.js';
+import { type ColumnTotals, type ReadTotals } from './job.js';
 
 const MOST_INVALID_EXAMPLES = 20;
 const MOST_COLUMN_WARNINGS = 10;
@@ -29,7 +30,7 @@ export function addTotals(parts: ReadTotals[]): ReadTotals {
     emptyRows: a.emptyRows + b.emptyRows,
     columns: a.columns.map((column, at) => addColumns(column, b.columns[at])),
     absent: a.absent.filter((name) => b.absent.includes(name)),
-    names: a.names.length < MOST_NAMES ? [...new Set([...a.names, ...b.names])] : a.names,
+    names: [...new Set([...a.names, ...b.names])],
     times: a.times && b.times && mergeFindings([a.times, b.times]),
     first: Math.min(a.first, b.first),
     last: Math.max(a.last, b.last),
@@ -37,9 +38,9 @@ export function addTotals(parts: ReadTotals[]): ReadTotals {
 }
 
 /** JSON has no header, so a column is absent when none of its rows has the key. */
-export function requireColumns({ absent, names, rows, rejected }: ReadTotals): void {
+export function requireColumns({ absent, names, rows, rejected }: ReadTotals, plan: CountPlan): void {
   if (absent.length > 0 && (names.length > 0 || (rows > 0 && rejected === 0)))
-    throw missingColumns([...new Set(absent)], names);
+    throw lackingColumns(plan, [...new Set(absent)], names);
 }
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

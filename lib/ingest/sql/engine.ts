@@ -7,6 +7,8 @@ export interface TableColumn {
   typeName: string;
   /** For a field of a struct: the column, then each field down to this one. */
   path?: string[];
+  /** The table lacks it, and it stands for a column of NULL. */
+  absent?: true;
 }
 
 export interface Statement {

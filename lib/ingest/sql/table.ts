@@ -5,7 +5,8 @@ import { UserError } from '../../platform/errors.js';
 import type { CountPlan, TypedColumn } from '../counts.js';
 import { excerpt } from '../../formats/cells.js';
 import { foldName, matchColumns, missingColumns } from '../../formats/names.js';
-import { type CellKind, type Dialect, quoteName } from './dialect.js';
+import { lackingColumns } from '../shape.js';
+import { type CellKind, type Dialect, cast, quoteName } from './dialect.js';
 import type { Engine, TableColumn } from './engine.js';
 
 /** A table or query on an open connection. */
@@ -55,7 +56,9 @@ const namesIn = ({ columns = [], segments, time, model }: CountPlan): string[] =
 async function withFields({ engine, relation, columns }: SqlTable, plan: CountPlan): Promise<TableColumn[]> {
   const flat = [...columns];
   const isWanted = ({ name }: TableColumn): boolean =>
-    !plan.columns || namesIn(plan).some((wanted) => foldName(wanted).startsWith(`${foldName(name)}.`));
+    !plan.columns ||
+    plan.shape !== undefined ||
+    namesIn(plan).some((wanted) => foldName(wanted).startsWith(`${foldName(name)}.`));
   for (let at = 0; at < flat.length; at++) {
     const column = flat[at];
     const { name, kind, path = [name] } = column;
@@ -85,11 +88,11 @@ export function whyLeftOut({ kind, typeName }: TableColumn, { limits }: CountPla
 }
 
 /** The table's columns for the dataset's names, which match as they do in a file. */
-export function columnsNamed({ columns }: SqlTable, wanted: string[]): TableColumn[] {
+export function columnsNamed({ columns }: SqlTable, wanted: string[], refusal = missingColumns): TableColumn[] {
   const names = columns.map(({ name }) => name);
   const positions = matchColumns(names, wanted);
   const absent = [...new Set(wanted)].filter((name) => !positions.has(name));
-  if (absent.length > 0) throw missingColumns(absent, names);
+  if (absent.length > 0) throw refusal(absent, names);
   return wanted.map((name) => columns[positions.get(name)!]);
 }
 
@@ -99,7 +102,8 @@ export function auxiliaryIn({ columns }: SqlTable, plan: CountPlan): AuxiliaryCo
   return auxiliaryColumns(plan).filter(({ name, optional }) => !optional || matchColumns(names, [name]).size > 0);
 }
 
-export function columnSql(dialect: Dialect, { name, path = [name] }: TableColumn): string {
+export function columnSql(dialect: Dialect, { name, path = [name], absent }: TableColumn): string {
+  if (absent) return cast(dialect, 'NULL', 'text');
   return `source.${path.map((part) => quoteName(dialect, part)).join('.')}`;
 }
 
@@ -114,7 +118,8 @@ export function checkColumns(table: SqlTable, plan: CountPlan): void {
     ...auxiliaryIn(table, plan),
     ...plan.segments.map((name) => ({ name, type: 'categorical' as const })),
   ];
-  const found = columnsNamed(table, [...used.map(({ name }) => name), ...(plan.time?.columns ?? [])]);
+  const wanted = [...used.map(({ name }) => name), ...(plan.time?.columns ?? [])];
+  const found = columnsNamed(table, wanted, (absent, names) => lackingColumns(plan, absent, names));
   used.forEach(({ name, type }, at) => {
     const { kind, typeName } = found[at];
     const reason = whyLeftOut(found[at], plan);

@@ -1,0 +1,54 @@
+import type { Aggregates } from '../aggregates/catalog.js';
+import type { Bundle, Profile } from '../aggregates/profiles/profile.js';
+import { mergeProfiles } from '../columns/profiles.js';
+import type { Column, Definition } from '../datasets/definition.js';
+
+export interface DefinedProfiles {
+  /** The dataset's columns. */
+  bundle: Bundle;
+  /** Columns that came with a change of schema which nobody has accepted. */
+  added: Bundle;
+  aggregates: Aggregates;
+}
+
+/** The stored columns that `asDefined` needs, or undefined for all. */
+export function storedNames({ columns = [], onSchemaChange }: Definition): string[] | undefined {
+  return onSchemaChange === 'report'
+    ? undefined
+    : columns.flatMap(({ name, formerNames = [] }) => [name, ...formerNames]);
+}
+
+/** A row has a value under one of the names at most, and is counted as missing under the others. */
+function profileOf({ name, type, formerNames = [] }: Column, stored: Bundle, rows: number, limit: number) {
+  const parts = [name, ...formerNames].flatMap((one) => stored.get(one) ?? []).filter((part) => part.type === type);
+  if (parts.length < 2) return parts[0] as Profile | undefined;
+  const merged = mergeProfiles(parts, limit);
+  return { ...merged, missing: Math.max(0, rows - merged.count - merged.invalid) };
+}
+
+/** What was stored of some rows, under the names and types that the dataset's columns have now. */
+export function asDefined(
+  stored: Bundle,
+  aggregates: Aggregates,
+  rows: number,
+  definition: Definition,
+): DefinedProfiles {
+  const { columns = [], exactLimit } = definition;
+  const bundle: Bundle = new Map();
+  const renames = new Map<string, string>();
+  for (const column of columns) {
+    const profile = profileOf(column, stored, rows, exactLimit);
+    if (profile) bundle.set(column.name, profile);
+    const former = column.formerNames?.find((name) => stored.has(name));
+    if (former !== undefined && !stored.has(column.name)) renames.set(former, column.name);
+  }
+  const isAdded = (name: string): boolean => Boolean(aggregates.shape?.added.has(name)) && !bundle.has(name);
+  const added = new Map([...stored].filter(([name]) => isAdded(name)));
+  const { breakdown } = aggregates;
+  if (!breakdown || renames.size === 0) return { bundle, added, aggregates };
+  const renamed = {
+    columns: breakdown.columns.map((name) => renames.get(name) ?? name),
+    groupings: breakdown.groupings.map((one) => ({ ...one, column: renames.get(one.column) ?? one.column })),
+  };
+  return { bundle, added, aggregates: { ...aggregates, breakdown: renamed } };
+}

@@ -39,18 +39,23 @@ export async function removeOrigins(client: pg.PoolClient, datasetId: string, or
   );
 }
 
+/** Whether a choice goes against what is known. One that is made by column may add columns. */
+function contradicts(known: unknown, value: unknown): boolean {
+  if (known === undefined || value === undefined) return false;
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return !isDeepStrictEqual(known, value);
+  const own = new Map(Object.entries(known as object));
+  return Object.entries(value).some(([key, inner]) => contradicts(own.get(key), inner));
+}
+
 /** Whether counts made without knowing `settings` agree with it. */
 function agrees({ definition, learned }: InferredSettings, counted: Counted): boolean {
-  const known: Record<string, unknown> = learned.remembered;
   const types = new Map(counted.columns.map(({ name, type }) => [name, type]));
   return (
     (counted.report.rows === 0 || (definition.columns ?? []).every(({ name, type }) => types.get(name) === type)) &&
     (counted.others?.added ?? []).every(
       ({ name, type }) => !learned.others?.added.some((one) => one.name === name && one.type !== type),
     ) &&
-    Object.entries(counted.remembered).every(
-      ([key, value]) => value === undefined || isDeepStrictEqual(known[key] ?? value, value),
-    )
+    !contradicts(learned.remembered, counted.remembered)
   );
 }
 

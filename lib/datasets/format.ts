@@ -34,6 +34,13 @@ export const formatSchema = z.strictObject({
     })
     .optional()
     .describe('The decimal mark; the other mark groups thousands.'),
+  units: z
+    .record(
+      columnNameSchema,
+      z.string().regex(/^[\p{L}\p{Sc}%‰°℃℉²³/]{1,16}\.?$/u, 'must be a sign or a word, such as "$", "%" or "kg"'),
+    )
+    .optional()
+    .describe('By numeric column: the currency or unit that its cells may carry. Default: the one they agree on.'),
   dateOrder: dateOrderSchema.optional().describe('For dates such as 01/02/03 that do not show their order.'),
 });
 
@@ -41,6 +48,8 @@ export type FileFormat = z.infer<typeof formatSchema>;
 
 /** Reading choices that an earlier file settled, for later files that cannot. */
 export const rememberedSchema = z.object({
+  units: z.record(z.string(), z.string()).optional().describe('By column: the unit that its cells agreed on.'),
+  decimals: z.record(z.string(), decimalMarkSchema).optional().describe('By text column of a table: its own mark.'),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   decimal: decimalMarkSchema.optional(),
 });

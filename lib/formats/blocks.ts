@@ -51,6 +51,16 @@ function withConstants(block: Block, table: FileTable, needs?: NeededColumn[]): 
   return { ...block, names: [...block.names, ...added], columns };
 }
 
+function withoutTotals(block: Block, { totalsLine }: FileTable): Block {
+  const rows = block.rows - 1;
+  if (totalsLine === undefined || rows < 0 || block.lineOf(rows) !== totalsLine) return block;
+  const shortened = (cells: BlockColumn): BlockColumn =>
+    'starts' in cells
+      ? { ...cells, starts: cells.starts.subarray(0, rows), ends: cells.ends.subarray(0, rows) }
+      : ({ ...cells, values: cells.values.slice(0, rows) } as BlockColumn);
+  return { ...block, rows, columns: block.columns.map((cells) => cells && shortened(cells)) };
+}
+
 /** The rows of a part, with the needed columns or, without `needs`, with all. */
 export async function* readBlocks(table: FileTable, part: FilePart, needs?: NeededColumn[]): AsyncGenerator<Block> {
   // A constant that is spelt as the dataset does outranks a column that is only spelt alike.
@@ -59,5 +69,5 @@ export async function* readBlocks(table: FileTable, part: FilePart, needs?: Need
     constants.size > 0
       ? needs?.map((need) => (constants.has(foldName(need.name)) ? { ...need, close: true } : need))
       : needs;
-  for await (const block of ownBlocks(table, part, own)) yield withConstants(block, table, needs);
+  for await (const block of ownBlocks(table, part, own)) yield withConstants(withoutTotals(block, table), table, needs);
 }

@@ -38,7 +38,7 @@ function underMark(text: string, mark: DecimalMark): number {
 }
 
 /** Undoes typography and bookkeeping signs. Not NFKC, which would turn 10² into 102. */
-function plainSigns(text: string): string {
+export function plainSigns(text: string): string {
   return text
     .replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/[\u2212\u2013]/g, '-')
@@ -51,13 +51,6 @@ export function spellNumber(text: string): Spellings {
   const trimmed = text.trim();
   const plain = DIGITS_ONLY.test(trimmed) ? trimmed : plainSigns(trimmed);
   return { '.': underMark(plain, '.'), ',': underMark(plain, ',') };
-}
-
-/** Whether a text is an amount with a unit, percent or currency sign, as spreadsheets save formatted cells. */
-export function isAmount(text: string): boolean {
-  if (text.length > 40 || !/\d/.test(text)) return false;
-  const bare = text.replace(/\s*(?:%|[A-Z]{0,2}\p{Sc})\s*| [\p{L}°/²³]{1,6}$/u, '');
-  return bare !== text && Object.values(spellNumber(bare)).some(Number.isFinite);
 }
 
 /** A category's text: without outer spaces, with plain inner ones, in composed Unicode, and otherwise as written. */

@@ -40,6 +40,8 @@ export interface FileTable {
   parts: FilePart[];
   /** Rows from all over a table of several parts, to guess its columns' types from. */
   sample?: FilePart[];
+  /** Where the last row is, if it holds totals and is to be left out. */
+  totalsLine?: number;
   /** Values that every row shares, such as those in the folder names of a partitioned table. */
   constants: Record<string, string | null>;
   limits: Limits;

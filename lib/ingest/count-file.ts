@@ -4,11 +4,13 @@ import { UserError } from '../platform/errors.js';
 import { withFolder } from '../platform/temp-folder.js';
 import type { CountPlan, Counted } from './counts.js';
 import { countShaped } from './count-shaped.js';
+import type { CountContext } from './counting/count-table.js';
 import { newStopFlag, raise } from './counting/stop.js';
 import { IN_PLACE, ON_THREADS } from './counting/workers.js';
 import { type OpenRequest, openFileOnThread, openInMemory } from '../formats/open.js';
 import type { FileTable } from '../formats/table.js';
 import { expectedNames } from './plan.js';
+import { countWithoutTotals } from './totals-row.js';
 
 export interface CountOptions {
   tempDir: string;
@@ -38,6 +40,11 @@ async function withNotes({ notes = [] }: FileTable, counting: Promise<Counted>):
   }
 }
 
+function countRows(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
+  const count = (rows: FileTable): Promise<Counted> => countShaped(rows, plan, setting);
+  return plan.time?.columns && !setting.reference ? count(table) : countWithoutTotals(table, count);
+}
+
 async function countIn(folder: string, path: string, plan: CountPlan, options: CountOptions): Promise<Counted> {
   const { at, reference, signal } = options;
   const stop = newStopFlag();
@@ -47,7 +54,7 @@ async function countIn(folder: string, path: string, plan: CountPlan, options: C
   try {
     const file = { path, size: (await stat(path)).size };
     const table = await openFileOnThread(file, folder, requestOf(plan, options));
-    return await withNotes(table, countShaped(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
+    return await withNotes(table, countRows(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
   } catch (error) {
     signal?.throwIfAborted();
     throw error;
@@ -64,7 +71,7 @@ export function countFile(path: string, plan: CountPlan, options: CountOptions):
 /** Counts a small body. Flawless JSON, which is what live logging sends, needs no file, thread or database. */
 export async function countBytes(bytes: Buffer, plan: CountPlan, options: CountOptions): Promise<Counted> {
   const table = openInMemory(bytes, requestOf(plan, options));
-  if (table) return countShaped(table, plan, { workers: IN_PLACE, at: options.at, reference: options.reference });
+  if (table) return countRows(table, plan, { workers: IN_PLACE, at: options.at, reference: options.reference });
   return withFolder(options.tempDir, async (folder) => {
     const path = join(folder, 'body');
     await writeFile(path, bytes, { mode: 0o600 });

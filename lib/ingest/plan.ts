@@ -53,13 +53,22 @@ function addOthers(known: OtherColumns, found: OtherColumns): OtherColumns {
   return { ignored: [...ignored], added };
 }
 
+/** Choices by column are joined, since files that are read side by side each know only their own. */
+function together(known: Record<string, unknown>, found: Record<string, unknown>): Record<string, unknown> {
+  const joined = Object.entries(found).map(([key, value]): [string, unknown] => [
+    key,
+    typeof value === 'object' && !Array.isArray(value) ? { ...(known[key] as object), ...value } : value,
+  ]);
+  return { ...known, ...Object.fromEntries(joined) };
+}
+
 /** The dataset with the columns inferred and the choices settled by some data; undefined when it taught nothing. */
 export function inferSettings(
   { definition, learned }: InferredSettings,
   found: { columns?: TypedColumn[]; remembered?: Remembered; others?: OtherColumns },
 ): InferredSettings | undefined {
   const inferred = definition.columns ? [] : (found.columns ?? []).map(({ name, type }) => ({ name, type }));
-  const remembered = JSON.parse(JSON.stringify({ ...learned.remembered, ...found.remembered })) as Remembered;
+  const remembered = JSON.parse(JSON.stringify(together(learned.remembered, found.remembered ?? {}))) as Remembered;
   const others = found.others && learned.others ? addOthers(learned.others, found.others) : found.others;
   const next = { ...learned, remembered, ...(others && { others }) };
   if (inferred.length === 0) return isDeepStrictEqual(next, learned) ? undefined : { definition, learned: next };

@@ -109,6 +109,19 @@ export const CASES = [
     ],
   },
   {
+    title: 'numbers with a currency or a unit',
+    table: threeWeeks({
+      dollars: ['text', ['$1,204.50', '-$3', '$ -4', '($30.00)', '$(31)', '7', '$1,204', '5 $', '$8-', null]],
+      euros: ['text', (n) => (n % 120 === 0 ? '£3' : `${n},50\u00a0€`)],
+      wait: ['text', (n) => (n % 9 ? `${n % 40} days` : '1 day')],
+      mixed: ['text', ['1', '2 kg', '3 lb', '4.5']],
+      seat: ['text', ['1', '10A', '11A', '12A']],
+    }),
+    definition: { columns: numeric('dollars', 'euros', 'wait', 'mixed', 'seat') },
+    windowRows: WEEKS,
+    cells: { dollars: [36, 0], euros: [0, 3], wait: [0, 0], mixed: [0, 180], seat: [0, 270] },
+  },
+  {
     title: 'odd column names',
     table: threeWeeks(Object.fromEntries(ODD_NAMES.map((name, at) => [name, ['integer', (n) => (n * n) % (at + 7)]]))),
     definition: { columns: numeric(...ODD_NAMES), missingValues: ["'); DROP TABLE x; --", '\\', ':p1', '$1'] },
@@ -144,6 +157,9 @@ export const CASES = [
     { t: ['text', instants((millis) => `${wall(millis + 330 * MINUTE_MS)}+05:30`)] },
     SHORT_AND_LONG_DAY,
   ),
+  inNewYork('day numbers', { t: ['float8', walls((millis) => millis / 86_400_000 + 25_569)] }, EVEN_DAYS, {
+    format: 'spreadsheet-days',
+  }),
   inNewYork('dates', { t: ['date', walls((millis) => wall(millis).slice(0, 10))] }, EVEN_DAYS),
   inNewYork(
     'a date and an hour',

@@ -34,7 +34,7 @@ export async function checkTimes(table: SqlTable, plan: CountPlan): Promise<void
   const cause = bad.example === '' ? 'is empty' : `is unreadable, such as "${excerpt(bad.example)}",`;
   throw new UserError(
     `time.columns: the time ${cause} in ${bad.n} of the first ${rows} rows, which is more than maxRejectedShare. ` +
-      'Set time.format, such as d/M/yyyy or yyyyMMdd, for times that are not ISO 8601, or filter those rows out in source.query.',
+      'Set time.format, such as d/M/yyyy, yyyyMMdd or spreadsheet-days, for times that are not ISO 8601, or filter those rows out in source.query.',
     422,
   );
 }

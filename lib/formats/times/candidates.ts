@@ -30,7 +30,7 @@ const mostly = ({ texts }: SampledColumn, test: (text: string) => boolean): bool
 /** The times that some columns give together, under whichever order of day and month gives more. */
 function timesOf(columns: SampledColumn[], rows: number): number[] {
   const [dayFirst, monthFirst] = (['dmy', 'mdy'] as const).map((dateOrder) => {
-    const reader = timeReader(timeRules(undefined, { dateOrder }, {}, 'csv'));
+    const reader = timeReader({ ...timeRules(undefined, { dateOrder }, {}, 'csv'), days: true });
     const times = reader.read(
       columns.map(({ cells }) => cells),
       { rows, lineOf: () => 0 },

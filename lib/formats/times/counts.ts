@@ -17,10 +17,18 @@ const EPOCHS: TimeUnit[] = [
   { format: 'epoch-nanoseconds', times: 1, over: 1e6, zero: 0, zoned: true },
 ];
 
-export const TIME_UNITS = [
-  ...EPOCHS,
-  { format: 'spreadsheet-days', times: DAY_MS, over: 1, zero: Date.UTC(1899, 11, 30), zoned: false },
-];
+export const SPREADSHEET_DAYS: TimeUnit = {
+  format: 'spreadsheet-days',
+  times: DAY_MS,
+  over: 1,
+  zero: Date.UTC(1899, 11, 30),
+  zoned: false,
+};
+
+export const TIME_UNITS = [...EPOCHS, SPREADSHEET_DAYS];
+
+/** From 1970 to 2099. Other numbers are more often seconds or serial numbers. */
+export const isDayNumber = (value: number): boolean => value >= 25_569 && value < 73_051;
 
 export const unitNamed = (name: string | undefined): TimeUnit | undefined =>
   TIME_UNITS.find(({ format }) => format === name);

@@ -4,7 +4,7 @@ export interface OrderEvidence {
   example?: { line: number; text: string };
 }
 
-export const EVIDENCE = ['dmy', 'mdy', 'either', 'packed'] as const;
+export const EVIDENCE = ['dmy', 'mdy', 'either', 'packed', 'days'] as const;
 
 /** What the times of some rows showed. Plain data, since it passes between threads. */
 export interface TimeFindings {
@@ -16,6 +16,8 @@ export interface TimeFindings {
   either: OrderEvidence;
   /** Epoch numbers that also spell a date, as 2024013109 does. */
   packed: OrderEvidence;
+  /** Numbers that may count days, as spreadsheets do. */
+  days: OrderEvidence;
   epochRows: number;
   /** Some date of open order has a four-digit year, or does not exist with its year first. */
   yearLast: boolean;
@@ -35,6 +37,7 @@ export function noFindings(): TimeFindings {
     mdy: { rows: 0 },
     either: { rows: 0 },
     packed: { rows: 0 },
+    days: { rows: 0 },
     epochRows: 0,
     yearLast: false,
     dashed: false,

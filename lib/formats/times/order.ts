@@ -2,6 +2,8 @@ import type { Definition } from '../../datasets/definition.js';
 import type { DateOrder, FileFormat, FileType, Remembered } from '../../datasets/format.js';
 import { UserError } from '../../platform/errors.js';
 import { placeWord } from '../table.js';
+import { timeText } from '../cells.js';
+import { SPREADSHEET_DAYS, countedMillis } from './counts.js';
 import type { Order } from './detect.js';
 import type { OrderEvidence, TimeFindings } from './findings.js';
 
@@ -15,10 +17,12 @@ export interface TimeRules extends Order {
   set?: DayOrder;
   remembered?: DayOrder;
   type: FileType;
+  /** Numbers such as 45663.5 count days. */
+  days?: boolean;
 }
 
 export interface SettledTimes {
-  /** The first pass took day and month the wrong way round: read again with these rules. */
+  /** The first pass took day and month the wrong way round, or met only day numbers: read again with these rules. */
   reread?: TimeRules;
   dateOrder?: DateOrder;
   /** An order that this file showed by itself. */
@@ -99,10 +103,22 @@ function refuseLookalikes(findings: TimeFindings, rules: TimeRules): void {
   }
 }
 
+/**
+ * Day numbers are read only where no time has another form. A spreadsheet leaves a mix when it takes some dates the
+ * wrong way round and gives up on the others.
+ */
+function settleDayNumbers({ days, formats }: TimeFindings, rules: TimeRules): SettledTimes {
+  if (!rules.days) return { reread: { ...rules, days: true }, formats, warnings: [] };
+  const millis = countedMillis(Number(days.example?.text.replace(',', '.')), SPREADSHEET_DAYS);
+  const warning = `The times were read as a spreadsheet's day numbers: ${cite(days, rules)} is ${timeText(millis, true)}. Set time.format to "spreadsheet-days" to confirm that.`;
+  return { formats, warnings: [warning] };
+}
+
 /** Decides the order of day and month from a whole file's findings, and refuses where only a guess could. */
 export function settleTimes(findings: TimeFindings, rules: TimeRules): SettledTimes {
   const { formats, dmy, mdy, either } = findings;
   refuseLookalikes(findings, rules);
+  if (findings.days.rows > 0 && (rules.days || formats.length === 0)) return settleDayNumbers(findings, rules);
   if (dmy.rows + mdy.rows + either.rows === 0)
     return { dateOrder: rules.yearFirst ? 'ymd' : undefined, formats, warnings: [] };
   const shown = shownOrder(findings, rules);

@@ -1,7 +1,16 @@
 import { excerpt } from '../cells.js';
 import { type Block, type BlockColumn, type TimeCells, textAt } from '../table.js';
 import { dayStart, isInYears } from './calendar.js';
-import { type TimeUnit, unitNamed, countedMillis, epochOf, numberIn, spellsDate } from './counts.js';
+import {
+  SPREADSHEET_DAYS,
+  type TimeUnit,
+  isDayNumber,
+  unitNamed,
+  countedMillis,
+  epochOf,
+  numberIn,
+  spellsDate,
+} from './counts.js';
 import { type TimeForm, detectForm, isClock } from './detect.js';
 import { type OrderEvidence, MOST_FORMATS, type TimeFindings, noFindings, widen } from './findings.js';
 import { FIELD, type Pattern, compileFormat } from './format.js';
@@ -169,6 +178,7 @@ class TimeReader {
     }
     const value = numberIn(text.bytes, text.length);
     if (this.isCount(value)) return this.countedTime(value);
+    if (rules.format === undefined && isDayNumber(value)) return this.dayNumberTime(value);
     const form = this.detects ? detectForm(text.toString(), rules) : undefined;
     if (form === undefined || (rules.format !== undefined && !form.format.startsWith('yyyy-MM-dd')))
       return this.fail('form');
@@ -196,6 +206,13 @@ class TimeReader {
       if (spellsDate(value)) this.shows = this.found.packed;
     }
     return this.instant(countedMillis(value, count), count.zoned);
+  }
+
+  private dayNumberTime(value: number): number {
+    this.shows = this.found.days;
+    if (!this.rules.days) return this.fail('form');
+    this.met(SPREADSHEET_DAYS.format);
+    return this.instant(countedMillis(value, SPREADSHEET_DAYS), false);
   }
 
   private matchesClock({ steps, dateSteps }: CompiledForm): boolean {

@@ -9,6 +9,8 @@ import type { ColumnFacts, Inferred } from './inference.js';
 export interface ReaderSettings {
   missing: MissingValues;
   mark: DecimalMark;
+  /** Numbers may carry this unit, and no other. */
+  unit?: string;
   /** The number cells of a sheet have been written out with a point, whatever mark its text cells use. */
   sheet: boolean;
 }

@@ -3,20 +3,27 @@ import { UserError } from '../../platform/errors.js';
 import type { CountPlan } from '../counts.js';
 import type { FileTable } from '../../formats/table.js';
 import { findColumn } from '../../formats/names.js';
+import { type UnitCounts, addUnits } from './units.js';
 
-/** What the written numbers of one column show about its decimal mark. */
+/** What the written numbers of one column show about its decimal mark and its unit. */
 export interface MarkEvidence {
   /** Cells that are numbers only with this mark. */
   '.': number;
   ',': number;
   /** The first cell that is another number under each mark, by the mark it holds. */
   doubtful: Partial<Record<DecimalMark, string>>;
+  units: UnitCounts;
 }
 
-export const noEvidence = (): MarkEvidence => ({ '.': 0, ',': 0, doubtful: {} });
+export const noEvidence = (): MarkEvidence => ({ '.': 0, ',': 0, doubtful: {}, units: new Map() });
 
 export function addEvidence(a: MarkEvidence, b: MarkEvidence): MarkEvidence {
-  return { '.': a['.'] + b['.'], ',': a[','] + b[','], doubtful: { ...b.doubtful, ...a.doubtful } };
+  return {
+    '.': a['.'] + b['.'],
+    ',': a[','] + b[','],
+    doubtful: { ...b.doubtful, ...a.doubtful },
+    units: addUnits(a.units, b.units),
+  };
 }
 
 const isDoubtful = ({ doubtful }: MarkEvidence): boolean => (doubtful['.'] ?? doubtful[',']) !== undefined;
@@ -26,7 +33,7 @@ export const markMatters = (seen: MarkEvidence): boolean => seen['.'] + seen[','
 
 type MarkSettings = Pick<CountPlan, 'format' | 'remembered'>;
 
-function statedMark({ format }: MarkSettings, column: string): DecimalMark | undefined {
+export function statedMark({ format }: MarkSettings, column: string): DecimalMark | undefined {
   const decimal = format?.decimal;
   if (typeof decimal !== 'object') return decimal;
   return Object.values(decimal)[findColumn(Object.keys(decimal), column)];
@@ -34,7 +41,8 @@ function statedMark({ format }: MarkSettings, column: string): DecimalMark | und
 
 /** The mark to read a column with before the file has been seen. */
 export function likelyMark(settings: MarkSettings, column: string): DecimalMark {
-  return statedMark(settings, column) ?? settings.remembered.decimal ?? '.';
+  const { decimals = {}, decimal = '.' } = settings.remembered;
+  return statedMark(settings, column) ?? (Object.hasOwn(decimals, column) ? decimals[column] : decimal);
 }
 
 /** The cells of the rarer mark become invalid, and are reported as such. */

@@ -1,4 +1,5 @@
-import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, isAmount, spellNumber } from '../../formats/cells.js';
+import { amountOf } from '../../formats/amounts.js';
+import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } from '../../formats/cells.js';
 import { type BlockColumn, cellAt, lengthOf } from '../../formats/table.js';
 import { looksLikeTime } from '../../formats/times/detect.js';
 import { isTyped } from '../../formats/times/joined.js';
@@ -6,8 +7,9 @@ import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cell
 import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
+import { MOST_UNITS, addUnits, countUnit } from './units.js';
 
-/** The facts that count cells. What a cell is, is a set of them: one bit each. */
+/** The facts that count cells. What a cell is, is a set of them: one bit each, under the number of its unit. */
 const COUNTS = [
   'filled',
   'nested',
@@ -36,6 +38,7 @@ export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & {
 
 export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
   for (const name of COUNTS) into[name] += more[name];
+  into.units = addUnits(into.units, more.units);
   into.min = Math.min(into.min, more.min);
   into.max = Math.max(into.max, more.max);
   addDistinct(into.distinct, more.distinct);
@@ -46,6 +49,7 @@ export function scaledFacts(gathered: GatheredFacts, scale: number): Omit<Column
   const facts = { ...gathered, distinct: countDistinct(gathered.distinct) };
   if (facts.distinct >= ALL_DISTINCT * facts.filled) facts.distinct *= scale;
   for (const name of COUNTS) facts[name] *= scale;
+  facts.units = new Map([...facts.units].map(([unit, cells]) => [unit, cells * scale]));
   return facts;
 }
 
@@ -55,7 +59,7 @@ const SENTENCE = /^(?:\S+\s+){3}\S/;
 const ZERO = 48;
 
 /** Both are empty between the calls of `add`. */
-const cellsByKind = new Int32Array(1 << COUNTS.length);
+const cellsByKind = new Int32Array((MOST_UNITS + 1) << COUNTS.length);
 const metKinds: number[] = [];
 const scratch = new Float64Array(1);
 const scratchBytes = new Uint8Array(scratch.buffer);
@@ -68,7 +72,6 @@ function hashNumber(value: number): number {
 function kindOfWords(text: string): number {
   if (text.length <= 4 && NUMERIC_MISSING_TEXTS.includes(text.toLowerCase())) return IS.placeholders;
   if (GAP.test(text)) return IS.gaps;
-  if (isAmount(text)) return IS.amounts;
   if (KEY.test(text)) return IS.keys;
   if (text.length <= 60 && /\d/.test(text) && looksLikeTime(text)) return IS.times;
   return SENTENCE.test(text) ? IS.sentences : 0;
@@ -78,6 +81,7 @@ function kindOfWords(text: string): number {
 export class FactGatherer {
   readonly facts: GatheredFacts = {
     ...(Object.fromEntries(COUNTS.map((name) => [name, 0])) as Record<CountName, number>),
+    units: new Map(),
     min: Infinity,
     max: -Infinity,
     distinct: { hashes: new Set() },
@@ -87,6 +91,8 @@ export class FactGatherer {
   private readonly ownKinds: number[] = [];
   /** The same by a reader's numbers. */
   private readonly readerKinds: number[] = [];
+  /** The units met, by their number. All that come after `MOST_UNITS` share the next one. */
+  private readonly units: string[] = [];
   private recent: Float64Array | undefined;
 
   constructor(private readonly missing: MissingValues) {}
@@ -106,6 +112,8 @@ export class FactGatherer {
     }
     for (const kind of metKinds.splice(0)) {
       for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];
+      if (kind & IS.amounts)
+        countUnit(this.facts.units, this.units.at(kind >> COUNTS.length) ?? '…', cellsByKind[kind]);
       cellsByKind[kind] = 0;
     }
   }
@@ -152,7 +160,14 @@ export class FactGatherer {
     const value = Number.isNaN(values['.']) ? values[','] : values['.'];
     if (Number.isFinite(value)) return this.number(value, /^[+-]?\d+$/.test(text), /^0\d+$/.test(text));
     if (/^[+-]?inf(inity)?$/i.test(text)) return this.word(IS.placeholders, hashNumber(Infinity));
-    return this.word(kindOfWords(text), hashBytes(Buffer.from(text)));
+    const unit = amountOf(text)?.unit;
+    return this.word(unit === undefined ? kindOfWords(text) : this.kindOfAmount(unit), hashBytes(Buffer.from(text)));
+  }
+
+  private kindOfAmount(unit: string): number {
+    const { units } = this;
+    if (units.length < MOST_UNITS && !units.includes(unit)) units.push(unit);
+    return IS.amounts | ((units.includes(unit) ? units.indexOf(unit) : MOST_UNITS) << COUNTS.length);
   }
 
   private word(kind: number, hash: number): number {

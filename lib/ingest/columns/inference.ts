@@ -1,5 +1,6 @@
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
 import { wordsOf } from '../../formats/names.js';
+import type { UnitCounts } from './units.js';
 
 /** What a whole column holds. Counts are of cells; `distinct` may be an estimate past a few thousand. */
 export interface ColumnFacts {
@@ -19,6 +20,7 @@ export interface ColumnFacts {
   gaps: number;
   /** Numbers with a unit, percent or currency sign. */
   amounts: number;
+  units: UnitCounts;
   numbers: number;
   /** Of the numbers: typed ones without a fraction, and written ones without a decimal mark. */
   integers: number;
@@ -56,7 +58,7 @@ export function isKey({ name, filled, distinct }: ColumnFacts): boolean {
 
 /** Why no type of column could monitor these cells, if so. */
 export function reasonToLeaveOut(facts: ColumnFacts): Inferred | undefined {
-  const { filled, nested, times, placeholders, gaps, amounts, distinct } = facts;
+  const { filled, nested, times, placeholders, gaps } = facts;
   const telling = filled - placeholders;
   if (telling === 0) return { reason: 'It has no values, so its type is unknown.' };
   if (nested >= 0.5 * telling)
@@ -65,7 +67,5 @@ export function reasonToLeaveOut(facts: ColumnFacts): Inferred | undefined {
         'It is nested or binary: its cells are lists, maps, bytes, or objects past the limits on depth and columns.',
     };
   if (times > 0 && times >= 0.9 * (telling - gaps)) return TIMES;
-  if (amounts > 0.5 * (telling - gaps) && distinct > MOST_CODES)
-    return { reason: 'Its numbers carry a unit, percent or currency sign. Export them as plain numbers.' };
   return undefined;
 }

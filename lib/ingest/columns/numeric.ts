@@ -2,7 +2,8 @@ import { numericFromValues } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import type { DecimalMark } from '../../datasets/format.js';
-import { INVALID, MISSING, checkedNumber, isAmount, isMissingNumberText, spellNumber } from '../../formats/cells.js';
+import { amountOf, isKnownUnit } from '../../formats/amounts.js';
+import { INVALID, MISSING, checkedNumber, isMissingNumberText, spellNumber } from '../../formats/cells.js';
 import { isNamedAsTime, wordsOf } from '../../formats/names.js';
 import { type BlockColumn, type TextCells, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules, ReaderSettings } from './column-type.js';
@@ -19,6 +20,7 @@ import {
   isNamedAsKey,
 } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
+import { agreedUnit, countUnit, listUnits } from './units.js';
 
 /** The share of a column's cells that may be words without making it a column of words. */
 const STRAY_SHARE = 0.05;
@@ -27,7 +29,7 @@ const SHOWS: Record<DecimalMark, number> = { '.': 1, ',': 1 << 15 };
 
 const plain = new Float64Array(1);
 
-/** A cell's value is its number. It also notes which decimal marks the cells use. */
+/** A cell's value is its number. It also notes which decimal marks and units the cells use. */
 export class NumberReader implements ColumnReader {
   readonly categories = [];
   readonly heldBytes = 0;
@@ -36,8 +38,11 @@ export class NumberReader implements ColumnReader {
   /** By the number of a distinct cell: its value, and its entry of `SHOWS` or 0. */
   private readonly values: number[] = [];
   private readonly marks: number[] = [];
-  /** The same for the cell being read. */
+  /** The same for its unit, once any cell has had one. */
+  private units: (string | undefined)[] | undefined;
+  /** Of the cell being read. */
   private shows = 0;
+  private unit: string | undefined;
   /** A listed text such as "-999,0" has to be compared as text, which the reading from bytes would skip. */
   private readonly byText: boolean;
 
@@ -58,15 +63,18 @@ export class NumberReader implements ColumnReader {
     }
     const numbers = this.distinct.number(cells, (number, row) => {
       this.shows = 0;
+      this.unit = undefined;
       const value = cells.kind === 'text' ? this.readBytes(cells, row) : this.readCell(cellAt(cells, row));
       values[number] = checkedNumber(value, missing);
       marks[number] = this.shows;
+      if (this.units ?? this.unit) (this.units ??= [])[number] = this.unit;
     });
     let shown = 0;
     for (let row = 0; row < out.length; row++) {
       out[row] = values[numbers[row]];
       shown += marks[numbers[row]];
     }
+    if (this.units) this.countUnits(this.units, numbers, out.length);
     evidence['.'] += shown % SHOWS[','];
     evidence[','] += Math.floor(shown / SHOWS[',']);
     return lastNumbered();
@@ -82,6 +90,14 @@ export class NumberReader implements ColumnReader {
   }
 
   forget(): void {}
+
+  private countUnits(units: (string | undefined)[], numbers: Int32Array, rows: number): void {
+    for (let row = 0; row < rows;) {
+      const [first, unit] = [row, units[numbers[row]]];
+      while (row < rows && units[numbers[row]] === unit) row++;
+      if (unit !== undefined) countUnit(this.evidence.units, unit, row - first);
+    }
+  }
 
   /** What `readText` gives, without making a string of a number in its plainest form. */
   private readBytes({ bytes, starts, ends }: TextCells, row: number): number {
@@ -103,14 +119,27 @@ export class NumberReader implements ColumnReader {
   }
 
   private readText(text: string): number {
-    const { missing, mark, sheet } = this.settings;
+    const { missing, sheet } = this.settings;
     if (isMissingNumberText(text, missing)) return MISSING;
     if (sheet && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text)) return Number(text);
+    return this.readWritten(text) ?? this.readAmount(text);
+  }
+
+  private readAmount(text: string): number {
+    const { unit, mark } = this.settings;
+    const amount = amountOf(text, unit, mark);
+    this.unit = amount?.unit;
+    return (amount && amount.unit === unit ? this.readWritten(amount.number) : undefined) ?? INVALID;
+  }
+
+  /** Undefined for a text that is no number under either mark. */
+  private readWritten(text: string): number | undefined {
+    const { mark } = this.settings;
     const values = spellNumber(text);
     const [point, comma] = [!Number.isNaN(values['.']), !Number.isNaN(values[','])];
+    if (!point && !comma) return undefined;
     if (point !== comma) this.shows = SHOWS[point ? '.' : ','];
-    else if (point && values['.'] !== values[','])
-      this.evidence.doubtful[text.includes(',') ? ',' : '.'] ??= text.trim();
+    else if (values['.'] !== values[',']) this.evidence.doubtful[text.includes(',') ? ',' : '.'] ??= text.trim();
     return Number.isNaN(values[mark]) ? INVALID : values[mark];
   }
 }
@@ -148,7 +177,22 @@ function holdsNumbers({ filled, distinct, placeholders, gaps, numbers, integers,
   return numbers - integers > 0.5 * telling && distinct > TELLING_CELLS;
 }
 
+/** A column that is mostly numbers with units. A few labels that repeat, such as pack sizes, are categories. */
+function inferAmounts(facts: ColumnFacts): Inferred | undefined {
+  const { filled, placeholders, gaps, amounts, numbers, distinct, units } = facts;
+  const unit = agreedUnit(units, numbers);
+  const few = distinct <= MOST_CODES;
+  if (unit === undefined) {
+    if (few && (amounts >= 10 * distinct || ![...units.keys()].some(isKnownUnit))) return undefined;
+    return { reason: `Its numbers mix the units ${listUnits(units)}. Convert them to one.` };
+  }
+  if (few && !isKnownUnit(unit)) return undefined;
+  const strays = filled - placeholders - gaps - amounts - numbers;
+  return few && strays > Math.max(1, STRAY_SHARE * amounts) ? undefined : { type: 'numeric' };
+}
+
 function infer(facts: ColumnFacts): Inferred | undefined {
+  if (facts.amounts > 0.5 * (facts.filled - facts.placeholders - facts.gaps)) return inferAmounts(facts);
   if (!holdsNumbers(facts)) return undefined;
   if ((isNamedAsTime(facts.name) && facts.min >= 1e8) || countsTime(facts)) return TIMES;
   return facts.integers === facts.numbers ? inferWholeNumbers(facts) : { type: 'numeric' };
@@ -157,8 +201,8 @@ function infer(facts: ColumnFacts): Inferred | undefined {
 function remedyFor(text: string): string {
   if (Object.values(spellNumber(text)).some(Number.isFinite))
     return 'The column mixes decimal points and commas; format.decimal says which to read.';
-  return isAmount(text)
-    ? 'Export the column as plain numbers, without a unit, percent or currency sign.'
+  return amountOf(text)
+    ? 'Its unit or its decimal mark is not that of the column.'
     : 'If that means no value, add it to missingValues.';
 }
 

@@ -3,11 +3,13 @@ import { auxiliaryColumns } from '../../aggregates/catalog.js';
 import { calendarOf } from '../../datasets/definition.js';
 import type { DecimalMark, FileFormat } from '../../datasets/format.js';
 import { iso } from '../../platform/clock.js';
+import { UserError } from '../../platform/errors.js';
 import type { BatchReport, CountPlan, Counted, TypedColumn } from '../counts.js';
 import type { FileTable } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { settleTimes, timeRules } from '../../formats/times/order.js';
 import { type SettledMarks, likelyMark, markMatters, settleMarks } from '../columns/decimals.js';
+import { learnUnits, unitWarnings } from '../columns/units.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
 import { chooseColumns } from './choose-columns.js';
 import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
@@ -59,6 +61,25 @@ async function settledPass(job: CountJob, workers: Workers, counted?: PartCount[
   );
   if (!misread && !times?.reread) return first;
   return pass({ ...job, marks: decimals.marks, timing: times?.reread ?? job.timing }, workers);
+}
+
+const unitsOf = ({ job, totals }: CountPass) =>
+  totals.columns.map(({ evidence: { units }, missing, invalid }, at) => {
+    return { name: job.columns[at].name, units, numbers: totals.rows - missing - invalid };
+  });
+
+/** Units come from the whole file too. The first file whose column agrees on one is read again with it. */
+async function passWithUnits(first: CountPass, workers: Workers): Promise<CountPass & { warnings: string[] }> {
+  const { job } = first;
+  const { remembered, warnings = [] } = learnUnits(unitsOf(first), job.plan) ?? {};
+  try {
+    const last = remembered ? await settledPass({ ...job, plan: { ...job.plan, remembered } }, workers) : first;
+    return { ...last, warnings: [...warnings, ...unitWarnings(unitsOf(last), last.job.plan)] };
+  } catch (error) {
+    // Where the columns are given, a decimal mark in doubt leaves the cells invalid, and the other columns are counted.
+    if (!(error instanceof UserError) || !job.plan.columns) throw error;
+    return { ...first, warnings: [error.message] };
+  }
 }
 
 function requireFewSlices(slices: PiecedSlice[], { limits, segments }: CountPlan): void {
@@ -134,14 +155,14 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
   const { workers } = setting;
   const jobFor = (columns: TypedColumn[]): CountJob => jobOf(table, plan, columns, setting);
   const { columns, leftOut, parts } = await chooseColumns(table, plan, jobFor, setting);
-  const settled = await settledPass(jobFor(columns), workers, parts);
+  const settled = await passWithUnits(await settledPass(jobFor(columns), workers, parts), workers);
   const { totals, times, decimals } = settled;
   requireFewRejected(totals, plan, table);
   requireFewIds(totals.rows, plan);
   const { slices, summarised } = await finish(settled, workers);
 
   const report = { ...reportOf(totals, columns, table), reading: readingOf(settled) };
-  report.warnings.push(...(times?.warnings ?? []), ...decimals.warnings);
+  report.warnings.push(...(times?.warnings ?? []), ...decimals.warnings, ...settled.warnings);
   if (leftOut.length > 0) {
     report.leftOut = leftOut;
     const names = listNames(leftOut.map(({ name }) => name));
@@ -156,7 +177,7 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
       .filter((_, at) => totals.columns[at].summarised || summarised.includes(at))
       .map(({ name }) => name),
     remembered: {
-      ...plan.remembered,
+      ...settled.job.plan.remembered,
       ...(decimals.shown && { decimal: decimals.shown }),
       ...(times?.remember && { dateOrder: times.remember }),
     },

@@ -8,6 +8,7 @@ import { BLOCK_ROWS, type Block } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import type { ColumnReader } from '../columns/column-type.js';
+import { knownUnit } from '../columns/units.js';
 import { type Rows, cellsOf, groupByKey, splitByCode } from './groups.js';
 import { type CountJob, monitoredOf } from './job.js';
 import type { OnRead } from './part-facts.js';
@@ -62,7 +63,9 @@ export class RowBuffer {
   ) {
     const { plan, columns, marks, table } = job;
     const [missing, sheet] = [missingValuesOf(plan.missingValues), table.format.type === 'xlsx'];
-    this.readers = columns.map(({ type }, at) => COLUMN_RULES[type].reader({ missing, mark: marks[at], sheet }));
+    this.readers = columns.map(({ type }, at) =>
+      COLUMN_RULES[type].reader({ missing, mark: marks[at], unit: knownUnit(plan, columns[at].name), sheet }),
+    );
     this.segments = plan.segments.map(() => COLUMN_RULES.categorical.reader({ missing, mark: '.', sheet }));
     this.usedCodes = plan.segments.map(() => new Set());
     const all = [...this.readers, ...this.segments];

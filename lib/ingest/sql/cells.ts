@@ -1,6 +1,7 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, shortestFloat, timeText } from '../../formats/cells.js';
+import { amountSql } from './amounts.js';
 import { type Bind, type CellKind, type Dialect, cast } from './dialect.js';
 import type { TableColumn } from './engine.js';
 import { columnSql, columnText } from './table.js';
@@ -24,11 +25,11 @@ export interface CellRules {
 
 const SEPARATORS = { '.': [',', ' ', "'"], ',': ['.', ' ', "'"] };
 
-/** The spellings that the engine reads by itself: digits with an exponent, or in groups of three. */
-function numberPattern(mark: DecimalMark): string {
-  const plain = `([0-9]+([${mark}][0-9]*)?|[${mark}][0-9]+)([eE][+-]?[0-9]{1,3})?`;
+/** The spellings that the engine reads by itself, after a sign: digits with an `exponent`, or in groups of three. */
+function digitsPattern(mark: DecimalMark, exponent = ''): string {
+  const plain = `([0-9]+([${mark}][0-9]*)?|[${mark}][0-9]+)${exponent}`;
   const groups = SEPARATORS[mark].map((separator) => `([${separator}][0-9]{3})+`);
-  return `^[+-]?(${plain}|[1-9][0-9]{0,2}(${groups.join('|')})([${mark}][0-9]*)?)$`;
+  return `(${plain}|[1-9][0-9]{0,2}(${groups.join('|')})([${mark}][0-9]*)?)`;
 }
 
 const LONGEST_NUMBER = 400;
@@ -44,7 +45,7 @@ export function categorySql(text: string, { bind, missing }: CellRules): string 
   return `CASE WHEN ${text} NOT IN (${[...missing.texts].map((value) => bind(value)).join(', ')}) THEN ${text} ELSE '' END`;
 }
 
-function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rules: CellRules): CellExpressions {
+function numericCell({ column, mark, unit }: CountedColumn, alias: string, rules: CellRules): CellExpressions {
   const { dialect, bind, missing } = rules;
   const [number, text] = [`${alias}_number`, `${alias}_text`];
   const { infinity } = dialect;
@@ -61,15 +62,19 @@ function numericCell(column: TableColumn, alias: string, mark: DecimalMark, rule
     };
   }
   const written = trimmedText(dialect, column, bind);
-  const plain = `length(${written}) < ${LONGEST_NUMBER} AND ${dialect.matches(written, bind(numberPattern(mark)))}`;
-  const digits = SEPARATORS[mark].reduce(
-    (rest, separator) => `replace(${rest}, ${bind(separator)}, '')`,
-    categorySql(written, rules),
-  );
-  const pointed = `nullif(${mark === ',' ? `replace(${digits}, ',', '.')` : digits}, '')`;
+  function whenWritten(pattern: string, strip = (text: string): string => text): string {
+    const digits = SEPARATORS[mark].reduce(
+      (rest, separator) => `replace(${rest}, ${bind(separator)}, '')`,
+      strip(categorySql(written, rules)),
+    );
+    const pointed = `nullif(${mark === ',' ? `replace(${digits}, ',', '.')` : digits}, '')`;
+    return `WHEN length(${written}) < ${LONGEST_NUMBER} AND ${dialect.matches(written, bind(pattern))} THEN ${dialect.double(pointed)}`;
+  }
+  const plain = whenWritten(`^[+-]?${digitsPattern(mark, '([eE][+-]?[0-9]{1,3})?')}$`);
+  const amount = amountSql(digitsPattern(mark), unit, bind);
   const placeholders = NUMERIC_MISSING_TEXTS.map((word) => bind(word)).join(', ');
   return {
-    inputs: { [number]: `CASE WHEN ${plain} THEN ${dialect.double(pointed)} END`, [text]: written },
+    inputs: { [number]: `CASE ${plain} ${whenWritten(amount.pattern, amount.strip)} END`, [text]: written },
     number: value,
     text: `CASE WHEN ${finite} OR lower(${text}) IN (${placeholders}) THEN '' ELSE ${categorySql(text, rules)} END`,
   };
@@ -82,10 +87,12 @@ export interface CountedColumn {
   type: ColumnType;
   column: TableColumn;
   mark: DecimalMark;
+  unit?: string;
 }
 
-export function cellSql({ column, type, mark }: CountedColumn, alias: string, rules: CellRules): CellExpressions {
-  if (type === 'numeric') return numericCell(column, alias, mark, rules);
+export function cellSql(counted: CountedColumn, alias: string, rules: CellRules): CellExpressions {
+  const { column, type } = counted;
+  if (type === 'numeric') return numericCell(counted, alias, rules);
   return {
     inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind) },
     number: cast(rules.dialect, 'NULL', 'double'),

@@ -11,8 +11,10 @@ import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
 import { categoryOf, missingValuesOf } from '../../formats/cells.js';
 import { likelyMark } from '../columns/decimals.js';
+import { addUnits, knownUnit, unitWarnings } from '../columns/units.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
+import { type SeenAmounts, learnAmounts, noAmounts, noteAmounts } from './amounts.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, WHOLE_DATASET, countStatement, withLists } from './count-query.js';
 import { rowProfile } from './row-profile.js';
@@ -29,6 +31,7 @@ interface WindowParts {
   /** An invalid cell, by column name. */
   examples: Map<string, string>;
   oddTexts: CountedWindow['oddTexts'];
+  amounts: SeenAmounts[];
 }
 
 const WHOLE = '';
@@ -40,6 +43,7 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     slices: new Map(),
     examples: new Map(),
     oddTexts: columns.map(() => []),
+    amounts: columns.map(noAmounts),
   }));
 
   function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts {
@@ -66,6 +70,7 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     const { profile, example, oddTexts } = rowProfile(withLists(row), column, missing, plan.exactLimit);
     slice.profiles[row.column_no].push(profile);
     if (slice.segment) return;
+    if (column.type === 'numeric') noteAmounts(window.amounts[row.column_no], withLists(row), column.unit);
     if (example !== undefined) window.examples.set(column.name, example);
     if (oddTexts) window.oddTexts[row.column_no] = oddTexts;
   });
@@ -144,8 +149,23 @@ export async function countWindows(
     table,
     read.map(({ name }) => name),
   );
-  const counted = read.map((column, at) => ({ ...column, column: found[at], mark: likelyMark(plan, column.name) }));
+  const counted = read.map((column, at) => ({
+    ...column,
+    column: found[at],
+    mark: likelyMark(plan, column.name),
+    unit: knownUnit(plan, column.name),
+  }));
   const parts = await fetchParts(table, plan, counted, windows);
+  const amounts = read.map(({ name }, at) => ({ name, windows: parts.map(({ amounts }) => amounts[at]) }));
+  const learned = learnAmounts(amounts, plan);
+  if (learned) {
+    const again = await countWindows(table, { ...plan, remembered: learned.remembered }, columns, windows);
+    return { ...again, warnings: [...learned.warnings, ...again.warnings] };
+  }
+  const mixed = amounts.map(({ name, windows }) => ({
+    name,
+    units: addUnits(...windows.map(({ evidence }) => evidence.units)),
+  }));
   const filled: MergedWindow[] = [];
   for (const [at, window] of windows.entries()) {
     if (parts[at].slices.size > 0) filled.push(mergeWindow(window, parts[at], plan, counted));
@@ -157,5 +177,5 @@ export async function countWindows(
     batches.push(batchOf(window, aggregates[at], plan, columns));
     await giveWay();
   }
-  return { batches, warnings };
+  return { batches, warnings: [...unitWarnings(mixed, plan), ...warnings] };
 }

@@ -2,7 +2,16 @@ import { UserError } from '../../platform/errors.js';
 import { categoricalFromTop } from '../../aggregates/profiles/categorical.js';
 import { numericFromCounts, numericFromRanks } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
-import { INVALID, MISSING, type MissingValues, categoryOf, excerpt, numberOf } from '../../formats/cells.js';
+import { amountOf } from '../../formats/amounts.js';
+import {
+  INVALID,
+  MISSING,
+  type MissingValues,
+  categoryOf,
+  excerpt,
+  isMissingNumberText,
+  numberOf,
+} from '../../formats/cells.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import { type CountRow, SUMMABLE } from './count-query.js';
 
@@ -28,10 +37,10 @@ function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): P
   return numericFromRanks({ values, counts, cumulative, ...moments }, NO_EMPTY_CELLS, limit);
 }
 
-/** The cells of a numeric column that were no plain number: missing, invalid, or written as (30.00) is. */
+/** The cells of a numeric column that were no plain number: missing, invalid, or written as 30.00- is. */
 function fromNumberTexts(
   row: CountRow,
-  { name, mark }: CountedColumn,
+  { name, mark, unit }: CountedColumn,
   missing: MissingValues,
   limit: number,
 ): RowProfile {
@@ -42,7 +51,11 @@ function fromNumberTexts(
   let unsent = row.cells;
   let example: string | undefined;
   row.texts?.forEach((text, at) => {
-    const [value, count] = [numberOf(text, missing, mark), row.counts[at]];
+    const amount = unit === undefined || isMissingNumberText(text, missing) ? undefined : amountOf(text, unit, mark);
+    const [value, count] = [
+      numberOf(amount && amount.unit === unit ? amount.number : text, missing, mark),
+      row.counts[at],
+    ];
     unsent -= count;
     if (Number.isNaN(value)) empty.missing += count;
     else if (value === INVALID) {

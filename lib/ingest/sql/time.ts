@@ -1,4 +1,5 @@
 import { UserError } from '../../platform/errors.js';
+import { SPREADSHEET_DAYS } from '../../formats/times/counts.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { trimmedText } from './cells.js';
@@ -94,6 +95,18 @@ function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
   return { readings, unreadable };
 }
 
+/** Days as spreadsheets count them, rounded to the second as they are in a file. */
+function dayNumberTime(column: string, dialect: Dialect, bind: Bind): TimeSql {
+  const { zero } = SPREADSHEET_DAYS;
+  return typedTime({
+    value: cast(dialect, column, 'double'),
+    zoned: false,
+    range: YEARS,
+    bound: (millis) => bind((millis - zero - 500) / DAY_MS, 'double'),
+    millis: (days) => `(${cast(dialect, `floor(${days} * 86400 + 0.5)`, 'double')} * 1000 - ${-zero})`,
+  });
+}
+
 function writtenTime(columns: TableColumn[], format: string | undefined, dialect: Dialect, bind: Bind): TimeSql {
   const texts = columns.map((column) => trimmedText(dialect, column, bind));
   const text = dialect.concat(texts.flatMap((part) => ["' '", part]).slice(1));
@@ -138,6 +151,8 @@ export function timeSql(table: SqlTable, plan: CountPlan, bind: Bind): TimeSql {
     if (kind === 'date' || kind === 'localDateTime' || kind === 'instant')
       return typedTime({ ...typedReading(value, kind, dialect, bind), valid: dialect.isRealDate(value) });
     if (NUMBER_KINDS.includes(kind) && plan.time?.format === undefined) return epochTime(value, dialect, bind);
+    if (NUMBER_KINDS.includes(kind) && plan.time?.format === SPREADSHEET_DAYS.format)
+      return dayNumberTime(value, dialect, bind);
   }
   const allowed = ['text', 'integer', 'date', ...(columns.length > 1 ? ['timeOfDay'] : [])];
   const unfit = columns.find((column) => !allowed.includes(column.kind));

@@ -7,6 +7,8 @@ import { ChannelsPage } from './pages/channels/page.js';
 import { DatasetPage } from './pages/dataset/page.js';
 import { DeliveriesPage } from './pages/deliveries.js';
 import { FirstUsePage } from './pages/first-use/page.js';
+import { KeysPage } from './pages/keys.js';
+import { SettingsPage } from './pages/settings/page.js';
 import { OverviewPage } from './pages/overview.js';
 import { SeriesPage } from './pages/series/page.js';
 import { SignInPage } from './pages/sign-in.js';
@@ -24,6 +26,7 @@ const SIMPLE_PAGES = new Map([
   ['alerts', AlertsPage],
   ['deliveries', DeliveriesPage],
   ['channels', ChannelsPage],
+  ['keys', KeysPage],
 ]);
 
 function View({ path, query }: Route): JSX.Element {
@@ -39,6 +42,7 @@ function View({ path, query }: Route): JSX.Element {
   const segment = segmentIn(query);
   if (section === 'datasets') {
     if (path.length === 2) return <DatasetPage name={dataset} segment={segment} />;
+    if (path.length === 3 && kind === 'settings') return <SettingsPage name={dataset} />;
     if (path.length === 3 && kind === 'volume') return <SeriesPage series={{ dataset, column: null, segment }} />;
     if (path.length === 4 && kind === 'columns') return <SeriesPage series={{ dataset, column, segment }} />;
   }
@@ -52,13 +56,14 @@ function View({ path, query }: Route): JSX.Element {
 }
 
 function TopBar({ section, signedIn }: { section: string; signedIn: boolean }): JSX.Element {
-  const { edit, run, seeChannels } = allowed();
+  const { edit, run, seeChannels, manage } = allowed();
   const dark = theme.use() === 'dark';
   const links = [
     ['', 'Overview'],
     ['alerts', 'Alerts'],
     ['deliveries', 'Deliveries'],
     ...(seeChannels ? [['channels', 'Channels']] : []),
+    ...(manage ? [['keys', 'Keys']] : []),
   ];
   return (
     <header class="top-bar">

@@ -1,5 +1,5 @@
 import type { Step } from '../parts/layout.js';
-import { datasetPath, upload, withQuery } from './client.js';
+import { type Query, datasetPath, upload, withQuery } from './client.js';
 import type { Batch, FileTrial } from './shapes.js';
 
 type OnStep = (step: Step) => void;
@@ -16,11 +16,11 @@ function idempotencyKeyOf(file: File): string {
   return keys.get(file)!;
 }
 
-export function uploadBatch(dataset: string, file: File, at: string | undefined, onStep: OnStep): Promise<Batch> {
+export function uploadBatch(dataset: string, file: File, query: Query, onStep: OnStep): Promise<Batch> {
   const form = new FormData();
   form.set('file', file);
   const options = { onProgress: stepsOf(file, onStep), idempotencyKey: idempotencyKeyOf(file) };
-  return upload(withQuery(`${datasetPath(dataset)}/batches`, { at }), form, options);
+  return upload(withQuery(`${datasetPath(dataset)}/batches`, query), form, options);
 }
 
 /** How the file would be read under this definition. Nothing is stored. */

@@ -6,7 +6,10 @@ import type { testReportSchema } from '../../../lib/notify/channel-store.js';
 import type { windowExplanationSchema } from '../../../lib/explain/inspect.js';
 import type { gridSchema } from '../../../lib/checks/windows.js';
 import type { definitionTrialSchema } from '../../../lib/ingest/dry-run.js';
+import type { sourceTrialSchema } from '../../../lib/registration/source-trial.js';
 
+export type { Incident } from '../../../lib/incidents/incident.js';
+export type { Key } from '../../../lib/platform/keys.js';
 export type { Alert } from '../../../lib/alerts/alert.js';
 export type { Channel } from '../../../lib/notify/channel-store.js';
 export type { Delivery } from '../../../lib/notify/deliveries.js';
@@ -22,6 +25,7 @@ export type Explanation = z.infer<typeof windowExplanationSchema>;
 export type FileTrial = z.infer<typeof definitionTrialSchema>;
 export type GridWindow = z.infer<typeof gridSchema>;
 export type Silence = z.infer<typeof silenceSchema>;
+export type SourceTrial = z.infer<typeof sourceTrialSchema>;
 export type TestReport = z.infer<typeof testReportSchema>;
 
 export interface Access {

@@ -7,30 +7,34 @@ import { Problem } from './states.js';
 interface FieldProps<T> {
   label: string;
   hint?: string;
+  /** Takes a whole line of a grid of fields. */
+  wide?: boolean;
   value: T;
   onChange(value: NoInfer<T>): void;
+}
+
+/** Words between backticks, as the API's descriptions have them, show as code. */
+export function Hint({ id, text }: { id?: string; text: string | undefined }): JSX.Element | null {
+  if (!text) return null;
+  return (
+    <p id={id} class="muted small">
+      {text.split('`').map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part))}
+    </p>
+  );
 }
 
 function Labelled({
   id,
   label,
   hint,
+  wide,
   children,
-}: {
-  id: string;
-  label: string;
-  hint?: string;
-  children: ComponentChildren;
-}): JSX.Element {
+}: Pick<FieldProps<unknown>, 'label' | 'hint' | 'wide'> & { id: string; children: ComponentChildren }): JSX.Element {
   return (
-    <div class="field">
+    <div class={wide ? 'field wide' : 'field'}>
       <label for={id}>{label}</label>
       {children}
-      {hint && (
-        <p id={`${id}-hint`} class="muted small">
-          {hint}
-        </p>
-      )}
+      <Hint id={`${id}-hint`} text={hint} />
     </div>
   );
 }
@@ -42,6 +46,7 @@ type InputOptions = Pick<
   type?: 'text' | 'url' | 'search' | 'password' | 'date';
   /** Report the text when the field is left, not on each key. */
   lazy?: boolean;
+  suggestions?: string[];
 };
 
 export function TextField({
@@ -50,6 +55,8 @@ export function TextField({
   value,
   onChange,
   lazy,
+  wide,
+  suggestions = [],
   type = 'text',
   ...options
 }: FieldProps<string> & InputOptions): JSX.Element {
@@ -57,13 +64,45 @@ export function TextField({
   const report = (event: Event): void => onChange((event.currentTarget as HTMLInputElement).value);
   const binding = lazy ? { defaultValue: value, onChange: report } : { value, onInput: report };
   return (
-    <Labelled id={id} label={label} hint={hint}>
+    <Labelled id={id} label={label} hint={hint} wide={wide}>
       <input
         id={id}
         type={type as 'text'}
         spellcheck={false}
         aria-describedby={hint && `${id}-hint`}
+        list={suggestions.length > 0 ? `${id}-list` : undefined}
         {...binding}
+        {...options}
+      />
+      {suggestions.length > 0 && (
+        <datalist id={`${id}-list`}>
+          {suggestions.map((suggestion) => (
+            <option key={suggestion} value={suggestion} />
+          ))}
+        </datalist>
+      )}
+    </Labelled>
+  );
+}
+
+export function TextArea({
+  label,
+  hint,
+  wide,
+  value,
+  onChange,
+  ...options
+}: FieldProps<string> & Pick<InputOptions, 'required' | 'placeholder'>): JSX.Element {
+  const id = useId();
+  return (
+    <Labelled id={id} label={label} hint={hint} wide={wide}>
+      <textarea
+        id={id}
+        rows={2}
+        spellcheck={false}
+        aria-describedby={hint && `${id}-hint`}
+        value={value}
+        onInput={(event) => onChange(event.currentTarget.value)}
         {...options}
       />
     </Labelled>
@@ -121,12 +160,21 @@ export function Choice<T extends string>({
   );
 }
 
-export function Checkbox({ label, value, onChange }: FieldProps<boolean>): JSX.Element {
+export function Checkbox({ label, hint, value, onChange }: FieldProps<boolean>): JSX.Element {
+  const id = useId();
   return (
-    <label class="checkbox">
-      <input type="checkbox" checked={value} onChange={(event) => onChange(event.currentTarget.checked)} />
-      {label}
-    </label>
+    <div class="field tick">
+      <label class="checkbox">
+        <input
+          type="checkbox"
+          checked={value}
+          aria-describedby={hint && id}
+          onChange={(event) => onChange(event.currentTarget.checked)}
+        />
+        {label}
+      </label>
+      <Hint id={id} text={hint} />
+    </div>
   );
 }
 

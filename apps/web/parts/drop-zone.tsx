@@ -23,7 +23,9 @@ export function DropZone({ file, onFile }: { file?: File; onFile(file: File): vo
       <input type="file" class="unseen" onChange={(event) => take(event.currentTarget.files)} />
       <Icon name="upload" />
       <b>{file ? file.name : 'Drop a file here, or choose one'}</b>
-      <span class="muted">{file ? bytes(file.size) : 'CSV, Parquet, JSON, NDJSON or Excel, gzipped or not'}</span>
+      <span class="muted">
+        {file ? bytes(file.size) : 'CSV, Parquet, JSON, NDJSON, Arrow or Excel, compressed or not'}
+      </span>
     </label>
   );
 }

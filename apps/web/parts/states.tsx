@@ -31,6 +31,15 @@ export function Warnings({ of }: { of: string[] }): JSX.Element {
   );
 }
 
+export function Calm({ children }: { children: ComponentChildren }): JSX.Element {
+  return (
+    <div class="notice calm" role="status">
+      <Icon name="check" />
+      <p>{children}</p>
+    </div>
+  );
+}
+
 export function Empty({ title, children }: { title: string; children?: ComponentChildren }): JSX.Element {
   return (
     <div class="empty">

@@ -1,9 +1,11 @@
 import type { Alert, Column, Dataset, Result, Segment } from '../api/shapes.js';
+import { inWords } from '../forms/schema.js';
 import { counted } from './numbers.js';
 
 /** Each metric's `description` from lib/metrics, which scripts/build-web.js writes into the bundle. */
 declare const METRIC_DESCRIPTIONS: Partial<Record<string, string>>;
 
+export const METRIC_NAMES = Object.keys(METRIC_DESCRIPTIONS);
 export const metricMeaning = (metric: string): string => METRIC_DESCRIPTIONS[metric] ?? '';
 
 export const SKIP_REASONS: Record<NonNullable<Result['reason']>, string> = {
@@ -25,6 +27,21 @@ export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
   week: 'Weekly',
   month: 'Monthly',
 };
+
+const VALUE_NAMES = new Map([
+  ['numeric', 'Numbers'],
+  ['categorical', 'Categories'],
+  ['dmy', 'Day, month, year'],
+  ['mdy', 'Month, day, year'],
+  ['ymd', 'Year, month, day'],
+  ['csv', 'CSV'],
+  ['json', 'JSON'],
+  ['ndjson', 'NDJSON'],
+  ['xlsx', 'Excel'],
+]);
+
+/** One of the values that a setting may take, in words. */
+export const valueName = (value: string): string => VALUE_NAMES.get(value) ?? inWords(value);
 
 export const columnCount = ({ columns }: Dataset): string =>
   columns ? counted(columns.length, 'column') : 'no columns yet';

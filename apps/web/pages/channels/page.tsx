@@ -9,9 +9,19 @@ import { Badge } from '../../parts/badge.js';
 import { ActionButton, Dialog } from '../../parts/controls.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded, ShowMore } from '../../parts/states.js';
-import { CHANNEL_TYPES, NewChannelDialog } from './new-channel.js';
+import { useSchema } from '../../api/schemas.js';
+import { type Schema, optionFor } from '../../forms/schema.js';
+import { Copyable } from '../../parts/copy.js';
+import { ChannelDialog } from './dialog.js';
 
-function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Dataset[] | undefined }): JSX.Element {
+interface ItemProps {
+  channel: Channel;
+  schema: Schema | undefined;
+  datasets: Dataset[] | undefined;
+  onEdit(): void;
+}
+
+function ChannelItem({ channel, schema, datasets, onEdit }: ItemProps): JSX.Element {
   const [report, setReport] = useState<TestReport>();
   const [deleting, setDeleting] = useState(false);
   const path = `channels/${channel.name}`;
@@ -25,12 +35,15 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
       <div class="item-text">
         <div class="row">
           <span class="item-title">{channel.name}</span>
-          <span class="chip">{CHANNEL_TYPES[channel.type] ?? channel.type}</span>
+          <span class="chip">{(schema && optionFor(schema, channel)?.title) ?? channel.type}</span>
+          <span class="muted small">Sends {channel.send}</span>
         </div>
         <p>{'to' in channel ? channel.to.join(', ') : 'url' in channel && channel.url}</p>
         {users && (
           <p class="muted small">
-            {users.length ? `Told about ${users.join(', ')}` : 'No dataset uses it yet. Choose it on a dataset’s page.'}
+            {users.length
+              ? `Told about ${users.join(', ')}`
+              : 'No dataset uses it yet. Choose it in a dataset’s settings.'}
           </p>
         )}
         <div class="row" role="status">
@@ -45,6 +58,9 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
       {allowed().manage && (
         <div class="row">
           <ActionButton work={test}>Send a test</ActionButton>
+          <button type="button" onClick={onEdit}>
+            Edit…
+          </button>
           {users?.length === 0 && (
             <button type="button" onClick={() => setDeleting(true)}>
               Delete…
@@ -69,7 +85,8 @@ function ChannelItem({ channel, datasets }: { channel: Channel; datasets: Datase
 export function ChannelsPage(): JSX.Element {
   const channels = useList<Channel>('channels');
   const datasets = useDatasets().data;
-  const [adding, setAdding] = useState(false);
+  const schema = useSchema('channel').data;
+  const [editing, setEditing] = useState<{ channel?: Channel }>();
   const [made, setMade] = useState<Channel>();
   return (
     <Page
@@ -77,18 +94,18 @@ export function ChannelsPage(): JSX.Element {
       about="Where messages go."
       actions={
         allowed().manage && (
-          <button type="button" class="primary" onClick={() => setAdding(true)}>
+          <button type="button" class="primary" onClick={() => setEditing({})}>
             Add a channel
           </button>
         )
       }
     >
-      {made?.type === 'webhook' && made.secret && (
+      {made?.type === 'webhook' && made.secret?.startsWith('whsec_') && (
         <Card
           title={`Signing secret of ${made.name}`}
           about="Copy it now: it is shown only this once. Your receiver checks each call’s signature with it."
         >
-          <code class="secret">{made.secret}</code>
+          <Copyable what="the secret" text={made.secret} />
         </Card>
       )}
       <div class="card stack">
@@ -96,12 +113,18 @@ export function ChannelsPage(): JSX.Element {
           {(items) =>
             items.length === 0 ? (
               <Empty title="No channels yet">
-                <p>A channel is an email list, a webhook or a Slack channel.</p>
+                <p>A channel is an email list, a chat, a pager or a webhook.</p>
               </Empty>
             ) : (
               <ul class="items">
                 {items.map((channel) => (
-                  <ChannelItem key={channel.name} channel={channel} datasets={datasets} />
+                  <ChannelItem
+                    key={channel.name}
+                    channel={channel}
+                    schema={schema}
+                    datasets={datasets}
+                    onEdit={() => setEditing({ channel })}
+                  />
                 ))}
               </ul>
             )
@@ -109,7 +132,7 @@ export function ChannelsPage(): JSX.Element {
         </Loaded>
         <ShowMore onClick={channels.showMore} />
       </div>
-      {adding && <NewChannelDialog onMade={setMade} onClose={() => setAdding(false)} />}
+      {editing && <ChannelDialog {...editing} onSaved={setMade} onClose={() => setEditing(undefined)} />}
     </Page>
   );
 }

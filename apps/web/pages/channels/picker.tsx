@@ -17,7 +17,7 @@ export function ChannelPicker({ value, onChange }: { value: string[]; onChange(n
             {items.map(({ name }) => (
               <Checkbox key={name} label={name} value={value.includes(name)} onChange={(on) => toggle(name, on)} />
             ))}
-            {items.length === 0 && <p class="muted">There are no channels yet. Alerts show here all the same.</p>}
+            {items.length === 0 && <p class="muted">There are no channels yet. Incidents show here all the same.</p>}
           </div>
         )}
       </Loaded>

@@ -10,14 +10,13 @@ import { Badge } from '../../parts/badge.js';
 import { ActionButton } from '../../parts/controls.js';
 import { Card, Page, Progress, Table, When } from '../../parts/layout.js';
 import { LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
-import { segmentQuery } from '../../routing.js';
+import { datasetLink, segmentQuery } from '../../routing.js';
 import { number } from '../../text/numbers.js';
 import { WINDOW_ADJECTIVES, baselineName, columnCount } from '../../text/terms.js';
 import { calendarOf, moment, windowName, windowPhrase } from '../../text/times.js';
 import { AlertList } from '../alerts/list.js';
 import { History } from './history.js';
-import { SettingsDialog } from './settings.js';
-import { UploadDialog } from './upload.js';
+import { UploadDialog, usesReference } from './upload.js';
 
 /** A plain link cannot carry the key. */
 async function exportResults(name: string, segment: Segment | null): Promise<void> {
@@ -69,7 +68,7 @@ function RunRow({ run, zone }: { run: Run; zone: string }): JSX.Element {
 
 function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment | null }): JSX.Element {
   const { name, state } = dataset;
-  const [dialog, setDialog] = useState<'upload' | 'settings'>();
+  const [uploading, setUploading] = useState(false);
   const runs = useList<Run>(
     `${datasetPath(name)}/runs`,
     {},
@@ -78,7 +77,6 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
   const underWay = runs.data?.findLast(isUnfinished);
   const calendar = calendarOf(dataset);
   const { edit, run } = allowed();
-  const close = (): void => setDialog(undefined);
   return (
     <Page
       title={name}
@@ -89,12 +87,12 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
         <>
           <ActionButton work={() => exportResults(name, segment)}>Export CSV</ActionButton>
           {edit && (
-            <button type="button" onClick={() => setDialog('settings')}>
-              Settings…
-            </button>
+            <a class="button" href={`${datasetLink(name)}/settings`}>
+              Settings
+            </a>
           )}
-          {run && dataset.source.type === 'upload' && (
-            <button type="button" onClick={() => setDialog('upload')}>
+          {run && (dataset.source.type === 'upload' || usesReference(dataset)) && (
+            <button type="button" onClick={() => setUploading(true)}>
               Upload…
             </button>
           )}
@@ -132,8 +130,7 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
           <ShowMore onClick={runs.showMore} />
         </Card>
       )}
-      {dialog === 'upload' && <UploadDialog dataset={dataset} onClose={close} />}
-      {dialog === 'settings' && <SettingsDialog dataset={dataset} onClose={close} />}
+      {uploading && <UploadDialog dataset={dataset} onClose={() => setUploading(false)} />}
     </Page>
   );
 }

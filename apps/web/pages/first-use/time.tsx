@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import type { FileTrial } from '../../api/shapes.js';
 import { Choice, type Options, SelectField, TextField } from '../../parts/controls.js';
-import { Icon } from '../../parts/icon.js';
+import type { Values } from '../../forms/schema.js';
 import { Card } from '../../parts/layout.js';
-import { Problem } from '../../parts/states.js';
+import { Calm, Problem } from '../../parts/states.js';
 import { counted } from '../../text/numbers.js';
 import { moment } from '../../text/times.js';
 import type { Reading, Trial } from './reading.js';
@@ -32,18 +32,27 @@ const TEXTS: [keyof Reading['format'], string][] = [
   ['sheet', 'Worksheet'],
 ];
 
-function ReadingOptions({ trial: { reading, change }, open }: { trial: Trial; open: boolean }): JSX.Element {
+function ReadingOptions({
+  trial: { reading, change },
+  open,
+  files,
+}: {
+  trial: Trial;
+  open: boolean;
+  files: boolean;
+}): JSX.Element {
   const binding = (name: keyof Reading['format']) => ({
     value: reading.format[name] ?? '',
     onChange: (value: string) => change({ format: { ...reading.format, [name]: value } }),
   });
   return (
     <details open={open}>
-      <summary>How the file is read</summary>
+      <summary>How {files ? 'the file is' : 'times are'} read</summary>
       <div class="filters">
-        {CHOICES.map(([name, label, options]) => (
-          <SelectField key={name} label={label} options={options} {...binding(name)} />
-        ))}
+        {files &&
+          CHOICES.map(([name, label, options]) => (
+            <SelectField key={name} label={label} options={options} {...binding(name)} />
+          ))}
         <TextField
           label="Time format"
           lazy
@@ -51,9 +60,10 @@ function ReadingOptions({ trial: { reading, change }, open }: { trial: Trial; op
           value={reading.timeFormat}
           onChange={(timeFormat) => change({ timeFormat })}
         />
-        {TEXTS.map(([name, label]) => (
-          <TextField key={name} label={label} lazy placeholder="Detect" {...binding(name)} />
-        ))}
+        {files &&
+          TEXTS.map(([name, label]) => (
+            <TextField key={name} label={label} lazy placeholder="Detect" {...binding(name)} />
+          ))}
       </div>
     </details>
   );
@@ -63,10 +73,9 @@ function Finding({ report, reading }: { report: NonNullable<FileTrial['report']>
   const { first, last, formats = [] } = report.reading?.time ?? {};
   const rows = counted(report.rows, 'row');
   return (
-    <div class="notice calm">
-      <Icon name="check" />
+    <Calm>
       {first && last && reading.timeColumns.length > 0 ? (
-        <p>
+        <>
           <b>
             {rows} in {counted(report.windows, reading.window)}
           </b>
@@ -77,34 +86,46 @@ function Finding({ report, reading }: { report: NonNullable<FileTrial['report']>
               Times are read as <code>{formats.join(' or ')}</code>.
             </>
           )}
-        </p>
+        </>
       ) : (
-        <p>
+        <>
           <b>{rows}</b>, all in the present {reading.window}. A history needs a time column, or further uploads.
-        </p>
+        </>
       )}
-    </div>
+    </Calm>
   );
 }
 
-export function TimeCard({ trial }: { trial: Trial }): JSX.Element {
+export function TimeCard({ trial, source }: { trial: Trial; source: Values | undefined }): JSX.Element {
   const { reading, change, answer, error, step } = trial;
   const { timeCandidates = [], names = [] } = answer?.preview ?? {};
   const choices = [...timeCandidates, ...names.filter(Boolean).map((name) => [name]), reading.timeColumns, []];
   const options = new Map(
-    choices.map((columns) => [JSON.stringify(columns), columns.join(' + ') || 'None: the time of upload']),
+    choices.map((columns) => [
+      JSON.stringify(columns),
+      columns.join(' + ') || `None: the time of ${source ? 'reading' : 'upload'}`,
+    ]),
   );
   const problem = error ?? (answer?.problem ? new Error(answer.problem) : undefined);
   const adjusted = reading.timeFormat !== '' || Object.keys(reading.format).length > 0;
   return (
-    <Card title="Time" about="Rows are grouped into windows, and each window is compared with the one before.">
+    <Card title="Time" about="Rows are grouped into windows, and each window is compared with those before.">
       <div class="filters">
-        <SelectField
-          label="Time column"
-          value={JSON.stringify(reading.timeColumns)}
-          options={[...options]}
-          onChange={(chosen) => change({ timeColumns: JSON.parse(chosen) as string[] })}
-        />
+        {names.length > 0 ? (
+          <SelectField
+            label="Time column"
+            value={JSON.stringify(reading.timeColumns)}
+            options={[...options]}
+            onChange={(chosen) => change({ timeColumns: JSON.parse(chosen) as string[] })}
+          />
+        ) : (
+          <TextField
+            label="Time column"
+            lazy
+            value={reading.timeColumns[0] ?? ''}
+            onChange={(name) => change({ timeColumns: name ? [name] : [] })}
+          />
+        )}
         {reading.timeColumns.length > 0 && (
           <SelectField label="Time zone" value={reading.zone} options={ZONES} onChange={(zone) => change({ zone })} />
         )}
@@ -116,7 +137,7 @@ export function TimeCard({ trial }: { trial: Trial }): JSX.Element {
         ) : (
           answer?.report && <Finding report={answer.report} reading={reading} />
         ))}
-      <ReadingOptions trial={trial} open={problem !== undefined || adjusted} />
+      <ReadingOptions trial={trial} open={problem !== undefined || adjusted} files={!source || 'path' in source} />
     </Card>
   );
 }

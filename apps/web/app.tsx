@@ -5,11 +5,13 @@ import { ApiError, session } from './api/client.js';
 import { AlertsPage } from './pages/alerts/page.js';
 import { ChannelsPage } from './pages/channels/page.js';
 import { DatasetPage } from './pages/dataset/page.js';
+import { DatasetsPage } from './pages/datasets.js';
 import { DeliveriesPage } from './pages/deliveries.js';
 import { FirstUsePage } from './pages/first-use/page.js';
+import { IncidentsPage } from './pages/incidents/home.js';
+import { IncidentPage } from './pages/incidents/page.js';
 import { KeysPage } from './pages/keys.js';
 import { SettingsPage } from './pages/settings/page.js';
-import { OverviewPage } from './pages/overview.js';
 import { SeriesPage } from './pages/series/page.js';
 import { SignInPage } from './pages/sign-in.js';
 import { Icon } from './parts/icon.js';
@@ -20,8 +22,9 @@ import { recall } from './storage.js';
 import { switchTheme, theme } from './theme.js';
 
 const SIMPLE_PAGES = new Map([
-  ['', OverviewPage],
-  ['datasets', OverviewPage],
+  ['', IncidentsPage],
+  ['incidents', IncidentsPage],
+  ['datasets', DatasetsPage],
   ['new', FirstUsePage],
   ['alerts', AlertsPage],
   ['deliveries', DeliveriesPage],
@@ -40,6 +43,7 @@ function View({ path, query }: Route): JSX.Element {
   if (Simple) return <Simple />;
   const [section, dataset, kind, column] = path;
   const segment = segmentIn(query);
+  if (section === 'incidents' && path.length === 2) return <IncidentPage id={path[1]} />;
   if (section === 'datasets') {
     if (path.length === 2) return <DatasetPage name={dataset} segment={segment} />;
     if (path.length === 3 && kind === 'settings') return <SettingsPage name={dataset} />;
@@ -49,7 +53,7 @@ function View({ path, query }: Route): JSX.Element {
   return (
     <Page title="No such page">
       <Empty title="This address leads nowhere.">
-        <a href="#/">Go to the overview</a>
+        <a href="#/">Go to the incidents</a>
       </Empty>
     </Page>
   );
@@ -59,7 +63,8 @@ function TopBar({ section, signedIn }: { section: string; signedIn: boolean }): 
   const { edit, run, seeChannels, manage } = allowed();
   const dark = theme.use() === 'dark';
   const links = [
-    ['', 'Overview'],
+    ['incidents', 'Incidents'],
+    ['datasets', 'Datasets'],
     ['alerts', 'Alerts'],
     ['deliveries', 'Deliveries'],
     ...(seeChannels ? [['channels', 'Channels']] : []),
@@ -147,7 +152,7 @@ export function App(): JSX.Element {
       <button type="button" class="skip" onClick={() => main.current?.focus()}>
         Skip to the content
       </button>
-      <TopBar section={path[0] ?? ''} signedIn={current.key !== undefined} />
+      <TopBar section={path[0] ?? 'incidents'} signedIn={current.key !== undefined} />
       <main ref={main} tabIndex={-1}>
         {content()}
       </main>

@@ -65,6 +65,8 @@ export function datasetLink(dataset: string, segment: Segment | null = null): st
   return withQuery(`#/datasets/${encodeURIComponent(dataset)}`, segmentQuery(segment));
 }
 
+export const incidentLink = (id: string): string => `#/incidents/${encodeURIComponent(id)}`;
+
 /** A column of a dataset, or for null its row count; as a whole or in one segment. */
 export interface Series {
   dataset: string;

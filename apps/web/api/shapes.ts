@@ -6,6 +6,7 @@ import type { testReportSchema } from '../../../lib/notify/channel-store.js';
 import type { windowExplanationSchema } from '../../../lib/explain/inspect.js';
 import type { gridSchema } from '../../../lib/checks/windows.js';
 import type { definitionTrialSchema } from '../../../lib/ingest/dry-run.js';
+import type { incidentRowsSchema } from '../../../lib/incidents/rows.js';
 import type { sourceTrialSchema } from '../../../lib/registration/source-trial.js';
 
 export type { Incident } from '../../../lib/incidents/incident.js';
@@ -24,6 +25,7 @@ export type Backtest = z.infer<typeof backtestSchema>;
 export type Explanation = z.infer<typeof windowExplanationSchema>;
 export type FileTrial = z.infer<typeof definitionTrialSchema>;
 export type GridWindow = z.infer<typeof gridSchema>;
+export type IncidentRows = z.infer<typeof incidentRowsSchema>;
 export type Silence = z.infer<typeof silenceSchema>;
 export type SourceTrial = z.infer<typeof sourceTrialSchema>;
 export type TestReport = z.infer<typeof testReportSchema>;

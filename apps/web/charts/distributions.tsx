@@ -102,13 +102,15 @@ interface CategoryProps {
   bars: (Shares & { label: string })[];
   /** The share that fills a row; by default the largest on show. */
   full?: number;
+  /** How many show before more are asked for. */
+  first?: number;
 }
 
 /** Rows rather than a canvas, because category names are long and should be readable and selectable. */
-export function CategoryBars({ bars, full }: CategoryProps): JSX.Element {
+export function CategoryBars({ bars, full, first = FIRST_CATEGORIES }: CategoryProps): JSX.Element {
   const [all, setAll] = useState(false);
   const change = ({ baseline, current }: Shares): number => Math.abs((current ?? 0) - (baseline ?? 0));
-  const shown = bars.toSorted((a, b) => change(b) - change(a)).slice(0, all ? undefined : FIRST_CATEGORIES);
+  const shown = bars.toSorted((a, b) => change(b) - change(a)).slice(0, all ? undefined : first);
   const longest =
     full ??
     Math.max(

@@ -3,10 +3,11 @@ import { Icon, type IconName } from './icon.js';
 
 type Tone = 'alarm' | 'fault' | 'calm' | 'quiet';
 
-/** Every status of a result, window, dataset, run, alert or delivery. Each has a word and a shape besides its colour. */
+/** Every status of a result, window, dataset, run, incident, alert or delivery. Each has a word and a shape besides its colour. */
 const STATUSES = {
   drift: ['Drift', 'warning', 'alarm'],
   firing: ['Firing', 'warning', 'alarm'],
+  incident: ['Incident', 'warning', 'alarm'],
   missing: ['Data missing', 'clock', 'alarm'],
   failing: ['Failing', 'cross', 'fault'],
   failed: ['Failed', 'cross', 'fault'],

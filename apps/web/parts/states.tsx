@@ -87,7 +87,7 @@ export function LoadedPage<T>({
 }): JSX.Element {
   const content = <Loaded from={from}>{children}</Loaded>;
   return from.data === undefined ? (
-    <Page title={title} trail={[['Overview', '#/']]}>
+    <Page title={title} trail={[['Incidents', '#/']]}>
       {content}
     </Page>
   ) : (

@@ -1,4 +1,4 @@
-import type { Alert, Column, Dataset, Result, Segment } from '../api/shapes.js';
+import type { Column, Dataset, Incident, Result } from '../api/shapes.js';
 import { inWords } from '../forms/schema.js';
 import { counted } from './numbers.js';
 
@@ -15,10 +15,19 @@ export const SKIP_REASONS: Record<NonNullable<Result['reason']>, string> = {
   not_collected: 'not collected in this window',
 };
 
-export const RESOLUTIONS: Record<NonNullable<Alert['resolution']>, string> = {
+export const RESOLUTIONS: Record<NonNullable<Incident['resolution']>, string> = {
   recovered: 'Recovered',
   new_normal: 'Settled at a new level',
+  accepted: 'Accepted as the new normal',
   withdrawn: 'Withdrawn',
+};
+
+export const INCIDENT_KINDS: Record<Incident['kind'], string> = {
+  volume: 'Volume',
+  values: 'Values',
+  schema: 'Schema',
+  relation: 'Relation',
+  performance: 'Performance',
 };
 
 export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
@@ -46,7 +55,7 @@ export const valueName = (value: string): string => VALUE_NAMES.get(value) ?? in
 export const columnCount = ({ columns }: Dataset): string =>
   columns ? counted(columns.length, 'column') : 'no columns yet';
 export const columnName = (column: string | null): string => column ?? 'Row count';
-export const segmentName = ({ column, value }: Segment): string =>
+export const segmentName = ({ column, value }: Incident['where'][number]): string =>
   value ? `${column} = ${value}` : `${column} is blank`;
 
 /** Follows "compared with". */

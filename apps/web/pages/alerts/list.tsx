@@ -1,10 +1,9 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { allowed } from '../../api/access.js';
 import { type Query, send } from '../../api/client.js';
 import { calendarIn } from '../../api/datasets.js';
 import { useAction, useList } from '../../api/loading.js';
-import type { Alert, Dataset, Silence } from '../../api/shapes.js';
+import type { Alert, Dataset, Incident, Silence } from '../../api/shapes.js';
 import { Badge } from '../../parts/badge.js';
 import { Icon } from '../../parts/icon.js';
 import { Empty, Loaded, Problem, ShowMore } from '../../parts/states.js';
@@ -12,7 +11,7 @@ import { seriesLink } from '../../routing.js';
 import { tellingApart } from '../../text/numbers.js';
 import { RESOLUTIONS, columnName, metricMeaning, segmentName } from '../../text/terms.js';
 import { type Calendar, moment, windowName, windowPhrase } from '../../text/times.js';
-import { SilenceDialog, silenceOver, useSilences } from './silences.js';
+import { SilenceButton, useSilences } from './silences.js';
 
 export function Crossings({
   of,
@@ -33,6 +32,35 @@ export function Crossings({
   );
 }
 
+interface AcknowledgeProps {
+  /** Of the alert or incident, in the API. */
+  path: string;
+  at: string | null;
+  zone: string;
+  primary?: boolean;
+}
+
+/** One element before and after, so that the keyboard's place is not lost. */
+export function Acknowledge({ path, at, zone, primary }: AcknowledgeProps): JSX.Element | null {
+  const action = useAction();
+  if (!allowed().edit && !at) return null;
+  return (
+    <>
+      <button
+        type="button"
+        class={at ? 'done' : primary ? 'primary' : undefined}
+        title={at ? moment(at, zone) : undefined}
+        aria-disabled={action.busy || at !== null}
+        onClick={at ? undefined : () => action.start(() => send('POST', `${path}/acknowledge`, {}))}
+      >
+        {at && <Icon name="check" />}
+        {at ? 'Acknowledged' : 'Acknowledge'}
+      </button>
+      <Problem error={action.error} />
+    </>
+  );
+}
+
 export function AlertActions({
   alert,
   silences,
@@ -42,41 +70,17 @@ export function AlertActions({
   silences: Silence[];
   zone: string;
 }): JSX.Element {
-  const [silencing, setSilencing] = useState(false);
-  const action = useAction();
-  const silence = silenceOver(silences, alert);
-  const { edit } = allowed();
-  const { acknowledgedAt } = alert;
-  const acknowledge = (): void => action.start(() => send('POST', `alerts/${alert.id}/acknowledge`, {}));
+  const { id, dataset, column, acknowledgedAt } = alert;
   return (
     <div class="row">
-      {/* One element before and after, so that the keyboard's place is not lost. */}
-      {(edit || acknowledgedAt) && (
-        <button
-          type="button"
-          class={acknowledgedAt ? 'done' : undefined}
-          title={acknowledgedAt ? moment(acknowledgedAt, zone) : undefined}
-          aria-disabled={action.busy || acknowledgedAt !== null}
-          onClick={acknowledgedAt ? undefined : acknowledge}
-        >
-          {acknowledgedAt && <Icon name="check" />}
-          {acknowledgedAt ? 'Acknowledged' : 'Acknowledge'}
-        </button>
-      )}
-      {silence && <span class="muted small">Silenced until {moment(silence.endsAt, zone)}</span>}
-      {edit && !silence && (
-        <button type="button" onClick={() => setSilencing(true)}>
-          Silence…
-        </button>
-      )}
-      <Problem error={action.error} />
-      {silencing && <SilenceDialog series={alert} onClose={() => setSilencing(false)} />}
+      <Acknowledge path={`alerts/${id}`} at={acknowledgedAt} zone={zone} />
+      <SilenceButton dataset={dataset} columns={column === null ? [] : [column]} silences={silences} zone={zone} />
     </div>
   );
 }
 
-export function alertStory(
-  { windowStart, lastWindowStart, resolution }: Alert,
+export function windowStory(
+  { windowStart, lastWindowStart, resolution }: Alert | Incident,
   calendar: Calendar,
   first = windowName,
 ): string {
@@ -107,7 +111,7 @@ export function AlertItems({
                   {columnName(alert.column)}
                   {alert.segment && ` where ${segmentName(alert.segment)}`}
                 </a>
-                <span class="muted small">{alertStory(alert, calendar)}</span>
+                <span class="muted small">{windowStory(alert, calendar)}</span>
               </div>
               <p>{alert.summary}</p>
               <div class="row tight">

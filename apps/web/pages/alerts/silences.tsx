@@ -8,7 +8,6 @@ import type { Dataset, Silence } from '../../api/shapes.js';
 import { ActionButton, Choice, Dialog, SelectField, TextField } from '../../parts/controls.js';
 import { Card } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
-import type { Series } from '../../routing.js';
 import { moment } from '../../text/times.js';
 import { HOUR_MS } from '../../../../lib/windows/durations.js';
 
@@ -24,39 +23,68 @@ export function useSilences(): Loading<Silence[]> {
   return useLoad(async () => (await list<Silence>('silences')).items.filter(({ status }) => status !== 'expired'), []);
 }
 
-export function silenceOver(silences: Silence[], series: Series): Silence | undefined {
-  return silences.find(
-    ({ status, dataset, column }) =>
-      status === 'active' && dataset === series.dataset && (column === null || column === series.column),
-  );
+/** The first to end of the silences that keep something about all of these columns from being sent. */
+export function silenceOver(silences: Silence[], dataset: string, columns: string[]): Silence | undefined {
+  const active = silences
+    .filter((silence) => silence.status === 'active' && silence.dataset === dataset)
+    .sort((a, b) => a.endsAt.localeCompare(b.endsAt));
+  const over = (name: string | null): number =>
+    active.findLastIndex(({ column }) => column === null || column === name);
+  return active[Math.min(...(columns.length > 0 ? columns : [null]).map(over))];
 }
 
-export function SilenceDialog({
-  series: { dataset, column },
-  onClose,
-}: {
-  series: Series;
-  onClose(): void;
-}): JSX.Element {
-  const [covered, setCovered] = useState(column ?? '');
+interface Subject {
+  dataset: string;
+  /** With none, only the whole dataset can be silenced. */
+  columns: string[];
+}
+
+function SilenceDialog({ dataset, columns, onClose }: Subject & { onClose(): void }): JSX.Element {
+  const [reach, setReach] = useState(columns.length > 0 ? 'columns' : 'dataset');
   const [hours, setHours] = useState('24');
   const [reason, setReason] = useState('');
-  const work = (): Promise<unknown> =>
-    send('POST', 'silences', {
+  async function work(): Promise<void> {
+    const silence = {
       dataset,
-      column: covered || undefined,
       endsAt: new Date(Date.now() + Number(hours) * HOUR_MS),
       reason: reason.trim() || undefined,
-    });
-  const reaches: [string, string][] = [['', `Everything in ${dataset}`]];
-  if (column !== null) reaches.unshift([column, `Only ${column}`]);
+    };
+    for (const column of reach === 'columns' ? columns : [undefined])
+      await send('POST', 'silences', { ...silence, column });
+  }
+  const reaches: [string, string][] = [['dataset', `Everything in ${dataset}`]];
+  if (columns.length > 0) reaches.unshift(['columns', `Only ${columns.join(', ')}`]);
   return (
     <Dialog title="Silence messages" confirm="Silence" work={work} onClose={onClose}>
-      <p class="muted">Checks go on and alerts still show here, but nothing is sent.</p>
-      <SelectField label="About" value={covered} onChange={setCovered} options={reaches} />
+      <p class="muted">Checks go on, and incidents and alerts still show here, but nothing is sent.</p>
+      <SelectField label="About" value={reach} onChange={setReach} options={reaches} />
       <Choice<string> label="For" value={hours} onChange={setHours} options={HOURS} />
       <TextField label="Reason (optional)" maxLength={1000} value={reason} onChange={setReason} />
     </Dialog>
+  );
+}
+
+export function SilenceButton({
+  silences,
+  zone,
+  ...subject
+}: Subject & { silences: Silence[]; zone: string }): JSX.Element {
+  const [silencing, setSilencing] = useState(false);
+  const silence = silenceOver(silences, subject.dataset, subject.columns);
+  return (
+    <>
+      {silence && (
+        <a class="small" href={`#/alerts?dataset=${subject.dataset}`}>
+          Silenced until {moment(silence.endsAt, zone)}
+        </a>
+      )}
+      {allowed().edit && !silence && (
+        <button type="button" onClick={() => setSilencing(true)}>
+          Silence…
+        </button>
+      )}
+      {silencing && <SilenceDialog {...subject} onClose={() => setSilencing(false)} />}
+    </>
   );
 }
 

@@ -2,21 +2,24 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { allowed } from '../../api/access.js';
 import { call, datasetPath, send, withQuery } from '../../api/client.js';
-import { useDataset } from '../../api/datasets.js';
+import { healthOf, useDataset } from '../../api/datasets.js';
 import { useList } from '../../api/loading.js';
 import { isUnfinished, runProgress } from '../../api/runs.js';
 import type { Dataset, Run, Segment } from '../../api/shapes.js';
 import { Badge } from '../../parts/badge.js';
 import { ActionButton } from '../../parts/controls.js';
 import { Card, Page, Progress, Table, When } from '../../parts/layout.js';
-import { LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
+import { Loaded, LoadedPage, Problem, ShowMore, Warnings } from '../../parts/states.js';
 import { datasetLink, segmentQuery } from '../../routing.js';
-import { number } from '../../text/numbers.js';
+import { counted, number } from '../../text/numbers.js';
 import { WINDOW_ADJECTIVES, baselineName, columnCount } from '../../text/terms.js';
 import { calendarOf, moment, windowName, windowPhrase } from '../../text/times.js';
 import { AlertList } from '../alerts/list.js';
+import { IncidentItems, useIncidents } from '../incidents/list.js';
 import { History } from './history.js';
 import { UploadDialog, usesReference } from './upload.js';
+
+const INCIDENTS_AT_ONCE = 3;
 
 /** A plain link cannot carry the key. */
 async function exportResults(name: string, segment: Segment | null): Promise<void> {
@@ -27,10 +30,10 @@ async function exportResults(name: string, segment: Segment | null): Promise<voi
 }
 
 function Facts({ dataset }: { dataset: Dataset }): JSX.Element {
-  const { firingAlerts, lastWindowStart, lastRun, nextRunAt } = dataset.state;
+  const { firingIncidents, lastWindowStart, lastRun, nextRunAt } = dataset.state;
   const calendar = calendarOf(dataset);
   const facts: [string, ComponentChildren][] = [
-    ['Firing alerts', number(firingAlerts)],
+    ['Firing incidents', number(firingIncidents)],
     ['Latest window', lastWindowStart ? windowName(lastWindowStart, calendar) : 'None yet'],
     ['Last run', lastRun ? <When at={lastRun.finishedAt ?? lastRun.createdAt} zone={calendar.zone} /> : 'Never'],
     ['Next run', nextRunAt ? <When at={nextRunAt} zone={calendar.zone} /> : 'Paused'],
@@ -45,6 +48,32 @@ function Facts({ dataset }: { dataset: Dataset }): JSX.Element {
         </div>
       ))}
     </dl>
+  );
+}
+
+function Incidents({ dataset }: { dataset: Dataset }): JSX.Element {
+  const { name, state } = dataset;
+  const status = state.firingIncidents > 0 ? 'firing' : undefined;
+  const incidents = useIncidents({ dataset: name, status }, [dataset], INCIDENTS_AT_ONCE);
+  return (
+    <Card title={status ? 'Firing incidents' : 'Incidents'} actions={<a href={`#/?dataset=${name}`}>All incidents</a>}>
+      <Loaded from={incidents}>
+        {(items) =>
+          items.length > 0 ? <IncidentItems of={incidents} datasets={[dataset]} /> : <p class="muted">None so far.</p>
+        }
+      </Loaded>
+      {state.learning && state.lastWindowStart && (
+        <p class="muted small">With so little history, only a very large change opens an incident.</p>
+      )}
+      {state.notBrokenDown.length > 0 && (
+        <details class="small">
+          <summary>Incidents cannot name rows by {counted(state.notBrokenDown.length, 'column')}</summary>
+          <p class="muted">
+            These have too many values, or are past the cap on columns: {state.notBrokenDown.join(', ')}.
+          </p>
+        </details>
+      )}
+    </Card>
   );
 }
 
@@ -80,8 +109,8 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
   return (
     <Page
       title={name}
-      trail={[['Overview', '#/']]}
-      badge={<Badge status={state.status} />}
+      trail={[['Datasets', '#/datasets']]}
+      badge={<Badge status={healthOf(dataset)} />}
       about={`${WINDOW_ADJECTIVES[dataset.window]} windows in ${calendar.zone}, compared with ${baselineName(dataset.baseline, dataset.window)} · ${columnCount(dataset)}`}
       actions={
         <>
@@ -116,6 +145,7 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
         </div>
       )}
       <Facts dataset={dataset} />
+      <Incidents dataset={dataset} />
       <History dataset={dataset} segment={segment} />
       <Card title="Alerts" actions={<a href={`#/alerts?dataset=${name}`}>Firing alerts and silences</a>}>
         <AlertList filter={{ dataset: name }} datasets={[dataset]} none="No alerts so far" pageSize={5} />

@@ -154,7 +154,7 @@ function SeriesView({ series, dataset }: Omit<ViewProps, 'column'>): JSX.Element
     <Page
       title={columnName(series.column)}
       trail={[
-        ['Overview', '#/'],
+        ['Datasets', '#/datasets'],
         [dataset.name, datasetLink(dataset.name, segment)],
       ]}
       badge={segment && <span class="chip">where {segmentName(segment)}</span>}

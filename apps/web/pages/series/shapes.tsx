@@ -8,7 +8,7 @@ import { shareOf } from './data.js';
 
 const NOTABLE_CHANGE = 0.01;
 
-function baselineLabel(
+export function baselineLabel(
   { baseline, baselineStart, baselineEnd, distribution }: Explanation,
   calendar: Calendar,
 ): string | undefined {
@@ -18,7 +18,7 @@ function baselineLabel(
 }
 
 /** Cells without a value are in no histogram, and may be all that changed. */
-function absences({ baseline, current }: Explanation) {
+export function absences({ baseline, current }: Explanation) {
   const kinds = [
     ['missing', 'Missing'],
     ['invalid', 'Invalid'],

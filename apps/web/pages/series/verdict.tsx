@@ -5,7 +5,7 @@ import { Stepper } from '../../parts/controls.js';
 import { Warnings } from '../../parts/states.js';
 import { counted, number, percent } from '../../text/numbers.js';
 import { type Calendar, windowName, windowPhrase } from '../../text/times.js';
-import { AlertActions, Crossings, alertStory } from '../alerts/list.js';
+import { AlertActions, Crossings, windowStory } from '../alerts/list.js';
 import type { WindowView } from './data.js';
 
 const GRAVEST_FIRST = ['drift', 'ok', 'learning', 'recorded', 'skipped'] as const;
@@ -71,7 +71,7 @@ export function Verdict({
           <div class="row">
             <Badge status={alert.status} />
             <span class="muted">
-              Alert for {alertStory(alert, calendar, windowPhrase)}
+              Alert for {windowStory(alert, calendar, windowPhrase)}
               {alert.note && ` · Note: ${alert.note}`}
             </span>
           </div>

@@ -71,5 +71,12 @@ export async function dropFile(page: Page, name: string, text: string) {
   await page.getByText('Drop a file here').dispatchEvent('drop', { dataTransfer });
 }
 
+export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true };
+
+export const csv = (rows) =>
+  [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(',')).join('\n');
+
+export const field = (page, label: string) => page.getByLabel(label, { exact: true });
+export const link = (page, name: string | RegExp) => page.getByRole('link', { name, exact: true });
 export const button = (page, name: string) => page.getByRole('button', { name, exact: true });
 export const heading = (page, name: string | RegExp) => page.getByRole('heading', { name, exact: true });

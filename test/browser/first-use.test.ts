@@ -2,15 +2,13 @@ import { afterAll, expect, test } from 'vitest';
 import { startReceiver } from '../support/receiver.js';
 import { testService } from '../support/service.js';
 import { ramp, rowsIn, week } from '../support/weeks.js';
-import { button, dropFile, expectSound, heading, openTab } from './chromium.js';
+import { button, csv, dropFile, expectSound, heading, openTab } from './chromium.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 const service = await testService();
 const receiver = await startReceiver();
 afterAll(() => receiver.close());
-
-const csv = (rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(',')).join('\n');
 
 /** Twelve weeks. In the last, the column with markup for a name is a thousand times larger. */
 function orders() {
@@ -35,7 +33,7 @@ test('from dropping a file to acknowledging its alert', async () => {
   await expectSound(page);
   await page.getByLabel('API key').fill(service.config.apiKey);
   await page.keyboard.press('Enter');
-  await page.getByRole('link', { name: 'Start with a file' }).click();
+  await page.getByRole('link', { name: 'Add a dataset' }).click();
   await heading(page, 'Add a dataset').waitFor();
   await expectSound(page);
 

@@ -1,11 +1,10 @@
 import { expect, test } from 'vitest';
 import { testService } from '../support/service.js';
 import { ramp, ramps, rowsIn, week, weekly } from '../support/weeks.js';
-import { button, expectSound, heading, openTab } from './chromium.js';
+import { PHONE, button, expectSound, heading, openTab } from './chromium.js';
 
 const service = await testService();
 const key = `key=${service.config.apiKey}`;
-const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true };
 
 /** `ks` is 0.2 in week 2 and 0.5 in week 4, against a threshold of 0.3. */
 async function stepping() {
@@ -182,10 +181,13 @@ test.each([
 
   for (const [path, title] of [
     [`datasets/${name}`, name],
-    ['', 'Overview'],
+    [`datasets/${name}/settings`, 'Settings'],
+    ['', 'Incidents'],
+    ['datasets', 'Datasets'],
     ['alerts', 'Alerts'],
     ['deliveries', 'Deliveries'],
     ['channels', 'Channels'],
+    ['keys', 'Keys'],
   ]) {
     await page.goto(`/#/${path}`);
     await heading(page, title).waitFor();

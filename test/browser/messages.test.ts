@@ -2,25 +2,37 @@ import { afterAll, expect, test } from 'vitest';
 import { driftingDataset } from '../support/drifting.js';
 import { startReceiver } from '../support/receiver.js';
 import { testService } from '../support/service.js';
-import { button, expectSound, openTab } from './chromium.js';
+import { button, expectSound, field, heading, link, openTab } from './chromium.js';
 
 const service = await testService();
 const receiver = await startReceiver();
 afterAll(() => receiver.close());
 const key = `key=${service.config.apiKey}`;
 
-test('a channel is added and tested, and its refused message is sent again', async () => {
+test('a channel is added, changed and tested, and its refused message is sent again', async () => {
   const page = await openTab(service.address);
   await page.goto(`/#/channels?${key}`);
   await button(page, 'Add a channel').click();
   await page.getByLabel('Name').fill('ops');
-  await page.getByLabel('URL').fill(receiver.url);
+  await field(page, 'Type').selectOption('PagerDuty');
+  expect(await field(page, 'Integration key').getAttribute('type')).toBe('password');
+  await field(page, 'Type').selectOption('Webhook');
+  await field(page, 'URL').fill(receiver.url);
+  await button(page, 'Add to headers').click();
+  await field(page, 'Name 1').fill('X-Token');
+  await field(page, 'Value 1').fill('hush');
   await expectSound(page);
   await button(page, 'Add').click();
   await page.getByText(/^whsec_/).waitFor();
+  expect(await service.get('/v1/channels/ops')).toMatchObject({ send: 'incidents' });
+
+  await button(page, 'Edit…').click();
+  await field(page, 'Send').selectOption('Alerts');
+  await button(page, 'Save').click();
+  await page.getByText('Sends alerts').waitFor();
   await button(page, 'Send a test').click();
   await page.getByText('Delivered').waitFor();
-  expect(receiver.requests).toHaveLength(1);
+  expect(receiver.requests).toMatchObject([{ headers: { 'x-token': 'hush' } }]);
 
   receiver.answerAlways(500);
   await driftingDataset(service, 'orders', ['ops']);
@@ -58,19 +70,21 @@ test('a dataset is paused, exported and deleted from its page', async () => {
   await driftingDataset(service, 'old');
   const page = await openTab(service.address);
   await page.goto(`/#/datasets/old?${key}`);
-  await button(page, 'Settings…').click();
+  await link(page, 'Settings').click();
   await page.getByLabel('Pause scheduled runs').check();
   await button(page, 'Save').click();
-  await page.getByText('Paused').waitFor();
+  await page.getByText('Saved.').waitFor();
+  await link(page, 'old').click();
+  await page.getByRole('definition').getByText('Paused').waitFor();
 
   const [download] = await Promise.all([page.waitForEvent('download'), button(page, 'Export CSV').click()]);
   const exported = Buffer.concat(await (await download.createReadStream()).toArray()).toString();
   const { text } = await service.send('GET', '/v1/datasets/old/results', undefined, { accept: 'text/csv' });
   expect(exported.trim()).toBe(text.trim());
 
-  await button(page, 'Settings…').click();
+  await link(page, 'Settings').click();
   await button(page, 'Delete this dataset…').click();
   await button(page, 'Delete').click();
-  await page.getByRole('heading', { name: 'Overview' }).waitFor();
+  await heading(page, 'Datasets').waitFor();
   expect((await service.send('GET', '/v1/datasets/old')).status).toBe(404);
 });

@@ -14,12 +14,15 @@ export const PAINT = {
 
 export const FONT_SIZE = 12;
 
-/** Text cannot be measured without a DOM. Digits in common sans-serif fonts are at most this wide, in pixels. */
-const CHARACTER_WIDTH = 7;
+/** Text cannot be measured without a DOM. In common sans-serif fonts a digit is about this wide, in pixels. */
+const CHARACTER_WIDTH = 7.6;
+const WIDE_CHARACTER = /[%MW\u2e80-\u{10ffff}]/u;
 
-export const textWidth = (text: string): number => CHARACTER_WIDTH * [...text].length;
+export const textWidth = (text: string): number =>
+  [...text].reduce((sum, character) => sum + (WIDE_CHARACTER.test(character) ? FONT_SIZE : CHARACTER_WIDTH), 0);
 
 export function shortened(text: string, width: number): string {
   if (textWidth(text) <= width) return text;
-  return `${[...text].slice(0, Math.max(1, Math.floor(width / CHARACTER_WIDTH) - 1)).join('')}…`;
+  const characters = [...text];
+  return `${characters.slice(0, Math.floor((characters.length * width) / textWidth(text))).join('')}…`;
 }

@@ -3,9 +3,9 @@ import type { Incident } from '../../../lib/incidents/incident.js';
 import { inUnit } from '../text/numbers.js';
 import { FONT_SIZE, PAINT, shortened, textWidth } from './paint.js';
 
-const BAR = { height: 13, step: 17 };
-const LABEL_HEIGHT = 21;
-const GROUP_GAP = 12;
+const BAR = { height: 18, step: 23, baseline: 13 };
+const LABEL_HEIGHT = 23;
+const GROUP_GAP = 14;
 const GROUP_HEIGHT = LABEL_HEIGHT + 2 * BAR.step + GROUP_GAP;
 const SIDES = [
   ['expected', 'Expected'],
@@ -52,9 +52,9 @@ export function RowsBesideRest({ incident: { evidence, rest }, width = 480 }: Ro
             const fill = side === 'expected' ? PAINT.expectedFill : index === 0 ? PAINT.alarm : PAINT.observed;
             return (
               <g key={side} transform={`translate(0 ${LABEL_HEIGHT + line * BAR.step})`}>
-                <text y={BAR.height - 2}>{name}</text>
+                <text y={BAR.baseline}>{name}</text>
                 <rect x={from} width={Math.max(2, to - from)} height={BAR.height} rx={2} fill={fill} />
-                <text x={to + 8} y={BAR.height - 2} fill={PAINT.text}>
+                <text x={to + 8} y={BAR.baseline} fill={PAINT.text}>
                   {write(group[side])}
                 </text>
               </g>

@@ -18,6 +18,9 @@ export interface InputProps {
 /** Text that may be longer than these, in characters, gets a whole line, and several lines. */
 const LONG_TEXT = { line: 2000, lines: 10_000 };
 
+/** Without these words, an example would pass for the value in force. */
+const example = (text: string): string => text && `Such as ${text}`;
+
 export function TextInput({ schema, label, required, value, onChange }: InputProps): JSX.Element {
   // Kept as typed, since "0." and "0" are one value.
   const [text, setText] = useState(textOfValue(value));
@@ -26,7 +29,7 @@ export function TextInput({ schema, label, required, value, onChange }: InputPro
     label,
     required,
     hint: description,
-    placeholder: textOfValue(schema.default ?? schema.examples?.[0]),
+    placeholder: textOfValue(schema.default) || example(textOfValue(schema.examples?.[0])),
     value: text,
     onChange(typed: string) {
       setText(typed);
@@ -95,7 +98,7 @@ export function LinesInput({ schema, label, required, value, onChange }: InputPr
       label={label}
       required={required}
       hint={`${schema.description ?? ''} One on each line.`}
-      placeholder={linesOf(schema.examples?.[0])}
+      placeholder={example(linesOf(schema.examples?.[0]))}
       value={text}
       onChange={change}
     />

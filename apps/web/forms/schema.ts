@@ -4,6 +4,7 @@ export interface Schema {
   title?: string;
   description?: string;
   format?: string;
+  pattern?: string;
   default?: unknown;
   examples?: unknown[];
   enum?: unknown[];

@@ -47,6 +47,10 @@ export function windowName(start: Instant, { unit, zone }: Calendar): string {
 export const windowPhrase = (start: Instant, calendar: Calendar): string =>
   windowName(start, calendar).replace('Week', 'the week');
 
+/** "on 8 Jan 2007", "in the week of 8 Jan 2007". */
+export const duringWindow = (start: Instant, calendar: Calendar): string =>
+  `${{ hour: 'in the hour from', day: 'on', week: 'in', month: 'in' }[calendar.unit]} ${windowPhrase(start, calendar)}`;
+
 /** For an axis, on which null is a gap. Days carry their year when there is more than one. */
 export function windowTicks(slots: ({ windowStart: string } | null)[], { unit, zone }: Calendar): string[] {
   const starts = slots.flatMap((slot) => slot?.windowStart ?? []);

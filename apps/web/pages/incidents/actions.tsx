@@ -38,7 +38,8 @@ function WhereClause({
   const [timed, setTimed] = useState(true);
   const named = incident.where.length > 0;
   if (!named && !window) return null;
-  const conditions = [named && sql, timed && window].filter(Boolean);
+  const bounds = (timed || !named) && window ? window.split(/(?<=\d\d:\d\d') AND /) : [];
+  const conditions = named ? [sql, ...bounds] : bounds;
   return (
     <>
       <Copyable what="the WHERE clause" text={`WHERE ${conditions.join('\n  AND ')}`} />

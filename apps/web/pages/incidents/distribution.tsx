@@ -10,7 +10,8 @@ import { Loaded } from '../../parts/states.js';
 import { type Series, segmentQuery, seriesLink } from '../../routing.js';
 import { segmentName } from '../../text/terms.js';
 import { type Calendar, calendarOf, windowName } from '../../text/times.js';
-import { absences, baselineLabel } from '../series/shapes.js';
+import { shareOf } from '../series/data.js';
+import { absences, baselineLabel, hasOutliers } from '../series/shapes.js';
 
 /** As many as fit beside the other answers on a laptop. */
 const FIRST_CATEGORIES = 4;
@@ -33,15 +34,21 @@ function Sides({ of, blanks, calendar }: { of: Explanation; blanks: boolean; cal
   const baseline = baselineLabel(of, calendar);
   const sides: [string, string][] = [['current', windowName(of.windowStart, calendar)]];
   if (baseline) sides.unshift(['baseline', baseline]);
+  const filled = (side: Explanation['current']): number => 1 - shareOf('missing', side) - shareOf('invalid', side);
+  const withValue = { label: 'Has a value', baseline: of.baseline && filled(of.baseline), current: filled(of.current) };
   const onlyAbsent = absent.length > 0 && (blanks || of.histogram.length === 0);
+  const numeric = of.range && !onlyAbsent;
   return (
     <>
-      {of.range && !onlyAbsent ? (
+      {numeric ? (
         <Histogram bars={of.histogram} />
       ) : (
-        <CategoryBars bars={onlyAbsent ? absent : [...absent, ...of.histogram]} first={FIRST_CATEGORIES} />
+        <CategoryBars bars={[...absent, ...(onlyAbsent ? [withValue] : of.histogram)]} first={FIRST_CATEGORIES} />
       )}
-      <Legend of={sides} />
+      <div class="card-head">
+        <Legend of={sides} />
+        {numeric && hasOutliers(of) && <p class="muted small">Outliers are gathered in the end bars.</p>}
+      </div>
     </>
   );
 }

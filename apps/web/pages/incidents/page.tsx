@@ -12,7 +12,7 @@ import { Loaded, LoadedPage } from '../../parts/states.js';
 import { datasetLink } from '../../routing.js';
 import { counted, inUnit } from '../../text/numbers.js';
 import { segmentName } from '../../text/terms.js';
-import { type Calendar, calendarOf, windowPhrase } from '../../text/times.js';
+import { type Calendar, calendarOf, duringWindow, windowName } from '../../text/times.js';
 import { AlertItems, windowStory } from '../alerts/list.js';
 import { useSilences } from '../alerts/silences.js';
 import { WhatNow } from './actions.js';
@@ -47,9 +47,9 @@ function OverTime({ incident, calendar }: Props): JSX.Element {
 
 function Where({ incident, calendar }: Props): JSX.Element {
   const { where, rows, columns, evidence, windowStart } = incident;
-  const count = `${counted(rows, 'row')} in ${windowPhrase(windowStart, calendar)}`;
+  const count = `${counted(rows, 'row')} ${duringWindow(windowStart, calendar)}`;
   return (
-    <Card title="Where?" about={`${where.map(segmentName).join(' and ') || 'The whole table'}: ${count}`}>
+    <Card title="Where?" about={`${where.map(segmentName).join(' and ') || 'The whole table'} · ${count}`}>
       {evidence.length > 0 && <Fitted>{(width) => <RowsBesideRest incident={incident} width={width} />}</Fitted>}
       {!incident.rest && columns.length > 0 && (
         <div class="row tight">
@@ -67,7 +67,7 @@ function Where({ incident, calendar }: Props): JSX.Element {
 
 function Evidence({ incident, calendar }: Props): JSX.Element {
   return (
-    <Card title="Evidence" about={`In ${windowPhrase(incident.windowStart, calendar)}`}>
+    <Card title="Evidence" about={windowName(incident.windowStart, calendar)}>
       <Table label="Evidence" headings={['Signal', '#Observed', '#Expected', '#Expected range']} dense>
         {incident.evidence.map(({ label, unit, observed, expected, low, high }, index) => {
           const write = inUnit(unit, [observed, low, high]);

@@ -28,6 +28,9 @@ export function absences({ baseline, current }: Explanation) {
     .filter((shares) => Math.abs(shares.current - (shares.baseline ?? 0)) >= NOTABLE_CHANGE);
 }
 
+export const hasOutliers = ({ histogram }: Explanation): boolean =>
+  histogram.some(({ lower, upper }) => lower === null || upper === null);
+
 /** The window's distribution over its baseline's. */
 export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }): JSX.Element | null {
   const { histogram } = of;
@@ -36,7 +39,6 @@ export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }
   const baseline = baselineLabel(of, calendar);
   const sides: [string, string][] = [['current', `This window: ${spanName(of.windowStart, of.windowEnd, calendar)}`]];
   if (baseline) sides.unshift(['baseline', `Baseline: ${baseline}`]);
-  const hasOutliers = histogram.some(({ lower, upper }) => lower === null || upper === null);
   return (
     <Card title="Distribution" actions={<Legend of={sides} />}>
       {absent.length > 0 && (
@@ -54,7 +56,7 @@ export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }
       {histogram.length > 0 && of.range && (
         <div class="pair">
           <figure>
-            <figcaption>Share of values{hasOutliers && '; outliers are gathered in the end bars'}</figcaption>
+            <figcaption>Share of values{hasOutliers(of) && '; outliers are gathered in the end bars'}</figcaption>
             <Histogram bars={histogram} />
           </figure>
           <figure>

@@ -85,7 +85,7 @@ function Settings({ dataset, schema }: { dataset: Dataset; schema: Schema }): JS
         ))}
       </form>
       <ColumnsCard schema={schema.properties!.columns.items!} dataset={dataset} onSaved={afterSaving} />
-      <div class="card stack save-bar">
+      <div class={changed || saved ? 'card stack save-bar' : 'card stack'}>
         <Problem error={changed ? saving.error : checking.error} />
         {!changed && <Warnings of={saved?.warnings ?? []} />}
         {dataset.source.type !== 'upload' && recounts(patch) && (

@@ -1,4 +1,4 @@
-import { type Schema, fieldNames, optionsOf, withField } from '../../forms/schema.js';
+import { type Schema, fieldNames, withField } from '../../forms/schema.js';
 
 interface Section {
   title: string;
@@ -31,30 +31,25 @@ export function sectionsOf(schema: Schema, without: string[] = []): Section[] {
     .filter(({ names }) => names.length > 0);
 }
 
-/** Offers `names` in each text field of an object. */
-function suggesting(schema: Schema, names: string[]): Schema {
-  const offer = (object: Schema): Schema =>
-    fieldNames(object).reduce(
-      (all, name) =>
-        withField(all, name, (field) => (field.type === 'string' ? { ...field, suggestions: names } : field)),
-      object,
-    );
-  return schema.properties ? offer(schema) : { ...schema, oneOf: optionsOf(schema).map(offer) };
+/** A tab cannot be typed into a field, so the delimiter is chosen from the characters that its pattern allows. */
+function asChoice(character: Schema): Schema {
+  const ascii = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
+  return { ...character, enum: ascii.filter((each) => new RegExp(character.pattern!).test(each)) };
 }
 
-/** The schema of a dataset that has these columns. */
+/** The schema of a dataset that has these columns, with what can be offered for its fields. */
 export function forColumns(schema: Schema, columns: { name: string; type: string }[] | undefined): Schema {
-  const zones = Intl.supportedValuesOf('timeZone');
-  // The document cannot state the default of a union, so it shows these as if they could be unset.
-  const known = withField({ ...schema, required: ['source', 'baseline'] }, 'time', (time) =>
-    withField(time, 'zone', (zone) => ({ ...zone, suggestions: zones })),
-  );
-  if (!columns) return known;
-  const categorical = columns.filter(({ type }) => type === 'categorical').map(({ name }) => name);
-  const names = columns.map(({ name }) => name);
-  return withField(
-    withField(known, 'segments', (segments) => ({ ...segments, items: { enum: categorical } })),
-    'model',
-    (model) => suggesting(model, names),
-  );
+  const names = columns?.map(({ name }) => name);
+  const categorical = columns?.filter(({ type }) => type === 'categorical').map(({ name }) => name);
+  const offering = (suggestions: string[] | undefined) => (field: Schema) => ({ ...field, suggestions });
+  const changes: Record<string, (field: Schema) => Schema> = {
+    time: (time) => withField(time, 'zone', offering(Intl.supportedValuesOf('timeZone'))),
+    format: (format) => withField(format, 'delimiter', asChoice),
+    segments: (segments) => (categorical ? { ...segments, items: { enum: categorical } } : segments),
+    model: (model) =>
+      ['prediction', 'score', 'label', 'id'].reduce((all, name) => withField(all, name, offering(names)), model),
+  };
+  // The document leaves out the defaults of these two, which would then look as if they could be unset.
+  const start: Schema = { ...schema, required: ['source', 'baseline'] };
+  return Object.entries(changes).reduce((all, [name, change]) => withField(all, name, change), start);
 }

@@ -26,7 +26,7 @@ export function columnsToDraw({ kind, columns, where }: Incident, dataset: Datas
 /** Whole profiles of the named rows exist only where the dataset is segmented by their column. */
 function segmentOf({ where }: Incident, { segments }: Dataset, drawn: string): Segment | null {
   const found = where.find(({ column }) => column !== drawn && segments.includes(column));
-  return found ? ({ column: found.column, value: found.value } as Segment) : null;
+  return found ? { column: found.column, value: found.value ?? '' } : null;
 }
 
 function Sides({ of, blanks, calendar }: { of: Explanation; blanks: boolean; calendar: Calendar }): JSX.Element {

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { bytes } from '../text/numbers.js';
 import { Icon } from './icon.js';
 
@@ -7,7 +7,7 @@ import { Icon } from './icon.js';
 export function DropZone({ file, onFile }: { file?: File; onFile(file: File): void }): JSX.Element {
   const [over, setOver] = useState(false);
   const take = (files: FileList | null | undefined): void => void (files?.[0] && onFile(files[0]));
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listening = new AbortController();
     const follow = (event: DragEvent): void => {
       event.preventDefault();

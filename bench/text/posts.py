@@ -24,7 +24,6 @@ MODEL = "Xenova/all-MiniLM-L6-v2"
 POSTS_A_TOPIC = 300
 # About as long as a support ticket or a review. Longer texts make a new topic easier to see.
 WORDS_A_POST = 30
-BATCH = 64
 
 
 def read_posts() -> list[tuple[str, str]]:
@@ -42,17 +41,17 @@ def read_posts() -> list[tuple[str, str]]:
 
 def embed(texts: list[str]) -> list[list[float]]:
     tokenizer = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json"))
-    tokenizer.no_padding()
-    order = sorted(range(len(texts)), key=lambda at: len(tokenizer.encode(texts[at])))
-    tokenizer.enable_padding()
+    encoded = [tokenizer.encode(text) for text in texts]
+    # Texts of equal length go together, so that none needs padding.
+    by_length: dict[int, list[int]] = defaultdict(list)
+    for at, one in enumerate(encoded):
+        by_length[sum(one.attention_mask)].append(at)
     model = onnxruntime.InferenceSession(hf_hub_download(MODEL, "onnx/model.onnx"))
     vectors: dict[int, list[float]] = {}
-    for first in range(0, len(order), BATCH):
-        batch = order[first : first + BATCH]
-        encoded = tokenizer.encode_batch([texts[at] for at in batch])
-        ids, mask = np.array([one.ids for one in encoded]), np.array([one.attention_mask for one in encoded])
-        tokens = model.run(None, {"input_ids": ids, "attention_mask": mask, "token_type_ids": np.zeros_like(ids)})[0]
-        sums = (tokens * mask[:, :, None]).sum(axis=1)
+    for length, batch in by_length.items():
+        ids = np.array([encoded[at].ids[:length] for at in batch], dtype=np.int64)
+        inputs = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
+        sums = model.run(None, inputs)[0].sum(axis=1)
         vectors.update(zip(batch, (sums / np.linalg.norm(sums, axis=1, keepdims=True)).round(6).tolist(), strict=True))
     return [vectors[at] for at in range(len(texts))]
 

@@ -5,7 +5,7 @@ import type { MetricName } from '../metrics/catalog.js';
 import type { ComparisonKind, Comparisons } from '../metrics/comparison.js';
 import type { Charts, Statistics } from './charts.js';
 import type { LabelledBins } from './contributors.js';
-import type { Crossed, Description } from './description.js';
+import type { Crossed, Description, Figure } from './description.js';
 
 /** All that storing, checking and explaining know of a type of column, once its cells are counted into a profile. */
 export interface ColumnTypeDefinition<Own extends Profile = Profile, Kind extends ComparisonKind = ComparisonKind> {
@@ -29,6 +29,8 @@ export interface ColumnTypeDefinition<Own extends Profile = Profile, Kind extend
 
   /** Both sides have values. */
   describe(baseline: Own, current: Own, crossed: Crossed): Description;
+  /** What an incident gives as evidence beside the metrics, for a type whose profile is no table of values. */
+  figures?(baseline: Own, current: Own, crossed: Crossed): Figure[];
   /** Where the largest changes are looked for. Both sides have values. */
   labelledBins(baseline: Own, current: Own, bins: BinRule | undefined): LabelledBins;
   /** Those that apply to the type and the profile. */

@@ -5,6 +5,17 @@ export interface Description {
   steady: string;
 }
 
+/** A number behind a clause, in the column's own units, with the range that would have been ordinary. */
+export interface Figure {
+  signal: string;
+  label: string;
+  unit: 'number' | 'share';
+  observed: number;
+  expected: number;
+  low: number;
+  high: number;
+}
+
 /** Whether a metric crossed its threshold. With no name, whether any that compares values did. */
 export type Crossed = (metric?: string) => boolean;
 

@@ -1,6 +1,6 @@
 // What is done with a profile of any type.
 import { ByteReader, ByteWriter, CorruptProfileError } from '../aggregates/bytes.js';
-import type { Profile } from '../aggregates/profiles/profile.js';
+import { type Profile, isValueProfile } from '../aggregates/profiles/profile.js';
 import { COLUMN_TYPES, columnType } from './catalog.js';
 
 const BY_TAG = new Map(COLUMN_TYPES.map(columnType).flatMap((type) => type.tags.map((tag) => [tag, type])));
@@ -23,6 +23,13 @@ export function mergeProfiles(profiles: readonly Profile[], limit: number): Prof
   const filled = profiles.filter(({ count }) => count > 0);
   return columnType(type).merge(filled, cells, limit);
 }
+
+/** A value and its count, as doubles. */
+const BYTES_A_VALUE = 16;
+
+/** The values that a profile holds, or as many as would take its memory. */
+export const valuesIn = (profile: Profile): number =>
+  isValueProfile(profile) ? profile.values.length : columnType(profile.type).bytesInMemory(profile) / BYTES_A_VALUE;
 
 /** A tag that names the type and its layout, the missing and invalid cells, then what the type writes. */
 export function encodeProfile(profile: Profile): Uint8Array {

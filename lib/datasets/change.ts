@@ -40,6 +40,11 @@ export function describeChange(before: Definition, after: Definition, learned: L
   const columns = after.columns ?? [];
   const retyped = columns.filter(({ name, type }) => (types.get(name) ?? type) !== type);
   const added = columns.filter(({ name }) => !before.columns?.some((column) => column.name === name));
+  const resized = columns.filter(({ name, dimensions }) => {
+    const earlier = before.columns?.find((column) => column.name === name);
+    const settled = learned.remembered.dimensions?.[name];
+    return earlier && (earlier.dimensions ?? settled ?? dimensions) !== (dimensions ?? settled ?? earlier.dimensions);
+  });
   return {
     breaking: [
       ...(differs(({ time }) => [time?.columns, time?.format, time?.zone ?? 'UTC']) ? ['time'] : []),
@@ -50,6 +55,7 @@ export function describeChange(before: Definition, after: Definition, learned: L
     ],
     additive: [
       ...added.map(({ name }) => `column "${name}"`),
+      ...resized.map(({ name }) => `the dimensions of column "${name}"`),
       ...after.segments.filter((name) => !before.segments.includes(name)).map((name) => `segment "${name}"`),
       ...(after.model && differs(modelColumns) ? ['model'] : []),
       ...(['missingValues', 'exactLimit', 'format'] as const).filter((key) => differs((definition) => definition[key])),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { COLUMN_TYPES } from '../columns/catalog.js';
+import { MOST_DIMENSIONS } from '../columns/embedding/vector.js';
 import { DEFAULT_EXACT_LIMIT } from '../aggregates/profiles/profile.js';
 import { SENSITIVITIES } from '../detectors/policy.js';
 import { distributionSchema } from '../metrics/distributions/schema.js';
@@ -62,7 +63,13 @@ export const binsSchema = z.union([z.int().min(2).max(1000), z.array(z.number())
 
 export const columnSchema = z.strictObject({
   name: columnNameSchema,
-  type: z.enum(COLUMN_TYPES),
+  type: z.enum(COLUMN_TYPES).describe('`text` and `embedding` are never inferred.'),
+  dimensions: z
+    .int()
+    .min(1)
+    .max(MOST_DIMENSIONS)
+    .optional()
+    .describe("The length of an embedding's vectors. Default: the commonest in the first data."),
   formerNames: z
     .array(columnNameSchema)
     .max(100)

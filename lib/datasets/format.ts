@@ -52,6 +52,7 @@ export const rememberedSchema = z.object({
   decimals: z.record(z.string(), decimalMarkSchema).optional().describe('By text column of a table: its own mark.'),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   decimal: decimalMarkSchema.optional(),
+  dimensions: z.record(z.string(), z.int()).optional().describe('By embedding column: the length of its vectors.'),
 });
 
 export type Remembered = z.infer<typeof rememberedSchema>;

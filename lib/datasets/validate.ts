@@ -18,7 +18,10 @@ export function parseWith<T>(schema: z.ZodType<T>, input: unknown): T {
 
 export function checkBins(bins: Column['bins'], type: Column['type'], field: string): void {
   if (bins === undefined) return;
-  if (type !== 'numeric') throw new UserError(`${field}: each category is its own bin. Leave bins out.`);
+  if (type !== 'numeric')
+    throw new UserError(
+      `${field}: ${type === 'categorical' ? 'each category is its own bin' : `the type ${type} has none`}. Leave bins out.`,
+    );
   if (Array.isArray(bins) && bins.some((edge, index) => index > 0 && edge <= bins[index - 1])) {
     throw new UserError(`${field}: each edge must be greater than the one before.`);
   }
@@ -33,6 +36,8 @@ function checkBaseline(rule: BaselineRule | undefined, definition: Definition, f
 
 function checkColumn(column: Column, definition: Definition, field: string): void {
   checkBins(column.bins, column.type, `${field}.bins`);
+  if (column.dimensions !== undefined && column.type !== 'embedding')
+    throw new UserError(`${field}.dimensions: only an embedding has them. Leave dimensions out.`);
   checkBaseline(column.baseline, definition, `${field}.baseline`);
   const againstDistribution = column.baseline?.type === 'distribution';
   if (againstDistribution && column.type !== 'numeric') {
@@ -43,7 +48,9 @@ function checkColumn(column: Column, definition: Definition, field: string): voi
   const fitting: string[] = againstDistribution ? [...metricsOf('distribution'), 'null_rate'] : metricsFor(column.type);
   const misfit = Object.keys(column.thresholds ?? {}).find((metric) => !fitting.includes(metric));
   if (misfit !== undefined) {
-    const kind = againstDistribution ? 'a column compared with a distribution' : `a ${column.type} column`;
+    const kind = againstDistribution
+      ? 'a column compared with a distribution'
+      : `${/^[aeiou]/.test(column.type) ? 'an' : 'a'} ${column.type} column`;
     throw new UserError(
       `${field}.thresholds.${misfit}: "${misfit}" is not a metric of ${kind}. Use ${fitting.join(', ')}.`,
     );
@@ -89,9 +96,11 @@ export function checkDefinition(definition: Definition, limits: Limits): void {
   checkUnique(definition.segments, 'segments');
   checkUnique(definition.channels, 'channels');
   columns.forEach((column, index) => checkColumn(column, definition, `columns[${index}]`));
-  const numeric = columns.find((column) => column.type === 'numeric' && definition.segments.includes(column.name));
-  if (numeric)
-    throw new UserError(`segments: "${numeric.name}" is declared numeric. A segment must be a categorical column.`);
+  const misfit = columns.find((column) => column.type !== 'categorical' && definition.segments.includes(column.name));
+  if (misfit)
+    throw new UserError(
+      `segments: "${misfit.name}" is declared ${misfit.type}. A segment must be a categorical column.`,
+    );
 }
 
 export function parseDefinition(input: unknown, limits: Limits): Definition {

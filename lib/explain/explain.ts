@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Column } from '../datasets/definition.js';
 import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
 import { COLUMN_TYPES, columnType } from '../columns/catalog.js';
-import { type Statistics, barSchema, cdfPointSchema, statisticsSchema } from '../columns/charts.js';
+import { type Statistics, chartsSchema, statisticsSchema } from '../columns/charts.js';
 import { type LabelledBins, contributorSchema, contributors } from '../columns/contributors.js';
 import { binsAgainstDistribution, chartsAgainstDistribution } from '../columns/numeric/distribution.js';
 import { countText, sentence } from '../columns/wording.js';
@@ -25,14 +25,7 @@ export const explanationSchema = z.object({
   baseline: sideSchema.nullable().describe('Null when there is none, or when it is a distribution.'),
   distribution: distributionSchema.nullable(),
   current: sideSchema,
-  range: z
-    .object({ min: z.number(), max: z.number() })
-    .nullable()
-    .describe('The stretch of the axis worth drawing: both sides without their outliers.'),
-  histogram: z
-    .array(barSchema)
-    .describe('Both sides in the same bars: even widths and a bar for the outliers at each end, or one bar a value.'),
-  cdf: z.array(cdfPointSchema).describe('The share of each side up to `x`, ascending. Empty for categories.'),
+  ...chartsSchema.shape,
   contributors: z.array(contributorSchema).describe('The bins or categories whose share changed most.'),
 });
 

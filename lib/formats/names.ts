@@ -59,6 +59,8 @@ export interface NeededColumn {
   close?: boolean;
   /** Its cells are categories, whose digits must not pass through a double. */
   asText?: boolean;
+  /** Its cells are lists of numbers, which a format with types then gives as text. */
+  asList?: boolean;
 }
 
 /** Where each needed column stands among `names`, or -1. */

@@ -106,7 +106,8 @@ interface Selection {
 }
 
 /** How a column of DuckDB's `type` is fetched. `asText` keeps the digits that a double would change. */
-function selectionOf(column: string, type: string, asText = false): Selection {
+function selectionOf(column: string, type: string, { asText, asList }: Partial<NeededColumn> = {}): Selection {
+  if (asList && type.endsWith(']')) return { kind: 'text', sql: `${column}::VARCHAR` };
   const milliseconds = `floor(epoch_us(${column}) / 1000)`;
   if (/\]$|^(STRUCT|MAP|UNION|VARIANT|GEOMETRY)/.test(type))
     return { kind: 'nested', sql: `if(${column} IS NULL, NULL, 0)::DOUBLE` };
@@ -163,7 +164,7 @@ export async function* parquetBlocks(
   try {
     const cellsOf = cellReader(limits);
     const selections = positions.map((position, at) =>
-      position < 0 ? undefined : selectionOf(fieldSql(paths[position]), types[position], needs?.[at].asText),
+      position < 0 ? undefined : selectionOf(fieldSql(paths[position]), types[position], needs?.[at]),
     );
     const range = parts.length > 1 ? `WHERE ${ROW_NUMBER} >= ${part.start} AND ${ROW_NUMBER} < ${part.end}` : '';
     const sampled = part.stride ? `AND ${ROW_NUMBER} % ${part.stride} = 0` : '';

@@ -8,13 +8,14 @@ import { STRICTNESS } from './signals/deviation.js';
 import { WindowAssessment } from './signals/findings.js';
 import { SignalHistory, type WindowNotes } from './signals/history.js';
 import { breaks } from './trackers/breaks.js';
+import { contents } from './trackers/contents.js';
 import { noRows } from './trackers/no-rows.js';
 import { ramps } from './trackers/ramps.js';
 import { type OpenIncident, type Standing, type TrackedWindow, type Tracker, newEpisode } from './trackers/tracker.js';
 import { type UserAlert, userAlerts } from './trackers/user-alerts.js';
 
 /** Each opens an incident only for what those before it have not told. The names are stored. */
-const TRACKERS: Record<string, Tracker<unknown>> = { noRows, breaks, ramps, userAlerts };
+const TRACKERS: Record<string, Tracker<unknown>> = { noRows, breaks, contents, ramps, userAlerts };
 
 /** Stands in `OpenIncident.tracker` for the incidents of `SchemaWatch`. */
 const SCHEMA = 'schema';

@@ -26,6 +26,8 @@ export interface CountPlan extends Pick<
 export interface TypedColumn {
   name: string;
   type: ColumnType;
+  /** The length of an embedding's vectors, where it is known. */
+  dimensions?: number;
 }
 
 /** The counted rows of one window and segment. */

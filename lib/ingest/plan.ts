@@ -8,7 +8,11 @@ import type { CountPlan, Counted, TypedColumn } from './counts.js';
 
 export function countPlan(definition: Definition, remembered: Remembered, limits: Limits): CountPlan {
   const { time, format, window, weekStart, segments, missingValues, maxRejectedShare, exactLimit } = definition;
-  const columns = definition.columns?.map(({ name, type }) => ({ name, type }));
+  const columns = definition.columns?.map(({ name, type, dimensions }) => ({
+    name,
+    type,
+    ...(dimensions && { dimensions }),
+  }));
   return {
     time,
     format,

@@ -4,23 +4,27 @@ import type { BinRule } from './bins.js';
 import { type ComparisonKind, type Comparisons, type Score, distributionComparison } from './comparison.js';
 import type { Distribution } from './distributions/schema.js';
 import { theoreticalOf } from './distributions/families.js';
+import { centroidDistance } from './definitions/centroid-distance.js';
 import { cramersV } from './definitions/cramers-v.js';
 import { hellinger } from './definitions/hellinger.js';
 import { jensenShannon } from './definitions/js.js';
 import { binnedKullbackLeibler } from './definitions/kl-binned.js';
 import { kullbackLeibler } from './definitions/kl.js';
+import { lengthKs, normKs, projectionKs } from './definitions/ks-of-parts.js';
 import { kolmogorovSmirnov } from './definitions/ks.js';
 import { largestShareChange } from './definitions/linf.js';
 import { lostValues } from './definitions/lost-values.js';
 import { newValues } from './definitions/new-values.js';
 import { nullRateMetric } from './definitions/null-rate.js';
 import { populationStability } from './definitions/psi.js';
+import { scriptShift } from './definitions/script-shift.js';
 import { shift } from './definitions/shift.js';
 import { spike } from './definitions/spike.js';
 import { topShareChange } from './definitions/top-share.js';
 import { totalVariation } from './definitions/tv.js';
 import { volumeMetric } from './definitions/volume.js';
 import { normalisedWasserstein, wasserstein } from './definitions/wasserstein.js';
+import { wordShift } from './definitions/word-shift.js';
 import type { Metric } from './metric.js';
 
 /** In the order that results are given. */
@@ -41,6 +45,12 @@ export const METRICS = {
   top_share: topShareChange,
   shift,
   spike,
+  word_shift: wordShift,
+  script_shift: scriptShift,
+  length_ks: lengthKs,
+  centroid_distance: centroidDistance,
+  projection_ks: projectionKs,
+  norm_ks: normKs,
   null_rate: nullRateMetric,
   volume: volumeMetric,
 } satisfies Record<string, Metric>;

@@ -52,7 +52,7 @@ function pickColumns(wanted: NonNullable<ReturnType<typeof wantedColumns>>, know
     if (found && (type ?? found.type) === found.type) return found;
     if (type) return { name, type };
     throw new UserError(
-      `--columns ${name}: it is not among ${listNames(names)}. If the file has it, give its type: ${name}:numeric or ${name}:categorical.`,
+      `--columns ${name}: it is not among ${listNames(names)}. If the file has it, give its type: ${name}:numeric or ${name}:categorical, or :text or :embedding.`,
     );
   });
 }

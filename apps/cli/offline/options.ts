@@ -65,7 +65,7 @@ export async function definitionFrom(options: OfflineOptions, limits: Limits): P
 /** `--columns`: a type is absent where it is left to inference. */
 export function wantedColumns({ columns }: OfflineOptions): { name: string; type?: Column['type'] }[] | undefined {
   return columns?.map((text) => {
-    const [, name, type] = /^(.*?)(?::(numeric|categorical))?$/s.exec(text)!;
+    const [, name, type] = new RegExp(`^(.*?)(?::(${COLUMN_TYPES.join('|')}))?$`, 's').exec(text)!;
     return { name, type: type as Column['type'] | undefined };
   });
 }

@@ -1,4 +1,4 @@
-import type { ColumnType, Profile } from '../profiles/profile.js';
+import { type ColumnType, type Profile, isValueProfile } from '../profiles/profile.js';
 
 /** Sums over one column's cells, with an entry for each value of a grouping column. All are whole numbers. */
 export interface CellSums {
@@ -63,7 +63,9 @@ export function canNameGroup(value: string | number): boolean {
 }
 
 /** Whether the rows with this profile are grouped by its column. What fails for some rows fails for more. */
-export function isGrouping({ type, exact, values }: Profile, limit: number): boolean {
+export function isGrouping(profile: Profile, limit: number): boolean {
+  if (!isValueProfile(profile)) return false;
+  const { type, exact, values } = profile;
   return exact && values.length <= mostValues(type, limit) && [...values].every(canNameGroup);
 }
 

@@ -1,5 +1,5 @@
 import type { CellSql, SqlSettings, SumsQuery } from '../kind.js';
-import type { Bundle } from '../profiles/profile.js';
+import type { Bundle, ValueProfile } from '../profiles/profile.js';
 import { valueReader } from './cells.js';
 import { ClassCounter } from './count.js';
 import { FINEST_LEVEL, cellOfScore, cellSql, levelFor } from './grid.js';
@@ -15,7 +15,7 @@ function classQuery(
   limit: number,
 ): SumsQuery<Outcomes> | undefined {
   const classes = [PREDICTION, LABEL].filter((key) => auxiliary.has(key));
-  if (classes.some((key) => auxiliary.get(key)!.values.length > MOST_CLASSES)) return undefined;
+  if (classes.some((key) => (auxiliary.get(key) as ValueProfile).values.length > MOST_CLASSES)) return undefined;
   const scores = auxiliary.get(SCORE);
   let level: number | null = null;
   if (scores?.type === 'numeric' && !scores.exact) {

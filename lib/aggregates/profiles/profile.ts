@@ -67,5 +67,7 @@ export type Profile = ProfileTypes[ColumnType];
 /** The profiles that are a table of value and count. */
 export type ValueProfile = NumericProfile | CategoricalProfile;
 
+export const isValueProfile = (profile: Profile): profile is ValueProfile => 'values' in profile;
+
 /** The profiles of the same rows, by column name. */
 export type Bundle = Map<string, Profile>;

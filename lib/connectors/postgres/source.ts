@@ -1,5 +1,7 @@
 import pg from 'pg';
 import type { TableSource } from '../../datasets/source.js';
+import { postgresEmbedding } from '../../ingest/sql/columns/postgres-embedding.js';
+import { postgresText } from '../../ingest/sql/columns/postgres-text.js';
 import { type CellKind, type Dialect, cast, defineDialect } from '../../ingest/sql/dialect.js';
 import type { Statement, TableColumn } from '../../ingest/sql/engine.js';
 import { type UserError, messageOf } from '../../platform/errors.js';
@@ -22,6 +24,7 @@ const LEAP_DAY = '^(..(0[48]|[2468][048]|[13579][26])|([2468][048]|[13579][26])0
 /** PostgreSQL has no cast that yields null, so whatever would raise an error is ruled out first. */
 const dialect: Dialect = defineDialect({
   types,
+  columnQueries: { text: postgresText, embedding: postgresEmbedding },
   parameter: (_, type, position) => cast(dialect, `$${position}`, type),
   text: (value) => `(CAST(${value} AS text) COLLATE "C")`,
   double(value) {

@@ -4,6 +4,7 @@ import { iso } from '../../platform/clock.js';
 import { type Span, windowAt } from '../../windows/calendar.js';
 import type { CountPlan } from '../../ingest/counts.js';
 import { type PullContext, type PullSource, STALE, type Survey, type SurveyRequest } from '../pull-source.js';
+import { costOf } from '../../ingest/sql/columns/count.js';
 import { type SqlSource, withEngine } from './connection.js';
 import { cutPieces } from './pieces.js';
 import { previewTable } from './preview.js';
@@ -37,7 +38,7 @@ async function surveyWindows(table: SqlTable, plan: CountPlan, request: SurveyRe
   const due = { start: request.due.start ?? YEARS.start, end: request.due.end };
   const { windows, unreadable } = await filledWindows(table, plan, due);
   const pieces = cutPieces(windows, {
-    columns: plan.columns?.length ?? table.columns.length,
+    columns: plan.columns ? costOf(table, plan.columns) : table.columns.length,
     segmentValues: windows.length > 0 ? await segmentSizes(table, plan, due) : [],
     exactLimit: plan.exactLimit,
     fetchesRows: plan.model?.id !== undefined,

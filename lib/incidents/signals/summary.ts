@@ -1,6 +1,13 @@
 import type { Breakdown } from '../../aggregates/breakdown/breakdown.js';
 import type { Aggregates } from '../../aggregates/catalog.js';
-import type { Bundle, CategoricalProfile, NumericProfile, Profile } from '../../aggregates/profiles/profile.js';
+import {
+  type Bundle,
+  type CategoricalProfile,
+  type NumericProfile,
+  type Profile,
+  isValueProfile,
+} from '../../aggregates/profiles/profile.js';
+import { digestOf } from '../contents/digest.js';
 
 export interface NumberSummary {
   zeros: number;
@@ -29,6 +36,8 @@ export interface ColumnSummary {
   numbers?: NumberSummary;
   /** The commonest categories, where the breakdown does not have them. */
   categories?: { values: string[]; counts: number[] };
+  /** For a column whose profile is no table of values, as one of texts. */
+  digest?: string;
 }
 
 /** The few numbers that signals are read from. They are kept, so a forecast never opens earlier profiles. */
@@ -110,7 +119,10 @@ function commonest({ values, counts }: CategoricalProfile): ColumnSummary['categ
 }
 
 function summariseColumn(name: string, profile: Profile, isGrouping: boolean): ColumnSummary {
-  const { count, missing, invalid, values, counts } = profile;
+  const { count, missing, invalid } = profile;
+  if (!isValueProfile(profile))
+    return { name, count, empty: missing + invalid, distinct: count, top: '', topCount: 0, digest: digestOf(profile) };
+  const { values, counts } = profile;
   // Past `exactLimit` a number also stands for its neighbours, and only its ties are known to equal it.
   const repeats = (profile.type === 'numeric' && profile.summary?.ties) || counts;
   let top = 0;

@@ -13,6 +13,8 @@ export interface ReaderSettings {
   unit?: string;
   /** The number cells of a sheet have been written out with a point, whatever mark its text cells use. */
   sheet: boolean;
+  /** The length of a column's lists, once it is known. */
+  dimensions?: number;
 }
 
 /** Turns the cells of one column into a double each: a value, `MISSING` or `INVALID`. */
@@ -34,9 +36,11 @@ export interface ColumnReader {
 export interface ColumnTypeRules {
   /** Its digits must not pass through a double. */
   asText: boolean;
+  /** Its cells are lists of one length, the column's `dimensions`. */
+  asList?: boolean;
   reader(settings: ReaderSettings): ColumnReader;
   /** The verdict on a column that nobody declared, or undefined to leave it to the types after this one. */
-  infer(facts: ColumnFacts): Inferred | undefined;
+  infer?(facts: ColumnFacts): Inferred | undefined;
   /** What a warning says of an invalid cell, after "is". */
-  whyInvalid(text: string): string;
+  whyInvalid(text: string, column: Pick<ReaderSettings, 'dimensions'>): string;
 }

@@ -25,7 +25,8 @@ function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const times = timing !== null && typeof timing === 'object' ? (plan.time?.columns ?? []) : [];
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
   const categories = [...columns.map(({ type }) => COLUMN_RULES[type].asText), ...plan.segments.map(() => true)];
-  return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false }));
+  const lists = columns.map(({ type }) => COLUMN_RULES[type].asList);
+  return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false, asList: lists[at] }));
 }
 
 /** With a `shape`, the data may lack a monitored column, also where that is a segment too. */

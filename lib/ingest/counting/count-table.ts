@@ -9,6 +9,7 @@ import type { FileTable } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { settleTimes, timeRules } from '../../formats/times/order.js';
 import { type SettledMarks, likelyMark, markMatters, settleMarks } from '../columns/decimals.js';
+import { settleDimensions } from '../columns/dimensions.js';
 import { learnUnits, unitWarnings } from '../columns/units.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
 import { chooseColumns } from './choose-columns.js';
@@ -154,7 +155,10 @@ function jobOf(table: FileTable, plan: CountPlan, monitored: TypedColumn[], sett
 export async function countTable(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
   const { workers } = setting;
   const jobFor = (columns: TypedColumn[]): CountJob => jobOf(table, plan, columns, setting);
-  const { columns, leftOut, parts } = await chooseColumns(table, plan, jobFor, setting);
+  const { columns: chosen, leftOut, parts } = await chooseColumns(table, plan, jobFor, setting);
+  const { columns, dimensions } = await settleDimensions(chosen, plan.remembered, (column) =>
+    workers.lengthsInFile(table, plan, column),
+  );
   const settled = await passWithUnits(await settledPass(jobFor(columns), workers, parts), workers);
   const { totals, times, decimals } = settled;
   requireFewRejected(totals, plan, table);
@@ -178,6 +182,7 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
       .map(({ name }) => name),
     remembered: {
       ...settled.job.plan.remembered,
+      ...(dimensions && { dimensions }),
       ...(decimals.shown && { decimal: decimals.shown }),
       ...(times?.remember && { dateOrder: times.remember }),
     },

@@ -4,7 +4,7 @@ import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { decodeProfile, encodeProfile } from '../../columns/profiles.js';
 import { mergeEncodedAggregates } from '../../aggregates/catalog.js';
 import { joinColumns } from '../../columns/encoding.js';
-import { mergeProfiles } from '../../columns/profiles.js';
+import { mergeProfiles, valuesIn } from '../../columns/profiles.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import type { CountedSlice } from '../counts.js';
 import { readFully } from '../../formats/input.js';
@@ -70,7 +70,7 @@ function mergeInTiers(sources: (() => Profile)[], limit: number): Profile {
     }
     const profile = source();
     group.push(profile);
-    values += profile.values.length;
+    values += valuesIn(profile);
   }
   if (merged.length === 0) return mergeProfiles(group, limit);
   merged.push(mergeProfiles(group, limit));

@@ -62,8 +62,10 @@ function invalidWarnings(totals: ReadTotals, columns: TypedColumn[], table: File
   const flawed = columns
     .map((column, at) => ({ ...column, ...totals.columns[at] }))
     .filter(({ invalid }) => invalid > 0);
-  const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map(({ name, type, invalid, examples: [{ line, text }] }) => {
-    const cause = COLUMN_RULES[type].whyInvalid(text);
+  const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map((column) => {
+    const { name, type, invalid } = column;
+    const [{ line, text }] = column.examples;
+    const cause = COLUMN_RULES[type].whyInvalid(text, column);
     return `Column "${name}" has ${counted(invalid, 'invalid cell')}: "${text}" on ${placeWord(table)} ${line} is ${cause}`;
   });
   const others = flawed.slice(MOST_COLUMN_WARNINGS).map(({ name }) => name);

@@ -63,8 +63,8 @@ export class RowBuffer {
   ) {
     const { plan, columns, marks, table } = job;
     const [missing, sheet] = [missingValuesOf(plan.missingValues), table.format.type === 'xlsx'];
-    this.readers = columns.map(({ type }, at) =>
-      COLUMN_RULES[type].reader({ missing, mark: marks[at], unit: knownUnit(plan, columns[at].name), sheet }),
+    this.readers = columns.map(({ name, type, dimensions }, at) =>
+      COLUMN_RULES[type].reader({ missing, mark: marks[at], unit: knownUnit(plan, name), sheet, dimensions }),
     );
     this.segments = plan.segments.map(() => COLUMN_RULES.categorical.reader({ missing, mark: '.', sheet }));
     this.usedCodes = plan.segments.map(() => new Set());

@@ -1,4 +1,5 @@
 import { THREAD_COUNT, threadTask } from '../../platform/threads.js';
+import { lengthsInFile } from '../columns/dimensions.js';
 import { countPart } from './count-part.js';
 import { gatherFacts } from './gather-facts.js';
 import { finishSlices } from './pieces.js';
@@ -8,18 +9,25 @@ type Later<F extends (...args: never[]) => unknown> = (...args: Parameters<F>) =
 /** The heavy steps of counting, and where they run. */
 export interface Workers {
   gatherFacts: typeof gatherFacts;
+  lengthsInFile: typeof lengthsInFile;
   countPart: typeof countPart;
   finishSlices: Later<typeof finishSlices>;
 }
 
 export const ON_THREADS: Workers = {
   gatherFacts: threadTask(import.meta.url, gatherFacts),
+  lengthsInFile: threadTask(import.meta.url, lengthsInFile),
   countPart: threadTask(import.meta.url, countPart),
   finishSlices: threadTask(import.meta.url, finishSlices),
 };
 
 /** For a small body, which takes less time to count than to hand over. */
-export const IN_PLACE: Workers = { gatherFacts, countPart, finishSlices: async (...args) => finishSlices(...args) };
+export const IN_PLACE: Workers = {
+  gatherFacts,
+  lengthsInFile,
+  countPart,
+  finishSlices: async (...args) => finishSlices(...args),
+};
 
 /**
  * Works through `items` with no more at once than there are threads, so that other files get their turn.

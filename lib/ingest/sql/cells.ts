@@ -2,6 +2,7 @@ import type { DecimalMark } from '../../datasets/format.js';
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, shortestFloat, timeText } from '../../formats/cells.js';
 import { amountSql } from './amounts.js';
+import { hasOwnQuery } from './columns/column-query.js';
 import { type Bind, type CellKind, type Dialect, cast } from './dialect.js';
 import type { TableColumn } from './engine.js';
 import { columnSql, columnText } from './table.js';
@@ -85,6 +86,7 @@ export interface CountedColumn {
   /** For an auxiliary column. */
   key?: string;
   type: ColumnType;
+  dimensions?: number;
   column: TableColumn;
   mark: DecimalMark;
   unit?: string;
@@ -93,6 +95,7 @@ export interface CountedColumn {
 export function cellSql(counted: CountedColumn, alias: string, rules: CellRules): CellExpressions {
   const { column, type } = counted;
   if (type === 'numeric') return numericCell(counted, alias, rules);
+  if (hasOwnQuery(type)) return { inputs: {}, number: cast(rules.dialect, 'NULL', 'double'), text: "''" };
   return {
     inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind) },
     number: cast(rules.dialect, 'NULL', 'double'),

@@ -10,12 +10,16 @@ import type { Bundle, Profile } from '../../aggregates/profiles/profile.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
 import { categoryOf, missingValuesOf } from '../../formats/cells.js';
+import { COLUMN_RULES } from '../columns/catalog.js';
 import { likelyMark } from '../columns/decimals.js';
+import { settleDimensions } from '../columns/dimensions.js';
 import { addUnits, knownUnit, unitWarnings } from '../columns/units.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type SeenAmounts, learnAmounts, noAmounts, noteAmounts } from './amounts.js';
 import { type CountedColumn, cellOf } from './cells.js';
+import { hasOwnQuery } from './columns/column-query.js';
+import { type SliceKey, countColumn, lengthsInTable, tallyProfile } from './columns/count.js';
 import { type CountRow, WHOLE_DATASET, countStatement, withLists } from './count-query.js';
 import { rowProfile } from './row-profile.js';
 import { type SqlTable, auxiliaryIn, columnsNamed } from './table.js';
@@ -46,11 +50,14 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     amounts: columns.map(noAmounts),
   }));
 
-  function sliceOf({ slices }: WindowParts, { segment_no: at, segment_text: text }: CountRow): SliceParts {
-    const value =
-      at === WHOLE_DATASET ? undefined : (categoryOf(cellOf(text, segmentKinds[at]), missing) ?? BLANK_SEGMENT);
-    const key = value === undefined ? WHOLE : `${at} ${value}`;
-    const segment = value === undefined ? null : { column: plan.segments[at], value };
+  function segmentOf({ segment_no: at, segment_text: text }: SliceKey): [key: string, segment: SliceParts['segment']] {
+    if (at === WHOLE_DATASET) return [WHOLE, null];
+    const value = categoryOf(cellOf(text, segmentKinds[at]), missing) ?? BLANK_SEGMENT;
+    return [`${at} ${value}`, { column: plan.segments[at], value }];
+  }
+
+  function sliceOf({ slices }: WindowParts, row: CountRow): SliceParts {
+    const [key, segment] = segmentOf(row);
     const slice = slices.get(key) ?? { segment, rows: 0, profiles: columns.map(() => []) };
     if (
       slices.set(key, slice).size > plan.limits.segments &&
@@ -67,6 +74,8 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     if (row.column_no === 0) slice.rows += row.cells;
     if (columns.length === 0) return;
     const column = columns[row.column_no];
+    if (hasOwnQuery(column.type))
+      return void slice.profiles[row.column_no].push(tallyProfile(table, column, plan.exactLimit));
     const { profile, example, oddTexts } = rowProfile(withLists(row), column, missing, plan.exactLimit);
     slice.profiles[row.column_no].push(profile);
     if (slice.segment) return;
@@ -74,6 +83,13 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     if (example !== undefined) window.examples.set(column.name, example);
     if (oddTexts) window.oddTexts[row.column_no] = oddTexts;
   });
+  for (const [at, column] of columns.entries()) {
+    if (!hasOwnQuery(column.type)) continue;
+    await countColumn(table, plan, column, windows, (key, profile) => {
+      // Rows may have arrived between the two queries.
+      parts[key.window_no].slices.get(segmentOf(key)[0])?.profiles[at].push(profile);
+    });
+  }
   return parts;
 }
 
@@ -124,6 +140,13 @@ function batchOf(
       ({ name, invalid }) =>
         `Column "${name}" holds no finite number in ${invalid} of its cells, such as "${examples.get(name)}".`,
     );
+  for (const { name, type, dimensions } of columns) {
+    const { invalid } = merged[0].bundle.get(name)!;
+    if (invalid > 0 && hasOwnQuery(type))
+      warnings.push(
+        `In ${invalid} of its cells, column "${name}" is ${COLUMN_RULES[type].whyInvalid('', { dimensions })}`,
+      );
+  }
   const counted = {
     slices,
     report: { rows: merged[0].rows, rejectedRows: 0, warnings, columns: cells },
@@ -140,10 +163,14 @@ function batchOf(
  */
 export async function countWindows(
   table: SqlTable,
-  plan: CountPlan,
-  columns: TypedColumn[],
+  given: CountPlan,
+  declared: TypedColumn[],
   windows: Span[],
 ): Promise<{ batches: PulledBatch[]; warnings: string[] }> {
+  const { columns, dimensions } = await settleDimensions(declared, given.remembered, (one) =>
+    lengthsInTable(table, one),
+  );
+  const plan = dimensions ? { ...given, remembered: { ...given.remembered, dimensions } } : given;
   const read = [...columns, ...auxiliaryIn(table, plan)];
   const found = columnsNamed(
     table,

@@ -1,3 +1,6 @@
+import type { ColumnType } from '../../aggregates/profiles/profile.js';
+import type { ColumnQuery } from './columns/column-query.js';
+
 /** The families of column types that are counted differently. */
 export type CellKind =
   | 'integer'
@@ -65,6 +68,8 @@ export interface Dialect {
   derive(values: string[]): { join: string; names: string[] };
   /** A SELECT of the kept columns and the named ones. */
   unpivot(unpivot: Unpivot): string;
+  /** The types of column that the engine can count beside numbers and categories. */
+  columnQueries?: Partial<Record<ColumnType, ColumnQuery>>;
 }
 
 export function cast(dialect: Dialect, value: string, type: SqlType): string {

@@ -6,6 +6,7 @@ import type { CountPlan, TypedColumn } from '../counts.js';
 import { excerpt } from '../../formats/cells.js';
 import { foldName, matchColumns, missingColumns } from '../../formats/names.js';
 import { lackingColumns } from '../shape.js';
+import { hasOwnQuery } from './columns/column-query.js';
 import { type CellKind, type Dialect, cast, quoteName } from './dialect.js';
 import type { Engine, TableColumn } from './engine.js';
 
@@ -87,6 +88,14 @@ export function whyLeftOut({ kind, typeName }: TableColumn, { limits }: CountPla
   return `${subject}. Its fields are columns, named with a dot, down to ${MOST_LEVELS} levels and up to ${limits.columns} columns in all.`;
 }
 
+function whyNotCounted({ engine }: SqlTable, column: TableColumn, type: TypedColumn['type']): string | undefined {
+  const query = engine.dialect.columnQueries?.[type];
+  if (!query)
+    return `is declared ${type}, which this kind of source cannot count. PostgreSQL, files and uploads can: export the column to one of those, or leave it out.`;
+  const needed = query.needs(column);
+  return needed && `has the type ${excerpt(column.typeName)}, and ${type} needs ${needed}. Cast it in source.query.`;
+}
+
 /** The table's columns for the dataset's names, which match as they do in a file. */
 export function columnsNamed({ columns }: SqlTable, wanted: string[], refusal = missingColumns): TableColumn[] {
   const names = columns.map(({ name }) => name);
@@ -122,7 +131,7 @@ export function checkColumns(table: SqlTable, plan: CountPlan): void {
   const found = columnsNamed(table, wanted, (absent, names) => lackingColumns(plan, absent, names));
   used.forEach(({ name, type }, at) => {
     const { kind, typeName } = found[at];
-    const reason = whyLeftOut(found[at], plan);
+    const reason = hasOwnQuery(type) ? whyNotCounted(table, found[at], type) : whyLeftOut(found[at], plan);
     if (reason) throw new UserError(`The column "${name}" ${reason}`, 422);
     if (type === 'numeric' && kind !== 'text' && !NUMBER_KINDS.includes(kind)) {
       throw new UserError(

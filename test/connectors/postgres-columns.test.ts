@@ -67,7 +67,7 @@ async function stored(select, settings, uploaded = table) {
   const { warnings } = await service.run(name);
   const results = await service.results(name);
   const charts = await Promise.all(
-    settings.columns.map((column) => service.get(`/v1/datasets/${name}/columns/${column.name}/explanation`)),
+    settings.columns.map((column) => service.get(`/v1/datasets/${name}/columns/${column.name}/explain`)),
   );
   return { id, warnings, seen: { results, charts } };
 }

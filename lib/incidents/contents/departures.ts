@@ -6,7 +6,7 @@ import { scoreColumn } from '../../checks/score.js';
 import { columnType } from '../../columns/catalog.js';
 import { mergeProfiles } from '../../columns/profiles.js';
 import { boundsOf } from '../../detectors/bounds.js';
-import { medianOf, quantileOf } from '../../detectors/forecast/order-statistics.js';
+import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import type { Bounds } from '../../metrics/metric.js';
 import type { PastWindow, SignalHistory } from '../signals/history.js';
 import { profileIn } from './digest.js';
@@ -135,6 +135,11 @@ function ordinaryDistances(history: SignalHistory, column: string): Distance[] {
   return found.flat();
 }
 
+function ordinaryOf(values: number[]): number {
+  const quantile = Float64Array.from(values).sort()[Math.ceil(ORDINARY.quantile * values.length) - 1];
+  return quantile * (1 + FEW_DISTANCES / values.length);
+}
+
 /** Undefined when the current window, or every earlier one, has too few cells in the column. */
 export function departuresOf(history: SignalHistory, column: string, strictness: number): ColumnDepartures | undefined {
   const compared = compareAt(history, column, history.now);
@@ -149,7 +154,7 @@ export function departuresOf(history: SignalHistory, column: string, strictness:
     // Half the time that a forecast takes to learn is one turn of the shortest cycle.
     const isLearning =
       values && (values.length < LEAST_DISTANCES || 2 * (history.now - first) < history.memory.learning);
-    const ordinary = values?.length ? quantileOf(values, ORDINARY.quantile) * (1 + FEW_DISTANCES / values.length) : 0;
+    const ordinary = values?.length ? ordinaryOf(values) : 0;
     const least = Math.max(samplingNoise, isLearning ? coldStartThreshold : floor);
     const threshold = strictness * Math.max(least, isLearning ? 0 : ORDINARY.margin * ordinary);
     return { metric, observed: value, expected: medianOf(values ?? []) || 0, threshold, strength: value / threshold };

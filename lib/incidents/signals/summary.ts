@@ -146,7 +146,7 @@ export function summariseWindow(rows: number, bundle: Bundle, { breakdown: all }
   const columns = [...bundle]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([name, profile]) => summariseColumn(name, profile, grouped.has(name)));
-  const exact = [...bundle.values()].filter((profile) => profile.exact);
+  const exact = [...bundle.values()].filter(isValueProfile).filter((profile) => profile.exact);
   const isEven = rows % 2 === 0 && exact.every(({ counts }) => counts.every((count) => count % 2 === 0));
   const evenCounts = isEven ? Math.max(0, ...exact.map(({ counts }) => counts.length)) : 0;
   return { rows, columns, ...(evenCounts > 0 && { evenCounts }), breakdown };

@@ -48,7 +48,7 @@ export function fitShape(plan: CountPlan, dataNames: string[]): ShapeFit {
   const added = others.added.filter(({ name }) => found.has(name));
   return {
     columns: [
-      ...own.map(({ name, type }, at) => ({ name: present[at] ?? name, type })),
+      ...own.map((column, at) => ({ ...column, name: present[at] ?? column.name })),
       ...added.flatMap(({ name, type }) => (type ? { name, type } : [])),
     ],
     absent: own.filter((_, at) => present[at] === undefined).map(({ name }) => name),

@@ -175,7 +175,7 @@ export async function countTable(table: FileTable, plan: CountPlan, setting: Cou
   const counted = {
     slices,
     report,
-    columns,
+    columns: chosen,
     ...(plan.shape && { names: totals.names }),
     summarised: columns
       .filter((_, at) => totals.columns[at].summarised || summarised.includes(at))

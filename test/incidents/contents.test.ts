@@ -66,11 +66,11 @@ describe('another topic in a fifth of the rows', () => {
   });
 
   test('joins the incident of the category that came with it', async () => {
-    const [incident, ...others] = await incidentsOf([16], shareOn, {
+    const [incident, ...others] = await incidentsOf([20], (n) => shareOn(n - 4), {
       columns: [NOTE, VECTOR, { name: 'topic', type: 'categorical' }],
     });
     expect(others).toEqual([]);
-    expect(incident).toMatchObject({ columns: ['topic'], from: 12, until: 14 });
+    expect(incident).toMatchObject({ columns: ['topic'], from: 16, until: 18 });
     expect(incident.title).toMatch(/"outage".*; in note, the words .*"login"/);
   });
 });
@@ -82,9 +82,9 @@ test('a topic that stays becomes the new normal, and its end is news', async () 
   ]);
 });
 
-test('a topic of every weekend is no incident, but is one on a Wednesday', async () => {
+test('a topic of every weekend is learned from the first two, and is still news on a Wednesday', async () => {
   const shareOn = (n) => (n % 7 >= 5 || n === 30 ? 0.2 : 0);
-  expect((await incidentsOf([34], shareOn)).map(({ from }) => from)).toEqual([30]);
+  expect((await incidentsOf([34], shareOn)).map(({ from }) => from)).toEqual([5, 12, 30]);
 });
 
 test('texts and vectors that go blank together are one incident', async () => {

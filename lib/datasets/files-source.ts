@@ -75,6 +75,17 @@ export const filesSourceSchema = z
       title: 'Settling time in seconds',
       description: 'A file on disk counts as completely written once it has not changed for this long.',
     }),
+    extensions: z
+      .array(
+        z.string().regex(/^\w[\w.]{0,19}$/, 'must be the end of a name without its first dot, such as csv or csv.zst'),
+      )
+      .min(1)
+      .max(50)
+      .optional()
+      .meta({
+        title: 'Extensions',
+        description: 'Where the path is a folder, only files whose names end so are read, also with .gz after that.',
+      }),
     keepDeleted: z.boolean().default(false).meta({
       title: 'Keep deleted files',
       description: 'Keeps the counts of a file that is deleted. For folders whose old files are cleared away.',

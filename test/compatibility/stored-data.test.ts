@@ -55,6 +55,12 @@ describe.each(releases)('the data that %s stored', (release) => {
     }
   });
 
+  test('keeps its folders to the kinds of file that they read', async () => {
+    const sources = (await service.list('/v1/datasets')).map(({ source }) => source);
+    const folder = sources.find(({ type }) => type === 'files');
+    expect(folder.extensions?.includes('zip')).toBe(release === '0.1.0' ? false : undefined);
+  });
+
   test('has keys, credentials and idempotency keys that still work', async () => {
     const statusOf = async (key, name) => (await service.withKey(key).send('GET', `/v1/datasets/${name}`)).status;
     expect(await statusOf(secrets.readerKey, 'orders')).toBe(200);

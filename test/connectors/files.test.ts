@@ -12,6 +12,7 @@ import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { asCsv, asNdjson, writeParquet } from '../conformance/tables.js';
+import { zipped } from '../formats/workbook.js';
 import { scratchFolder } from '../support/config.js';
 import { testService } from '../support/service.js';
 import { week, weekly } from '../support/weeks.js';
@@ -38,6 +39,18 @@ async function watching(files, { glob = '', source = {}, ...settings } = {}) {
   const name = await weekly(service, { source: filesAt(at(glob), source), ...settings });
   return { name, at, run: () => service.run(name), rows: () => windowRows(service, name) };
 }
+
+test('a folder stands for its packed and Arrow files too, unless source.extensions leaves them out', async () => {
+  const files = {
+    'a.csv.gz': gzipSync(csv(0)),
+    'b.ZIP': zipped({ 'b.csv': csv(1) }),
+    'c.csv.zst': gzipSync(csv(2)),
+    'd.feather': csv(3),
+  };
+  const [all, some] = [await watching(files), await watching(files, { source: { extensions: ['csv'] } })];
+  await Promise.all([all.run(), some.run()]);
+  expect([await all.rows(), await some.rows()]).toEqual([{ 0: 50, 1: 50, 2: 50, 3: 50 }, { 0: 50 }]);
+});
 
 describe('changes', () => {
   test('only new or changed files are read, and a changed file replaces its counts', async () => {

@@ -145,7 +145,9 @@ async function survey(context: Context, request: SurveyRequest): Promise<Survey<
   const absent = [...known].filter(([origin]) => !present.has(origin));
   const moved = absent.filter(
     ([origin, { stamp, digest }]) =>
-      arrivals.has(store.unmovedPart(stamp)) || present.has(`${origin}.gz`) || (digest && digests.has(digest)),
+      arrivals.has(store.unmovedPart(stamp)) ||
+      ['gz', 'zst', 'zip'].some((packed) => present.has(`${origin}.${packed}`)) ||
+      (digest && digests.has(digest)),
   );
   const gone = (source.keepDeleted ? moved : absent).map(([origin]) => origin);
   if (gone.length > moved.length) {

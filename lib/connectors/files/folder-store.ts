@@ -11,7 +11,7 @@ export async function openFolder(context: PullContext<FilesSource>): Promise<Fil
   const { source, fileRoots, now, signal } = context;
   const place = await locate(source.path, fileRoots);
   return {
-    list: () => listFiles(place, signal),
+    list: () => listFiles(place, signal, source.extensions),
     settled: (files) => settledFiles(place, files, source.settleSeconds * 1000, signal),
     partitionsOf: ({ path }) => folderValues(relative(place.root, dirname(path)).split(sep)),
     async withLocalCopy(file, use) {

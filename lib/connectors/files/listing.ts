@@ -34,8 +34,12 @@ async function refuseTable(folder: string, shownAs: string, names?: string[]): P
 }
 
 /** The origins that match, those reached without a link first, and the links to folders outside the roots. */
-async function walk(place: Place, signal?: AbortSignal): Promise<{ origins: string[]; escapes: string[] }> {
-  const { matches, mayHold } = patternOf(place.glob);
+async function walk(
+  place: Place,
+  signal?: AbortSignal,
+  extensions?: string[],
+): Promise<{ origins: string[]; escapes: string[] }> {
+  const { matches, mayHold } = patternOf(place.glob, extensions);
   const found = { direct: [] as string[], linked: [] as string[], escapes: [] as string[] };
 
   async function visit(parts: string[], above: string[], throughLink: boolean): Promise<void> {
@@ -70,11 +74,12 @@ async function walk(place: Place, signal?: AbortSignal): Promise<{ origins: stri
 export async function listFiles(
   place: Place,
   signal?: AbortSignal,
+  extensions?: string[],
 ): Promise<{ files: FolderFile[]; warnings: string[] }> {
   const single = place.glob ? undefined : await lookAt(place, basename(place.base), place.base);
   if (typeof single === 'object') return { files: [single], warnings: [] };
 
-  const { origins, escapes } = await walk(place, signal);
+  const { origins, escapes } = await walk(place, signal, extensions);
   const byRealPath = new Map<string, FolderFile>();
   for (let from = 0; from < origins.length; from += LOOKED_AT_TOGETHER) {
     signal?.throwIfAborted();

@@ -2,7 +2,7 @@ import picomatch from 'picomatch';
 import { TABLE_EXTENSIONS } from '../../formats/extensions.js';
 import { UserError } from '../../platform/errors.js';
 
-const DATA_FILES = `**/*.{${TABLE_EXTENSIONS.join()}}{,.gz,.zst,.zip}`;
+const DATA_FILES = `**/*.{${TABLE_EXTENSIONS.join()}}{,.gz,.zst}`;
 
 /** Markers, checksums and work in progress, as Spark, Hadoop, rsync, browsers and Excel name them. */
 export const PASSED_OVER = /^(\.|_[^=]*$|~\$)|\.(tmp|temp|part|partial|filepart|crdownload|inprogress|_COPYING_)$/i;
@@ -16,9 +16,13 @@ function folderFilter(glob: string): (parts: string[]) => boolean {
   return (parts) => (parts.length > tests.length ? open >= 0 : tests[parts.length - 1](parts[parts.length - 1]));
 }
 
-/** Without a glob, every data file below the folder matches. */
-export function patternOf(glob: string): { matches(origin: string): boolean; mayHold(parts: string[]): boolean } {
-  return { matches: picomatch(glob || DATA_FILES, { nocase: !glob }), mayHold: folderFilter(glob || DATA_FILES) };
+/** Without a glob, every data file or zip archive below the folder matches, or else those with these `extensions`. */
+export function patternOf(
+  glob: string,
+  extensions?: string[],
+): { matches(origin: string): boolean; mayHold(parts: string[]): boolean } {
+  const named = extensions?.map((extension) => `**/*.${extension}{,.gz}`) ?? [DATA_FILES, '**/*.zip'];
+  return { matches: picomatch(glob || named, { nocase: !glob }), mayHold: folderFilter(glob || DATA_FILES) };
 }
 
 /** The folder that each table format keeps beside its data, and the names in it that tell the format. */

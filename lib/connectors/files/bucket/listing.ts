@@ -28,8 +28,8 @@ async function refuseTablesAround(bucket: Bucket, prefix: string): Promise<void>
 }
 
 /** The objects below `prefix` that a folder's walk would find. Undefined when there is nothing at all. */
-async function matching(bucket: Bucket, prefix: string, glob: string, limits: Limits) {
-  const { matches, mayHold } = patternOf(glob);
+async function matching(bucket: Bucket, prefix: string, glob: string, limits: Limits, extensions?: string[]) {
+  const { matches, mayHold } = patternOf(glob, extensions);
   const request: PageRequest = {
     // The glob's plain beginning narrows the listing too.
     prefix: prefix + (/^[\w=-]*(?=[*?[{.]|$)/.exec(glob)?.[0] ?? ''),
@@ -65,8 +65,13 @@ async function matching(bucket: Bucket, prefix: string, glob: string, limits: Li
 }
 
 /** The objects that `path` names: a folder's, one alone, or a glob's. As on disk, a name that exists is no pattern. */
-export async function listObjects(bucket: Bucket, path: string, limits: Limits): Promise<ListedObject[]> {
-  const inFolder = await matching(bucket, folderPrefix(path), '', limits);
+export async function listObjects(
+  bucket: Bucket,
+  path: string,
+  limits: Limits,
+  extensions?: string[],
+): Promise<ListedObject[]> {
+  const inFolder = await matching(bucket, folderPrefix(path), '', limits, extensions);
   if (inFolder) return inFolder;
   const [first] = (await bucket.page({ prefix: path, most: 1, optional: true })).objects;
   if (first?.key === path) return [{ ...first, origin: posix.basename(path) }];

@@ -30,7 +30,7 @@ export function bucketStore(
 
   return {
     async list() {
-      const files = (await listObjects(bucket, place.key, limits)).map(({ key, ...object }) => ({
+      const files = (await listObjects(bucket, place.key, limits, source.extensions)).map(({ key, ...object }) => ({
         ...object,
         path: key,
         stamp: `${object.size} ${object.etag} ${object.modifiedAt}`,

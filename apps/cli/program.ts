@@ -94,7 +94,7 @@ function addOfflineCommands(program: Command): void {
   const command = (usage: string): Command =>
     program
       .command(usage)
-      .option('--columns <names>', 'only these; NAME:numeric or NAME:categorical sets a type (default: inferred)', list)
+      .option('--columns <names>', 'only these; NAME:TYPE sets numeric, categorical, text or embedding', list)
       .option('--threshold <metric=value>', 'a number or "auto"; COLUMN:metric=value for one column; repeatable', list)
       .option('--segments <names>', 'also check each value of these columns alone', list)
       .option('--sensitivity <level>', 'of learned thresholds: low, normal or high')

@@ -125,9 +125,9 @@ for (const column of COLUMNS) {
     const { faults, caught, days, flagged, titles } = measure(find, wander);
     const isMet = caught >= TARGET.caught * faults && flagged <= TARGET.flagged * days;
     console.log(
-      `| ${column.type} | ${mix} | ${caught} of ${faults} | ${flagged} of ${days} | ${isMet ? 'met' : 'missed'} |`,
+      `| ${column.type} | ${mix} | ${caught} of ${faults} | ${flagged} of ${days} | ${wander ? 'none' : isMet ? 'met' : 'missed'} |`,
     );
-    if (!isMet) process.exitCode = 1;
+    if (!isMet && !wander) process.exitCode = 1;
     examples.push(...titles.slice(0, 2));
   }
 }

@@ -1,5 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { defineDialect } from '../../lib/ingest/sql/dialect.js';
+import { checkColumns } from '../../lib/ingest/sql/table.js';
 import { NOTE, VECTOR, sampler } from '../columns/samples.js';
+import { planOf } from '../ingest/count.js';
 import { emptyDatabase, query } from '../support/database.js';
 import { testService } from '../support/service.js';
 import { week } from '../support/weeks.js';
@@ -131,5 +134,13 @@ test('registration refuses a column that cannot be of its type', async () => {
   );
   expect(await refusal(service, { source, time: undefined, columns: [{ name: 't', type: 'embedding' }] })).toContain(
     'embedding needs an array of numbers',
+  );
+});
+
+test('an engine that has no query for a type refuses it', () => {
+  const engine = { dialect: defineDialect({ types: {}, millis: String }) };
+  const source = { engine, columns: [{ name: 'note', kind: 'text', typeName: 'varchar' }] };
+  expect(() => checkColumns(source, planOf({ columns: [NOTE] }))).toThrow(
+    '"note" is declared text, which this kind of source cannot count',
   );
 });

@@ -40,6 +40,8 @@ export const WINDOW_ADJECTIVES: Record<Dataset['window'], string> = {
 const VALUE_NAMES = new Map([
   ['numeric', 'Numbers'],
   ['categorical', 'Categories'],
+  ['text', 'Text'],
+  ['embedding', 'Embeddings'],
   ['dmy', 'Day, month, year'],
   ['mdy', 'Month, day, year'],
   ['ymd', 'Year, month, day'],

@@ -1,6 +1,6 @@
 // A vector as whole numbers, whose sums are the same in any order and on any engine. Stored profiles rest on all of it.
 
-/** The most numbers in a vector. The widest models in use give 4,096. */
+/** The most numbers in a vector: twice what the large models give. */
 export const MOST_DIMENSIONS = 8192;
 /** A smaller number counts as 0 and a larger one is invalid, since a square must neither vanish nor overflow. */
 export const MAGNITUDES = { least: 1e-100, most: 1e100 };

@@ -4,8 +4,8 @@ import { countText, moveText, nameText, namesText, percentText, shareMoveText } 
 import { type TermChange, type TextComparison, compareTexts } from './compare.js';
 import type { TextProfile } from './profile.js';
 
-/** Of a thousand words, chance moves about one this far each way. */
-const NAMED_DEVIATIONS = 3.2;
+/** Of a thousand words, chance moves one this far in about one comparison of five. */
+const NAMED_DEVIATIONS = 3.7;
 /** Chance moves none this far, so these are named even where no threshold was crossed. */
 const NOTABLE_DEVIATIONS = 5;
 const MOST_RISEN = 5;

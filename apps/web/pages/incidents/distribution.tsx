@@ -11,7 +11,8 @@ import { type Series, segmentQuery, seriesLink } from '../../routing.js';
 import { segmentName } from '../../text/terms.js';
 import { type Calendar, calendarOf, windowName } from '../../text/times.js';
 import { shareOf } from '../series/data.js';
-import { absences, baselineLabel, hasOutliers } from '../series/shapes.js';
+import { hasOutliers } from '../series/chart.js';
+import { absences, baselineLabel } from '../series/shapes.js';
 
 /** As many as fit beside the other answers on a laptop. */
 const FIRST_CATEGORIES = 4;

@@ -34,7 +34,7 @@ export function Statistics({ of: { baseline, current } }: { of: Explanation }): 
   for (const [field, name] of STATISTICS.filter(([field]) => (current[field] ?? baseline?.[field] ?? null) !== null))
     lines.push([name, (side) => number(side[field], 5)]);
   return (
-    <Card title="Statistics">
+    <Card title="Statistics" about={current.statisticsOf && `Of the ${current.statisticsOf}.`}>
       <Table label="Statistics" headings={['Statistic', '#Baseline', '#This window']} dense>
         {lines.map(([name, write]) => (
           <tr key={name}>
@@ -48,13 +48,18 @@ export function Statistics({ of: { baseline, current } }: { of: Explanation }): 
   );
 }
 
-export function Contributors({ of: { range, contributors } }: { of: Explanation }): JSX.Element | null {
+export function Contributors({ of: { type, range, contributors } }: { of: Explanation }): JSX.Element | null {
   if (contributors.length === 0) return null;
   return (
     <Card title="Largest changes">
       <Table
         label="Largest changes"
-        headings={[range ? 'Values' : 'Category', '#Baseline', '#This window', '#Change, points']}
+        headings={[
+          range ? 'Values' : type === 'text' ? 'Word' : 'Category',
+          '#Baseline',
+          '#This window',
+          '#Change, points',
+        ]}
         dense
       >
         {contributors.slice(0, MOST_CONTRIBUTORS).map(({ label, baseline, current }) => (

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import type { Explanation } from '../../api/shapes.js';
-import { CategoryBars, Cdf, Histogram } from '../../charts/distributions.js';
+import { CategoryBars } from '../../charts/distributions.js';
 import { Legend } from '../../charts/plot.js';
 import { Card } from '../../parts/layout.js';
 import { type Calendar, spanName } from '../../text/times.js';
+import { Chart } from './chart.js';
 import { shareOf } from './data.js';
 
 const NOTABLE_CHANGE = 0.01;
@@ -28,14 +29,12 @@ export function absences({ baseline, current }: Explanation) {
     .filter((shares) => Math.abs(shares.current - (shares.baseline ?? 0)) >= NOTABLE_CHANGE);
 }
 
-export const hasOutliers = ({ histogram }: Explanation): boolean =>
-  histogram.some(({ lower, upper }) => lower === null || upper === null);
-
 /** The window's distribution over its baseline's. */
 export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }): JSX.Element | null {
   const { histogram } = of;
   const absent = absences(of);
-  if (histogram.length + absent.length === 0) return null;
+  if (histogram.length + absent.length === 0 && !of.moreCharts?.some((chart) => chart.histogram.length > 0))
+    return null;
   const baseline = baselineLabel(of, calendar);
   const sides: [string, string][] = [['current', `This window: ${spanName(of.windowStart, of.windowEnd, calendar)}`]];
   if (baseline) sides.unshift(['baseline', `Baseline: ${baseline}`]);
@@ -47,24 +46,9 @@ export function Shapes({ of, calendar }: { of: Explanation; calendar: Calendar }
           <CategoryBars bars={absent} full={1} />
         </figure>
       )}
-      {histogram.length > 0 && !of.range && (
-        <figure>
-          <figcaption>Share of each category{baseline && ', largest change first'}</figcaption>
-          <CategoryBars bars={histogram} />
-        </figure>
-      )}
-      {histogram.length > 0 && of.range && (
-        <div class="pair">
-          <figure>
-            <figcaption>Share of values{hasOutliers(of) && '; outliers are gathered in the end bars'}</figcaption>
-            <Histogram bars={histogram} />
-          </figure>
-          <figure>
-            <figcaption>Cumulative share (CDF)</figcaption>
-            <Cdf of={of} />
-          </figure>
-        </div>
-      )}
+      {[of, ...(of.moreCharts ?? [])].map((chart) => (
+        <Chart key={chart.title} of={{ ...of, ...chart }} isCompared={!!baseline} />
+      ))}
     </Card>
   );
 }

@@ -10,6 +10,7 @@ const layers = [
   'notify',
   'incidents',
   'alerts',
+  'models',
   'comparisons',
   'explain',
   'checks',

@@ -21,6 +21,7 @@ import { historyRoutes } from './routes/history.js';
 import { incidentRoutes } from './routes/incidents.js';
 import { keyRoutes } from './routes/keys.js';
 import { metricRoutes } from './routes/metrics.js';
+import { labelRoutes, performanceRoutes } from './routes/models.js';
 import { runRoutes } from './routes/runs.js';
 import { sourceRoutes } from './routes/sources.js';
 import type { Api } from './schemas.js';
@@ -31,6 +32,7 @@ const JSON_ROUTES = [
   sourceRoutes,
   runRoutes,
   historyRoutes,
+  performanceRoutes,
   incidentRoutes,
   alertRoutes,
   channelRoutes,
@@ -38,7 +40,7 @@ const JSON_ROUTES = [
   keyRoutes,
   metricRoutes,
 ];
-const STREAMING_ROUTES = [batchRoutes, comparisonRoutes];
+const STREAMING_ROUTES = [batchRoutes, labelRoutes, comparisonRoutes];
 
 const validator: FastifySchemaCompiler<z.ZodType> =
   ({ schema, httpPart }) =>

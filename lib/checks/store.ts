@@ -26,9 +26,9 @@ export async function loadWindows(db: Database, datasetId: string): Promise<Stor
   }));
 }
 
-/** Changes whenever reference data that some column compares with does. */
+/** Changes whenever reference data does, if a column compares with it or a model is calibrated on it. */
 export async function referencePrint(db: Database, { id, definition }: Dataset): Promise<string> {
-  if (!baselineRules(definition).some(({ type }) => type === 'reference')) return '';
+  if (!definition.model && !baselineRules(definition).some(({ type }) => type === 'reference')) return '';
   const { rows } = await db.pool.query<{ print: string | null }>(
     `SELECT md5(string_agg(id::text, ',' ORDER BY id)) AS print FROM slices
      WHERE "rollupId" IS NULL AND "datasetId" = $1 AND "windowStart" IS NULL`,

@@ -26,10 +26,17 @@ type Subject = Pick<IncidentEpisode, 'kind' | 'topic' | 'columns' | 'where'>;
 /** Whether two are about the same fault. One of them may know of more columns. */
 export function isSameSubject(a: Subject, b: Subject): boolean {
   const shareColumn = a.columns.length + b.columns.length === 0 || a.columns.some((name) => b.columns.includes(name));
-  return a.kind === b.kind && a.topic === b.topic && shareColumn && whereKey(a.where) === whereKey(b.where);
+  // A performance incident is about the model, whichever inputs drifted.
+  return (
+    a.kind === b.kind &&
+    a.topic === b.topic &&
+    (shareColumn || a.kind === 'performance') &&
+    whereKey(a.where) === whereKey(b.where)
+  );
 }
 
 /** Whether an alert on this column, or for null on the row count, is part of what the incident tells. */
 export function covers({ kind, columns, related }: IncidentEpisode, column: string | null): boolean {
+  if (kind === 'performance') return false;
   return related.includes(column) || (column === null ? kind === 'volume' : columns.includes(column));
 }

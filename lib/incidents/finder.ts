@@ -10,12 +10,13 @@ import { SignalHistory, type WindowNotes } from './signals/history.js';
 import { breaks } from './trackers/breaks.js';
 import { contents } from './trackers/contents.js';
 import { noRows } from './trackers/no-rows.js';
+import { type ModelEvidence, performance } from './trackers/performance.js';
 import { ramps } from './trackers/ramps.js';
 import { type OpenIncident, type Standing, type TrackedWindow, type Tracker, newEpisode } from './trackers/tracker.js';
 import { type UserAlert, userAlerts } from './trackers/user-alerts.js';
 
 /** Each opens an incident only for what those before it have not told. The names are stored. */
-const TRACKERS: Record<string, Tracker<unknown>> = { noRows, breaks, contents, ramps, userAlerts };
+const TRACKERS: Record<string, Tracker<unknown>> = { noRows, breaks, contents, ramps, userAlerts, performance };
 
 /** Stands in `OpenIncident.tracker` for the incidents of `SchemaWatch`. */
 const SCHEMA = 'schema';
@@ -44,6 +45,7 @@ export class IncidentFinder {
     private readonly definition: Definition,
     private readonly alerts: UserAlert[] = [],
     private readonly acceptances: Acceptance[] = [],
+    private readonly model?: ModelEvidence,
   ) {
     this.history = new SignalHistory(calendarOf(definition), definition.quietDays ?? []);
     this.schema = new SchemaWatch(definition);
@@ -63,7 +65,7 @@ export class IncidentFinder {
     this.judgeSchema(span, summary);
     history.add(span, this.forSignals(summary));
     const assessment = new WindowAssessment(history, STRICTNESS[definition.sensitivity], definition.minRows);
-    const window: TrackedWindow = { assessment, open: this.open, userAlerts: this.alerts };
+    const window: TrackedWindow = { assessment, open: this.open, userAlerts: this.alerts, model: this.model };
     for (const incident of accepted.filter((one) => !isSchema(one)))
       TRACKERS[incident.tracker].adopt?.(incident, window, history.now - 1);
     if (history.current.shifts.length > 0)

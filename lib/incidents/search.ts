@@ -1,11 +1,14 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { Episode } from '../alerts/episodes.js';
 import type { Revision } from '../alerts/reconcile.js';
 import { loadAlerts } from '../alerts/store.js';
 import { RULES_VERSION } from '../checks/due.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { type Definition, calendarOf } from '../datasets/definition.js';
 import { FORECAST_MEMORY } from '../detectors/forecast/memory.js';
+import { loadPerformance } from '../models/history.js';
+import { summarySettings } from '../models/model.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import { giveWay } from '../platform/deadline.js';
@@ -14,10 +17,11 @@ import type { FilledWindow } from '../windows/timeline.js';
 import { IncidentFinder } from './finder.js';
 import { type IncidentRevision, reviseIncidents, unchanged } from './reconcile.js';
 import { type SearchState, standingOf } from './search-state.js';
+import { performanceLookback } from './signals/performance.js';
 import { loadIncidents } from './store.js';
 import { EMPTY_SUMMARY, decodeSummary, loadSummaries, summaryWriter } from './summaries.js';
 import { type Coverage, timeline } from './timeline.js';
-import { type UserAlert, userAlertsOf } from './trackers/user-alerts.js';
+import { userAlertsOf } from './trackers/user-alerts.js';
 
 /** What scoring hands to the search. */
 export interface ScoredWindows {
@@ -59,7 +63,13 @@ export interface Searched {
 
 function settingsPrint(definition: Definition): string {
   return createHash('sha256')
-    .update(JSON.stringify([calendarOf(definition), definition.quietDays ?? []]))
+    .update(
+      JSON.stringify([
+        calendarOf(definition),
+        definition.quietDays ?? [],
+        ...(definition.model ? [summarySettings(definition.model)] : []),
+      ]),
+    )
     .digest('base64url')
     .slice(0, 16);
 }
@@ -77,16 +87,10 @@ function firstAlertChange(revisions: Revision[], definition: Definition): number
   return userAlertsOf(changed, definition).reduce((first, { window }) => Math.min(first, window.start), Infinity);
 }
 
-async function userAlertsSince(
-  tx: Transaction,
-  { id, definition }: Dataset,
-  since: number,
-  revisions: Revision[],
-): Promise<UserAlert[]> {
+async function alertsSince(tx: Transaction, { id }: Dataset, since: number, revisions: Revision[]): Promise<Episode[]> {
   const revised = new Set(revisions.map(({ alert }) => alert.id));
   const stored = await loadAlerts(tx, id, since);
-  const all = [...stored.filter((alert) => !revised.has(alert.id)), ...revisions.map(({ alert }) => alert)];
-  return userAlertsOf(all, definition);
+  return [...stored.filter((alert) => !revised.has(alert.id)), ...revisions.map(({ alert }) => alert)];
 }
 
 /**
@@ -123,10 +127,15 @@ export async function searchIncidents(
   const since = scored.filled[previous]?.start ?? EARLIEST_STORED;
   const stored = await loadIncidents(tx, id, since);
 
+  const alerts = await alertsSince(tx, dataset, since, scored.revisions);
+  const remembered = recalled.slice(-performanceLookback(FORECAST_MEMORY[definition.window]))[0]?.start ?? from;
+  const performance = await loadPerformance(db, dataset, { start: remembered, end: Infinity });
+
   const finder = new IncidentFinder(
     definition,
-    await userAlertsSince(tx, dataset, since, scored.revisions),
+    userAlertsOf(alerts, definition),
     stored.flatMap(({ episode, acceptedAfter }) => (acceptedAfter === null ? [] : { episode, after: acceptedAfter })),
+    definition.model && { definition, performance, alerts },
   );
   for (const window of recalled) {
     await giveWay();

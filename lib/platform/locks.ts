@@ -11,5 +11,11 @@ export async function tryLockResults(tx: Transaction, datasetId: string): Promis
   return locked;
 }
 
-/** Keeps slices from being removed while they are summed into a rollup. Takes the dataset's id. */
+/**
+ * Keeps slices from being removed while they are summed into a rollup, and predictions from changing while labels are
+ * matched to them. Takes the dataset's id.
+ */
 export const LOCK_SLICES = 'SELECT pg_advisory_xact_lock(hashtextextended($1, 2))';
+
+/** The same lock, for those who only add and so may hold it together. */
+export const SHARE_SLICES = 'SELECT pg_advisory_xact_lock_shared(hashtextextended($1, 2))';

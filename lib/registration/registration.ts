@@ -16,6 +16,7 @@ import { pullSourceFor } from '../connectors/catalog.js';
 import { timeFormatProblem } from '../formats/times/format.js';
 import { pullContext } from '../connectors/pull-source.js';
 import { connectionOf, masked, resolveSource, secretOf } from './credentials.js';
+import { withModelSettled } from './model.js';
 import { applyChange, moveWarnings } from './rescan.js';
 
 const NO_COLUMNS =
@@ -153,7 +154,12 @@ async function save(context: Editor, old: Dataset | undefined, draft: Draft): Pr
 
   return context.db.prisma.$transaction(async (tx) => {
     await checkChannels(tx, definition.channels);
-    if (!old || !change) return { dataset: await insert(tx, saved, context.clock()), created: true, warnings };
+    if (!old || !change)
+      return {
+        dataset: await insert(tx, saved, context.clock()),
+        created: true,
+        warnings: [...(draft.warnings ?? []), ...warnings],
+      };
     const dataset = await update(tx, old, saved, change, context.clock());
     return {
       dataset,
@@ -177,7 +183,7 @@ export async function register(
   for (;;) {
     const old = await findDataset(context, name);
     try {
-      return await save(context, old, edit(old));
+      return await save(context, old, withModelSettled(old, edit(old)));
     } catch (error) {
       if (!(error instanceof ConcurrentChangeError)) throw error;
     }

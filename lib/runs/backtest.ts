@@ -13,6 +13,7 @@ import { SENSITIVITIES } from '../detectors/policy.js';
 import { foundIncidentSchema } from '../incidents/incident.js';
 import { searchStateOf } from '../incidents/search-state.js';
 import { coverageOf } from '../incidents/search.js';
+import { loadPerformance } from '../models/history.js';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
 import { closedUntil } from '../windows/calendar.js';
@@ -92,6 +93,7 @@ export async function backtest(
     read: storedSlices(db, dataset, closed),
     coverage: coverageOf(dataset, (state && searchStateOf(state))?.watchedUntil ?? -Infinity),
     limits: config.limits,
+    performance: await loadPerformance(db, { ...dataset, definition }, { start: -Infinity, end: until }),
     onWindow,
   });
   const alerts = found.alerts.map((episode) => presentEpisode(episode, dataset.name, config.publicUrl));

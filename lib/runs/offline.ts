@@ -1,5 +1,6 @@
 import type { Definition } from '../datasets/definition.js';
 import type { FoundIncident } from '../incidents/incident.js';
+import { measureSlices } from '../models/offline.js';
 import { DEFAULT_LIMITS, type Limits } from '../platform/limits.js';
 import type { CountedSlice } from '../ingest/counts.js';
 import { presentResult } from '../checks/present.js';
@@ -31,6 +32,7 @@ export async function checkOffline(
     // A file has no windows after its last rows.
     coverage: { readUntil: Infinity, watched: { start: 0, end: 0 } },
     limits,
+    performance: measureSlices(definition, slices),
     onWindow({ window, series }) {
       for (const one of series) results.push(...one.verdicts.map((verdict) => presentResult(window, one, verdict)));
     },

@@ -4,6 +4,7 @@ import { loadWindows } from '../checks/store.js';
 import { baselineRules, fixedSpan, lookback } from '../datasets/baseline-span.js';
 import { type Dataset, asDataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
+import { expirePredictions } from '../models/expiry.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import { LOCK_SLICES, tryLockResults } from '../platform/locks.js';
@@ -81,6 +82,7 @@ async function pruneHistory(
 export async function applyRetention(context: Context, signal?: AbortSignal): Promise<void> {
   const { prisma } = context.db;
   await pruneLogs(context);
+  await expirePredictions(context, signal);
   const { profileDays, resultDays } = context.config.retention;
   if (profileDays === undefined && resultDays === undefined) return;
   for (const { id } of await prisma.dataset.findMany({ select: { id: true } })) {

@@ -8,6 +8,7 @@ import { presentFound } from '../incidents/present.js';
 import { EMPTY_SUMMARY, decodeSummary, summaryOf } from '../incidents/summaries.js';
 import { type Coverage, timeline } from '../incidents/timeline.js';
 import { userAlertsOf } from '../incidents/trackers/user-alerts.js';
+import type { WindowPerformance } from '../models/series.js';
 import { giveWay } from '../platform/deadline.js';
 import type { Limits } from '../platform/limits.js';
 import type { FilledWindow } from '../windows/timeline.js';
@@ -19,6 +20,8 @@ export interface Trial {
   read: SliceReader;
   coverage: Coverage;
   limits: Limits;
+  /** By the window's start. */
+  performance: Map<number, WindowPerformance>;
   onWindow(window: JudgedWindow): void;
 }
 
@@ -35,7 +38,8 @@ export async function runTrial(trial: Trial): Promise<{ alerts: Episode[]; incid
     trial.onWindow(judged);
   }
 
-  const finder = new IncidentFinder(definition, userAlertsOf(alerts.episodes, definition));
+  const model = definition.model && { definition, performance: trial.performance, alerts: alerts.episodes };
+  const finder = new IncidentFinder(definition, userAlertsOf(alerts.episodes, definition), [], model);
   for (const window of timeline(filled, undefined, coverage, calendarOf(definition))) {
     await giveWay();
     const summary = window.rows === 0 ? EMPTY_SUMMARY : summaries.get(window.start);

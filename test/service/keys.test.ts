@@ -52,7 +52,7 @@ describe('every route in the OpenAPI document', () => {
   });
 
   it('lets an ingest key only upload, and start and follow runs', async () => {
-    const allowed = /^POST .*\/(batches|runs|preview)$|^GET .*\/runs(\/|$)|^GET \/v1\/access$/;
+    const allowed = /^POST .*\/(batches|labels|runs|preview)$|^GET .*\/runs(\/|$)|^GET \/v1\/access$/;
     expect(await routesAnswering(403, await clientWith(['ingest']))).toEqual(except(allowed));
   });
 

@@ -12,7 +12,7 @@ import { type Api, binary, flag, idParams, nameParams, noContent, pageQuery, pag
 
 const tags = ['batches'];
 
-const streamedBody = {
+export const streamedBody = {
   'text/csv': z.string(),
   'application/json': z.array(z.record(z.string(), z.unknown())),
   'application/x-ndjson': z.string(),

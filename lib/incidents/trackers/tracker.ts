@@ -3,6 +3,7 @@ import type { IncidentEpisode, IncidentReport } from '../episode.js';
 import { CHART_WINDOWS } from '../evidence.js';
 import type { ChartPoint, IncidentKind, IncidentResolution } from '../incident.js';
 import type { WindowAssessment } from '../signals/findings.js';
+import type { ModelEvidence } from './performance.js';
 import type { UserAlert } from './user-alerts.js';
 
 /** An incident that has not ended, with what its tracker needs to follow it. Plain JSON. */
@@ -17,6 +18,8 @@ export interface TrackedWindow {
   /** Those of every tracker, including the ones that opened in this window. */
   open: OpenIncident[];
   userAlerts: UserAlert[];
+  /** Absent where the dataset has no model. */
+  model?: ModelEvidence;
 }
 
 export interface Opening<State> {

@@ -4,6 +4,7 @@ import { iso, isoOrNull } from '../../platform/clock.js';
 import { LOCK_SLICES } from '../../platform/locks.js';
 import type { CountedSlice } from '../counts.js';
 import type { InferredSettings } from '../plan.js';
+import { hasPredictions, holdOffLabels, insertPredictions } from './predictions.js';
 
 type Connection = pg.Pool | pg.PoolClient;
 
@@ -40,7 +41,7 @@ function chunksOf(slices: CountedSlice[]): CountedSlice[][] {
 
 /** Whether `insertBatch` is a single statement, and so needs no transaction around it. */
 export function fitsOneStatement(slices: CountedSlice[]): boolean {
-  return chunksOf(slices).length === 1;
+  return chunksOf(slices).length === 1 && !hasPredictions(slices);
 }
 
 // The bytes travel as one binary value that the server cuts up: an array of them would go as hexadecimal text.
@@ -84,6 +85,7 @@ export interface TouchedWindow {
 
 export async function insertBatch(connection: Connection, dataset: Dataset, batch: NewBatch): Promise<TouchedWindow[]> {
   const [first, ...rest] = chunksOf(batch.slices);
+  if (hasPredictions(batch.slices)) await holdOffLabels(connection, dataset);
   const windows = batch.slices.flatMap(({ window, segment, rows }) =>
     window && !segment ? [{ start: iso(window.start), end: iso(window.end), rows }] : [],
   );
@@ -105,6 +107,7 @@ export async function insertBatch(connection: Connection, dataset: Dataset, batc
   if (rows.length === 0) throw new ConcurrentChangeError();
   for (const chunk of rest)
     await connection.query(insertSlices('(SELECT $1::uuid AS id)'), sliceValues(batch, dataset, chunk));
+  await insertPredictions(connection, dataset, batch);
   return rows.filter((row) => row.start !== null);
 }
 

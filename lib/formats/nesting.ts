@@ -2,7 +2,12 @@ import type { Limits } from '../platform/limits.js';
 import { foldName } from './names.js';
 
 /** A nested object's fields are columns down to this many levels, the column itself being the first. */
-export const MOST_LEVELS = 8;
+const MOST_LEVELS = 8;
+
+/** The longest name that a dataset can store. Each field repeats its object's name, so a longer one is not opened. */
+const LONGEST_NAME = 255;
+
+export const mayOpen = (name: string, level: number): boolean => level < MOST_LEVELS && name.length < LONGEST_NAME;
 
 export interface FlatField<Field> {
   /** The names along the path, joined by dots. */
@@ -29,7 +34,7 @@ export function flattenSchema<Field>(
   function expand(parent: FlatField<Field>, listed: boolean): FlatField<Field>[] {
     const { name, field, path } = parent;
     const fields = fieldsOf(field);
-    const opens = listed && fields.length > 0 && path.length < MOST_LEVELS && fields.length - 1 <= room;
+    const opens = listed && fields.length > 0 && mayOpen(name, path.length) && fields.length - 1 <= room;
     if (opens) room -= fields.length - 1;
     const own = (listed && !opens) || isAsked(name) ? [parent] : [];
     const prefix = `${foldName(name)}.`;

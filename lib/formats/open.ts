@@ -50,6 +50,8 @@ function textType(head: string, stated: FileType | undefined): FileType {
   // A log may open with a line or two of plain text.
   const rows = head.match(/^\{".*\}\r?$/gm)?.length ?? 0;
   if (rows > 1 && 2 * rows > head.trim().split('\n').length) return 'ndjson';
+  if (/^(?:(?:```|\/\/).*\r?\n)+\s*(?:\[\s*\{|\{\s*")/.test(head))
+    throw new UserError('The JSON starts with a comment or a code fence. Remove that line.', 422);
   if (/^\s*<(\?xml|!doctype|html)/i.test(head)) throw new UserError(`The file is HTML or XML. ${SUPPORTED}`, 422);
   if (isBinary(stated)) {
     throw new UserError(`The file is sent as ${stated}, but does not start as such a file does. ${SUPPORTED}`, 422);

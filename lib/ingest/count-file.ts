@@ -42,7 +42,7 @@ async function withNotes({ notes = [] }: FileTable, counting: Promise<Counted>):
 
 function countRows(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
   const count = (rows: FileTable): Promise<Counted> => countShaped(rows, plan, setting);
-  return plan.time?.columns && !setting.reference ? count(table) : countWithoutTotals(table, count);
+  return countWithoutTotals(table, plan.time?.columns !== undefined && !setting.reference, count);
 }
 
 async function countIn(folder: string, path: string, plan: CountPlan, options: CountOptions): Promise<Counted> {

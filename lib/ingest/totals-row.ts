@@ -1,11 +1,12 @@
-// A row of totals has no time, so a dataset with a time column rejects it. Without one it would count as a row, and
-// its values would be the largest by far.
+// Where rows have no time, a row of totals would count, and its values would be the largest by far. Where they have,
+// it is rejected for its lack of one, which alone would refuse a short file.
 import { statSync } from 'node:fs';
 import type { NumericProfile } from '../aggregates/profiles/profile.js';
 import { decodeBundle } from '../columns/encoding.js';
 import { readAt } from '../formats/input.js';
 import { type FileTable, placeWord } from '../formats/table.js';
 import { SUM_TOLERANCE, TOTALS_WORD, totalsRow } from '../formats/totals.js';
+import { UserError } from '../platform/errors.js';
 import type { Counted } from './counts.js';
 
 const TAIL_BYTES = 4096;
@@ -34,14 +35,23 @@ function mayEndInTotals(table: FileTable, { slices, columns, report }: Counted):
   return profiles.some((profile) => profile.type === 'numeric' && holdsOwnSum(profile)) || lastLineHasWord(table);
 }
 
-/** Counts a table whose rows are not placed by their times, and again without its last row if that holds totals. */
+/** Counts a table, and again without its last row if that holds totals. `timed` rows are placed by their times. */
 export async function countWithoutTotals(
   table: FileTable,
+  timed: boolean,
   count: (table: FileTable) => Promise<Counted>,
 ): Promise<Counted> {
-  const counted = await count(table);
-  const totals = mayEndInTotals(table, counted) ? await totalsRow(table) : undefined;
-  if (totals === undefined) return counted;
+  const counted = await count(table).catch((error: unknown) => {
+    if (error instanceof UserError && error.message.includes('maxRejectedShare') && lastLineHasWord(table))
+      return error;
+    throw error;
+  });
+  const suspect = counted instanceof UserError || (!timed && mayEndInTotals(table, counted));
+  const totals = suspect ? await totalsRow(table) : undefined;
+  if (totals === undefined) {
+    if (counted instanceof UserError) throw counted;
+    return counted;
+  }
   const rest = await count({ ...table, totalsLine: totals.line });
   rest.report.warnings.push(
     `The last row, ${placeWord(table)} ${totals.line} ("${totals.text}"), holds totals and was left out.`,

@@ -84,6 +84,7 @@ test.each([
   ['rows with one cell too many', 'id;x\n1;2;3\n2;4;5\n', /more cells/, numeric('x')],
   ['joined files whose columns differ in order', `${CLEAN}when,city,size\n`, /line 5.*another order/],
   ["pandas' JSON by column", '{"size":{"0":1.5,"1":2}}', /orient="records"/],
+  ['JSON under a comment', '// exported\n[\n{"size": 1}\n]', /starts with a comment/],
   ['Mac Roman', iconv.encode('x,city\n1,Zürich\n', 'macintosh'), /Line 2.*format\.encoding/],
   ['Windows-1250', iconv.encode('x,city\n1,Wrocław\n', 'windows-1250'), /Line 2.*format\.encoding/],
 ])('%s: the refusal names the cause', async (_, content, message, columns) => {

@@ -67,6 +67,11 @@ describe.each(FORMATS)('nested objects in %s', (_, dataOf) => {
   });
 });
 
+test('an object under a name too long to store stays whole, since each field would repeat it', async () => {
+  const { report } = await count([{ x: 1.5, ['k'.repeat(100_000)]: { a: 1, b: 2, c: 3 } }]);
+  expect(report.leftOut).toHaveLength(1);
+});
+
 test('an object keyed by ids is one column, which is left out', async () => {
   const counted = await count(times(40, (at) => ({ x: at / 4, seen: { [`user${at}`]: 1 } })));
   expect([namesOf(counted), counted.report.leftOut.map(({ name }) => name)]).toEqual([['x'], ['seen']]);

@@ -53,6 +53,11 @@ describe('a last row of totals', () => {
     expect((await count(text, { time: TIME }, { reference: true })).report.rows).toBe(2);
   });
 
+  test('does not get a short file with a time column refused', async () => {
+    const { report } = await count('t,x\n2025-01-06,1.5\n2025-01-07,2\nTotal,3.5\n', { time: TIME });
+    expect(report).toMatchObject({ rows: 2, rejectedRows: 0, warnings: [expect.stringContaining('holds totals')] });
+  });
+
   test.each([
     [
       'a category that is also called so',

@@ -11,6 +11,8 @@ import { type RecordStart, lineTooLong, openQuote } from '../lines.js';
 /** On a tie the first wins: a comma is the likeliest to stand inside a name or a number. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const HEAD_RECORDS = 60;
+/** csv-parse makes an error object for each row of another width than the first, which takes it 50 µs. */
+const MOST_UNEVEN_ROWS = 2000;
 const HEAD_BYTES = 1 << 16;
 export const NO_DELIMITER = '\x01';
 const NO_MISSING = missingValuesOf([]);
@@ -65,6 +67,7 @@ function rowsIn(
   const { format, sheet, limits } = search;
   const rows: CandidateRow[] = [];
   let from = top;
+  let [firstWidth, uneven] = [0, 0];
   const take = (record: string[], { bytes }: Info): null => {
     const breaks = sheet ? 0 : (record.join(' ').match(/\r\n?|\n/g)?.length ?? 0);
     const after = { offset: top.offset + bytes, line: from.line + breaks + 1 };
@@ -73,7 +76,8 @@ function rowsIn(
     if (wanted && (whole || bytes < head.length))
       rows.push({ cells, width: record.length, line: from.line, from, after });
     from = after;
-    if (rows.length >= HEAD_RECORDS) throw new Enough();
+    if (record.length !== (firstWidth ||= record.length)) uneven++;
+    if (rows.length >= HEAD_RECORDS || uneven > MOST_UNEVEN_ROWS) throw new Enough();
     return null;
   };
   try {

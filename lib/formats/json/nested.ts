@@ -1,5 +1,5 @@
 import type { Limits } from '../../platform/limits.js';
-import { MOST_LEVELS } from '../nesting.js';
+import { mayOpen } from '../nesting.js';
 import { type BlockColumn, cellAt, lengthOf } from '../table.js';
 import { type JsonRow, isRow } from './parse.js';
 
@@ -33,12 +33,12 @@ function fieldsOf(cells: unknown[], most: number): Map<string, unknown[]> | unde
   return fields;
 }
 
-/** Replaces objects by their fields, as far as `MOST_LEVELS` and the limit on columns allow. */
+/** Replaces objects by their fields, as far as the limits on levels and columns allow. */
 export function flattenObjects(columns: Map<string, unknown[]>, limits: Limits): FlatColumns {
   const flat: FlatColumns = { listed: new Map(), opened: new Map() };
   let room = limits.columns - columns.size;
   function add(name: string, values: unknown[], level: number): void {
-    const fields = level < MOST_LEVELS ? fieldsOf(values, room + 1) : undefined;
+    const fields = mayOpen(name, level) ? fieldsOf(values, room + 1) : undefined;
     const stays = !fields || values.some((cell) => cell !== null && cell !== undefined && !isRow(cell));
     (stays ? flat.listed : flat.opened).set(name, { kind: 'mixed', values });
     if (!fields) return;

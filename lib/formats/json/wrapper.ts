@@ -4,7 +4,7 @@ import { UserError } from '../../platform/errors.js';
 import type { Limits } from '../../platform/limits.js';
 import { type ByteSource, readAt, readInto } from '../input.js';
 import { listNames, looseName } from '../names.js';
-import { MOST_LEVELS } from '../nesting.js';
+import { mayOpen } from '../nesting.js';
 import { isRow, parseLeniently } from './parse.js';
 
 const [SPACE, QUOTE, COLON, BACKSLASH, OPEN_LIST, END_LIST, OPEN_OBJECT, END_OBJECT] = Buffer.from(' ":\\[]{}');
@@ -38,6 +38,7 @@ function listsIn(input: ByteSource, start: number, limits: Limits): RowList[] | 
   let [inText, escaped, closed] = [false, false, false];
   const keyOf = ([from, to]: number[]): string =>
     readAt(input, from + 1, Math.min(to - from - 1, MOST_KEY_BYTES)).toString();
+  const nameAt = (depth: number): string => keys.slice(0, depth).map(keyOf).join('.');
   for (let offset = start; offset < input.size; offset += buffer.length) {
     const bytes = readInto(input, offset, buffer);
     for (let at = 0; at < bytes.length; at++) {
@@ -59,29 +60,25 @@ function listsIn(input: ByteSource, start: number, limits: Limits): RowList[] | 
         if (byte === OPEN_OBJECT || listDepth > 0) continue;
         listDepth = depth;
         if (depth - 1 > MOST_WRAPPERS) continue;
-        const name = keys
-          .slice(0, depth - 1)
-          .map(keyOf)
-          .join('.');
-        list = { name, start: offset + at, end: 0, rows: 0, sampleEnd: offset + at + 1 };
+        list = { name: '', start: offset + at, end: 0, rows: 0, sampleEnd: offset + at + 1 };
       } else if (byte === END_OBJECT || byte === END_LIST) {
         closed = --depth === 0;
         if (list && depth === listDepth && list.rows <= SAMPLE_ROWS && offset + at - list.start <= limits.lineBytes)
           list.sampleEnd = offset + at + 1;
         if (depth >= listDepth) continue;
-        if (list && lists.push({ ...list, end: offset + at + 1 }) > MOST_LISTS) return undefined;
+        if (list && lists.push({ ...list, name: nameAt(depth), end: offset + at + 1 }) > MOST_LISTS) return undefined;
         [list, listDepth] = [undefined, 0];
       }
     }
   }
   if (!closed && list?.rows)
-    throw new UserError(`The JSON is cut off: the list "${list.name}" does not end. Send all of it.`, 422);
+    throw new UserError(`The JSON is cut off: the list "${nameAt(listDepth - 1)}" does not end. Send all of it.`, 422);
   return closed ? lists : undefined;
 }
 
 /** The dotted names of the cells that are no objects. */
 function namesIn(value: unknown, prefix = '', level = 1): string[] {
-  if (!isRow(value) || level > MOST_LEVELS) return [];
+  if (!isRow(value) || !mayOpen(prefix, level - 1)) return [];
   return Object.entries(value).flatMap(([key, cell]) =>
     isRow(cell) ? namesIn(cell, `${prefix}${key}.`, level + 1) : [prefix + key],
   );

@@ -131,9 +131,4 @@ describe('inference', () => {
   ])('keeps fractions numeric despite %s', async (_, cell) => {
     expect((await column(cell)).columns[0].type).toBe('numeric');
   });
-
-  test.each(['$#.50', '# €', '#%', '# kg'])('says why it leaves out %s', async (form) => {
-    const { report } = await column((at) => form.replace('#', at % 20));
-    expect(report.leftOut).toEqual([{ name: 'x', reason: expect.stringContaining('plain numbers') }]);
-  });
 });

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { UserError } from '../../lib/platform/errors.js';
+import { amountOf } from '../../lib/formats/amounts.js';
 import { missingValuesOf, numberOf, spellNumber } from '../../lib/formats/cells.js';
 import { noEvidence } from '../../lib/ingest/columns/decimals.js';
 import { NumberReader } from '../../lib/ingest/columns/numeric.js';
@@ -33,6 +34,8 @@ test('a number read from bytes is the number read from its text, and shows the s
       const evidence = noEvidence();
       if (Number.isNaN(point) !== Number.isNaN(comma)) evidence[Number.isNaN(point) ? ',' : '.']++;
       else if (!Object.is(point, comma)) evidence.doubtful[text.includes(',') ? ',' : '.'] = text.trim();
+      const amount = amountOf(text);
+      if (amount) evidence.units.set(amount.unit, 1);
       expect(readBytes(text, mark)).toEqual({ value: numberOf(text, NONE, mark), evidence });
     }),
     runs(5000),

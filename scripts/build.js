@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, w
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { prismaRuntime } from './prisma-runtime.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -32,6 +33,7 @@ async function compileService() {
   const entryPoints = ['apps', 'lib']
     .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(root, folder, file)))
     .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.startsWith(join(root, 'apps', 'web')));
+  const prisma = prismaRuntime(root);
   const { outputFiles } = await build({
     entryPoints,
     outbase: root,
@@ -40,8 +42,9 @@ async function compileService() {
     format: 'esm',
     target: 'node20',
     write: false,
+    plugins: [prisma.plugin],
   });
-  for (const file of outputFiles) writeChanged(file.path, file.contents);
+  for (const file of [...(await prisma.files()), ...outputFiles]) writeChanged(file.path, file.contents);
 }
 
 /** A module whose source is gone would otherwise still load, and be packed. */

@@ -1,5 +1,6 @@
 import { breakdownKind } from './breakdown/kind.js';
 import { ByteReader, ByteWriter } from './bytes.js';
+import { comomentsKind } from './comoments/kind.js';
 import type { AggregateKind, AggregateSettings, AuxiliaryColumn, WindowRows } from './kind.js';
 import { outcomesKind } from './outcomes/kind.js';
 import { predictionsKind } from './outcomes/predictions.js';
@@ -8,6 +9,7 @@ import { shapeKind } from './shape.js';
 /** By the name under which they are stored. */
 const KINDS = {
   breakdown: breakdownKind,
+  comoments: comomentsKind,
   outcomes: outcomesKind,
   predictions: predictionsKind,
   shape: shapeKind,

@@ -19,6 +19,8 @@ export interface AuxiliaryColumn {
 export interface SqlSettings extends AggregateSettings {
   /** The window's profiles of the auxiliary columns, by key. A key stands for a column's name in a `SumsQuery`. */
   auxiliary: Bundle;
+  /** Gives a name to a number that many terms use, which is then worked out once a row. */
+  once: (sql: string) => string;
 }
 
 export interface ColumnCells {

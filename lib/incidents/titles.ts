@@ -1,11 +1,11 @@
-import { nameText, numberText, numbersText, percentText } from '../explain/wording.js';
+import { countText, nameText, numberText, numbersText, percentText } from '../explain/wording.js';
 import type { Cause } from './causes/cause.js';
 import { asMean } from './causes/excess.js';
 import type { Condition } from './incident.js';
-import type { Deviation } from './signals/deviation.js';
 import type { WindowAssessment } from './signals/findings.js';
 import { type MeasureName, measureOf } from './signals/measures.js';
 import type { Ramp } from './signals/ramps.js';
+import type { Signal } from './signals/signal.js';
 
 /** Bounded and on one line, since names and values come from users' data. */
 export const plainText = (text: string): string => nameText(text).slice(1, -1);
@@ -101,6 +101,10 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
     const example = same.length > 1 ? `${plainText(lead.column!)} is ` : '';
     return `${subject} about ${ratioText(now / usual)} ${size}${rows} (${example}typically ${nowText}, not ${usualText})${also}`;
   }
+  if (lead.measure === 'decimals') {
+    const [has, had] = [countText(now, 'decimal'), Math.round(usual)];
+    return `${columnsText(same)} ${same.length > 1 ? 'have' : 'has'} about ${has} (usually ${had})${also}`;
+  }
   const statistic = STATISTICS[lead.measure];
   if (statistic) {
     const rest = same.length > 1 ? `, with a like change in ${columnsText(same.slice(1))}` : '';
@@ -111,7 +115,6 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
     missing_share: 'missing',
     zero_share: '0',
     negative_share: 'negative',
-    whole_share: 'a whole number',
   };
   const state = states[lead.measure];
   if (state) return `${subject} ${state} in ${nowText} of rows${rows} (usually ${usualText})${also}`;
@@ -119,11 +122,21 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
   return `${subject} ${value} in ${nowText} of rows (usually no value fills more than ${usualText})${also}`;
 }
 
+function relationTitle({ columns: [column], leads }: Cause): string {
+  const partners = leads.map((one) => (one.column === column ? one.partner! : one.column!));
+  const [now, usual] = [leads[0].observed, leads[0].expected].map((value) =>
+    measureOf(leads[0]).natural(value).toFixed(2),
+  );
+  const which = partners.length > 1 ? ` with ${plainText(partners[0])}` : '';
+  return `${plainText(column)} no longer moves with ${columnsText(partners)} (correlation${which} ${now}, usually ${usual})`;
+}
+
 /** One plain sentence with the size of the change and its rows. */
 export function titleOf(assessment: WindowAssessment, cause: Cause): string {
   const { lead, where, rows, topic } = cause;
   if (topic === 'rows')
     return rowsTitle(where, rows, lead.segment ? assessment.expectedRows(lead) : Math.exp(lead.expected));
+  if (topic === 'relation') return relationTitle(cause);
   if (topic === 'mix') return mixTitle(cause);
   return lead.measure === 'new_share' ? newValuesTitle(assessment, cause) : valuesTitle(assessment, cause);
 }
@@ -137,6 +150,9 @@ export function rampTitle({ signal, observed, expected }: Ramp): string {
   return `${column} has crept to about ${ratioText(now / before)} its earlier size (typically ${nowText}, from ${beforeText})`;
 }
 
-export function signalLabel(signal: Pick<Deviation, 'measure' | 'column' | 'segment'>): string {
-  return measureOf(signal).label(plainText(signal.column ?? '')) + whereText(signal.segment ? [signal.segment] : []);
+export function signalLabel(signal: Signal): string {
+  return (
+    measureOf(signal).label(plainText(signal.column ?? ''), plainText(signal.partner ?? '')) +
+    whereText(signal.segment ? [signal.segment] : [])
+  );
 }

@@ -42,7 +42,7 @@ export class Forecaster {
   /** A `steady` series is held against its recent level alone, which costs a tenth of trying every rule. */
   constructor(
     readonly series: TimedSeries,
-    private readonly steady = false,
+    readonly steady = false,
   ) {
     this.rules = forecastRules(series.calendar.memory);
     this.errors = this.rules.map(() => []);

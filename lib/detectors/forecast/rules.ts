@@ -60,7 +60,7 @@ const corrected =
 
 /** The simplest first. The last two are the longest cycle, as it was and at today's level. */
 export function forecastRules({ recent, cycles }: ForecastMemory): ForecastRule[] {
-  const rules = [level(recent), level(LATEST), trend(recent)];
+  const rules = [level(recent), level(LATEST), level(1), trend(recent)];
   cycles.forEach((_, cycle) => rules.push(seasonal(cycle), corrected(seasonal(cycle), rules.length, recent / 2)));
   return rules;
 }

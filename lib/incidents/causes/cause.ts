@@ -5,7 +5,7 @@ import type { Deviation } from '../signals/deviation.js';
 export interface Cause {
   kind: IncidentKind;
   /** Tells apart the causes of one kind in the same columns and rows. */
-  topic: 'rows' | 'mix' | 'missing' | 'values';
+  topic: 'rows' | 'mix' | 'missing' | 'values' | 'relation';
   columns: string[];
   where: Condition[];
   /** The rows that meet `where`. */

@@ -4,6 +4,7 @@ import { measureOf } from '../signals/measures.js';
 import { whereKey } from '../signals/signal.js';
 import { type Cause, STRONG, VERY_STRONG, absorb, strengthOf } from './cause.js';
 import { changeOf, isGross, excessOf, excessWithin, isAdditive } from './excess.js';
+import { pairOf, relationCauses } from './relations.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
 
@@ -71,8 +72,8 @@ function joinColumns(causes: Cause[]): Cause[] {
   return joined;
 }
 
-/** The fewest causes that account for a window's findings, those of volume first and then by strength. */
-export function findCauses(assessment: WindowAssessment, findings: Deviation[]): Cause[] {
+/** Those of volume first, and then by strength. */
+function volumeAndValueCauses(assessment: WindowAssessment, findings: Deviation[]): Cause[] {
   const risen = (measure: string): string[] =>
     findings.flatMap((one) => (one.measure === measure && one.error > 0 ? one.column! : []));
   const blanked = new Set(risen('missing_share'));
@@ -107,4 +108,19 @@ export function findCauses(assessment: WindowAssessment, findings: Deviation[]):
     return !explanation;
   });
   return [...volume, ...joinColumns(values).sort((a, b) => strengthOf(b) - strengthOf(a))];
+}
+
+/** The fewest causes that account for a window's findings. */
+export function findCauses(assessment: WindowAssessment, findings: Deviation[]): Cause[] {
+  const relations = relationCauses(assessment, findings);
+  const left = findings.filter((one) => !relations.some((cause) => cause.findings.includes(one)));
+  const causes = volumeAndValueCauses(
+    assessment,
+    left.filter(({ partner }) => partner === undefined),
+  );
+  for (const pair of left.filter(({ partner }) => partner !== undefined)) {
+    const owner = causes.find(({ columns }) => pairOf(pair).some((name) => columns.includes(name))) ?? causes.at(0);
+    if (owner) absorb(owner, [pair]);
+  }
+  return [...causes, ...relations];
 }

@@ -41,7 +41,7 @@ export const NEAR = 0.6;
 /** In times the sampling noise: chance goes this far about once in a million windows. */
 const CHANCE = 4.9;
 /** More windows and more columns give more chances of a false alarm, so the deviations grow by this power of both. */
-const MULTIPLICITY = { power: 0.1, usualColumns: 5, least: 0.7, most: 1.3 };
+const MULTIPLICITY = { power: 0.1, usualColumns: 5, most: 1.3 };
 const WINDOWS_A_DAY: Record<WindowUnit, number> = { hour: 24, day: 1, week: 1 / 7, month: 1 / 30 };
 /** A segment's rows matter once they change by this share of the table, or else by this much in log odds (4 times). */
 const SEGMENT_MATTERS = { shareOfTable: 0.06, logOdds: 1.4 };
@@ -64,10 +64,10 @@ function pooledDeviation(history: SignalHistory, signal: Signal): number {
   return Math.hypot(medianOf(past.map(deviationAt)), deviationAt(now)) * Math.SQRT1_2;
 }
 
-function multiplicity({ calendar, current }: SignalHistory, { column }: Signal): number {
-  const { power, usualColumns, least, most } = MULTIPLICITY;
-  const columns = column === null ? 1 : current.view.columns.size / usualColumns;
-  return Math.max(least, Math.min(most, (WINDOWS_A_DAY[calendar.unit] * columns) ** power));
+function multiplicity({ calendar, current }: SignalHistory, signal: Signal): number {
+  const { power, usualColumns, most } = MULTIPLICITY;
+  const columns = signal.column === null ? 1 : current.view.columns.size / usualColumns;
+  return Math.max(1, Math.min(most, (WINDOWS_A_DAY[calendar.unit] * columns) ** power));
 }
 
 function floorOf(history: SignalHistory, signal: Signal, seen: Observation, forecast: Forecast): number {
@@ -105,7 +105,7 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
     strictness * Math.max(deviations * scale, CHANCE * noise),
     PAST_ERROR_MARGIN * forecast.repeatedError,
   );
-  const usualEffect = signal.column !== null && signal.segment ? 0 : effectOf(dayOfMonth, margin);
+  const usualEffect = forecaster.steady ? 0 : effectOf(dayOfMonth, margin);
   const expected = forecast.expected + usualEffect;
   const error = seen.value - expected;
 
@@ -129,6 +129,7 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
     measure: signal.measure,
     column: signal.column,
     segment: signal.segment,
+    partner: signal.partner,
     key: signalKey(signal),
     observed: seen.value,
     count: seen.count,

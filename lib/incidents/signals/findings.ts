@@ -3,6 +3,7 @@ import { type Deviation, deviationOf } from './deviation.js';
 import { isUsuallyEmpty } from './empty-windows.js';
 import type { SignalHistory } from './history.js';
 import { LEAST_CELLS, LEAST_SEGMENT_ROWS, MEASURES } from './measures.js';
+import { isBrokenRelation } from './relations.js';
 import { screenSignals } from './screening.js';
 import { type Signal, TABLE_ROWS, segmentOf, signalKey } from './signal.js';
 
@@ -60,7 +61,8 @@ export class WindowAssessment {
       .sort((a, b) => b.strength - a.strength || (a.key < b.key ? -1 : 1));
   }
 
-  private isJudged({ measure, column, segment }: Signal): boolean {
+  private isJudged({ measure, column, segment, partner }: Signal): boolean {
+    if (partner !== undefined && this.echoesCalendar(partner)) return false;
     if (segment && this.echoesCalendar(segment.column)) return false;
     return column === null || measure === 'missing_share' || !this.echoesCalendar(column);
   }
@@ -78,6 +80,7 @@ export class WindowAssessment {
       // A value that is new, or nearly so, is a matter for `new_share`. So is the rest beside one that fills the table.
       return size >= LEAST_SEGMENT_ROWS && Math.min(usual, 1 - usual) * rows >= 1;
     }
+    if (one.partner !== undefined) return one.count >= this.minRows && isBrokenRelation(this.history, one);
     return one.count >= LEAST_CELLS && (!one.segment || this.outdoesSiblings(one));
   }
 

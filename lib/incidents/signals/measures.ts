@@ -1,3 +1,4 @@
+import { pairPosition } from '../../aggregates/comoments/comoments.js';
 import type { Signal } from './signal.js';
 import type { ColumnSummary, NumberSummary } from './summary.js';
 import type { CellTotals, WindowView } from './window-view.js';
@@ -28,7 +29,7 @@ export interface Measure {
   /** From the measure's scale to the column's units, or to a share. */
   natural(value: number): number;
   unit: 'number' | 'share';
-  label(column: string): string;
+  label(column: string, partner: string): string;
   table?: Criteria;
   segment?: Criteria;
   /** The floors are in standard deviations of the column. */
@@ -174,11 +175,31 @@ export const MEASURES = {
     table: { deviations: 6, floor: 0.6, coldStart: Infinity },
   },
 
-  whole_share: {
-    observe: ofNumbers(({ whole, zeros }, count) => shareObservation(whole - zeros, count - zeros)),
-    ...asShare,
-    label: (column) => `Whole numbers in ${column}`,
-    table: { deviations: 6, floor: 0.6, coldStart: Infinity },
+  /** Rounding takes decimals away, and a conversion adds them. */
+  decimals: {
+    observe: ofNumbers(({ decimals, zeros }, cells) => {
+      const count = cells - zeros;
+      return count > 0 ? { value: decimals, noise: 0.5 / Math.sqrt(count), count } : undefined;
+    }),
+    natural: (value) => Math.max(0, value),
+    unit: 'number',
+    label: (column) => `Decimals of ${column}`,
+    table: { deviations: 8, floor: 0.75, coldStart: Infinity },
+  },
+
+  correlation: {
+    observe({ columns, summary: { correlations } }, { column, partner }) {
+      const [first, second] = [column!, partner!].map((name) => correlations?.columns.indexOf(name) ?? -1);
+      const value = first >= 0 && second >= 0 ? correlations!.pairs[pairPosition(first, second)] : null;
+      if (value === null) return undefined;
+      const count = Math.min(columns.get(column!)!.count, columns.get(partner!)!.count);
+      const { inflations } = correlations!;
+      return { value: value / 100, noise: (inflations[first] * inflations[second]) / Math.sqrt(count), count };
+    },
+    natural: (value) => Math.max(-1, Math.min(1, value)),
+    unit: 'number',
+    label: (column, partner) => `Correlation of ${column} and ${partner}`,
+    table: { deviations: 2.5, floor: 0.25, coldStart: 0.8 },
   },
 } satisfies Record<string, Measure>;
 

@@ -8,15 +8,17 @@ import type { Signal } from './signal.js';
 export const RAMP_SPANS: Record<WindowUnit, { present: number; from: number; to: number }> = {
   hour: { present: 168, from: 336, to: 1344 },
   day: { present: 7, from: 21, to: 77 },
-  week: { present: 4, from: 8, to: 34 },
+  week: { present: 4, from: 8, to: 60 },
   month: { present: 3, from: 6, to: 30 },
 };
 
 /** The smallest creep that matters: a fifth in size, or from none to 6% in a share. */
 export const RAMP_FLOORS: Partial<Record<MeasureName, number>> = { typical_value: 0.2, missing_share: 0.25 };
 
-/** In standard deviations of single windows far back, so a column that has always wandered is left alone. */
-const DEVIATIONS = 4;
+/** In standard errors of the present level. */
+const DEVIATIONS = 8;
+/** In times the range of the levels far back, so a column that has always wandered or grown is left alone. */
+const WANDERED = 2;
 /** The share of a span's windows that must be usable. */
 const LEAST_KNOWN = 0.5;
 
@@ -49,14 +51,20 @@ export function valuesAged(
 /** A forecast follows a slow ramp, so the present level is also held against one far back, from `since` on. */
 export function rampOf(history: SignalHistory, signal: Signal, strictness: number, since?: number): Ramp | undefined {
   const { present, from, to } = RAMP_SPANS[history.calendar.unit];
-  const observed = medianOf(valuesAged(history, signal, 0, present));
+  const recent = valuesAged(history, signal, 0, present);
   const past = valuesAged(history, signal, from, to, since);
-  const floor = strictness * RAMP_FLOORS[signal.measure]!;
+  const [observed, floor] = [medianOf(recent), strictness * RAMP_FLOORS[signal.measure]!];
   if (2 * past.filter((value) => Math.abs(observed - value) > floor).length <= past.length) return undefined;
+  const levels: number[] = [];
+  for (let age = from; age + present <= to; age += present)
+    levels.push(medianOf(valuesAged(history, signal, age, age + present, since)));
+  const known = levels.filter((level) => !Number.isNaN(level));
   const expected = medianOf(past);
   const margin = Math.max(
     floor,
-    strictness * DEVIATIONS * spreadOf(past.map((value) => Math.abs(value - expected))).scale,
+    strictness * WANDERED * (Math.max(...known) - Math.min(...known)),
+    (strictness * DEVIATIONS * spreadOf(past.map((value) => Math.abs(value - expected))).scale) /
+      Math.sqrt(recent.length),
   );
   return Math.abs(observed - expected) > margin ? { signal, observed, expected, margin } : undefined;
 }

@@ -2,6 +2,7 @@ import { type CellSums, type Grouping, LOG_STEPS } from '../../aggregates/breakd
 import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import type { PastWindow, SignalHistory } from './history.js';
 import { LEAST_CELLS, LEAST_SEGMENT_ROWS, MEASURES, MEASURE_NAMES, criteriaOf, measureOf } from './measures.js';
+import { weakenedPairs } from './relations.js';
 import { type Signal, segmentOf, signalKey, signalOf } from './signal.js';
 import type { WindowView } from './window-view.js';
 
@@ -12,7 +13,9 @@ const SEGMENT_NOISE = 4;
 /** The median of three is not swayed by one odd window. */
 const REFERENCES = 3;
 
-export const COLUMN_MEASURES = MEASURE_NAMES.filter((measure) => measure !== 'rows' && measure !== 'row_share');
+export const COLUMN_MEASURES = MEASURE_NAMES.filter(
+  (measure) => !['rows', 'row_share', 'correlation'].includes(measure),
+);
 
 const SCREENED = new Set([...COLUMN_MEASURES, 'row_share']);
 
@@ -114,7 +117,7 @@ export function screenSignals(history: SignalHistory, strictness: number, minRow
   if (view.rows < Math.max(minRows, LEAST_CELLS)) return [];
   const references = referencesOf(history);
   const earlier = references.map((at) => windows[at].view);
-  const moved: Signal[] = [];
+  const moved = weakenedPairs(view, earlier);
   for (const { name: column, numbers } of view.columns.values()) {
     const signals = view.valueCounts(column) ? shareSignals([view, ...earlier], column) : [];
     for (const measure of COLUMN_MEASURES)

@@ -8,11 +8,13 @@ import {
   isValueProfile,
 } from '../../aggregates/profiles/profile.js';
 import { digestOf } from '../contents/digest.js';
+import { type Correlations, correlationsOf } from './correlations.js';
 
 export interface NumberSummary {
   zeros: number;
   negatives: number;
-  whole: number;
+  /** The mean number of decimals of the values that are not 0. */
+  decimals: number;
   /** The mean and standard deviation of ln |x| over the values that are not 0. */
   logMean: number;
   logDeviation: number;
@@ -47,6 +49,7 @@ export interface WindowSummary {
   columns: ColumnSummary[];
   /** Set when every value of every column came an even number of times: the most values that a column has. */
   evenCounts?: number;
+  correlations?: Correlations;
   breakdown?: Breakdown;
 }
 
@@ -76,14 +79,25 @@ const finite = (value: number): number => Math.max(-1e300, Math.min(1e300, value
 /** Rounding keeps the stored text short, and hides the last digits, which depend on the order of a sum. */
 const rounded = (value: number, digits = 5): number => Number(finite(value).toPrecision(digits));
 
+/** Digits past the seventh significant one are not counted, so that 0.1 has one decimal in single precision too. */
+const SINGLE_PRECISION = 1.2e-7;
+const MOST_DECIMALS = 6;
+
+function decimalsOf(size: number): number {
+  let decimals = 0;
+  for (; decimals < MOST_DECIMALS && Math.abs(size - Math.round(size)) > SINGLE_PRECISION * size; size *= 10)
+    decimals++;
+  return decimals;
+}
+
 function summariseNumbers(profile: NumericProfile): NumberSummary {
   const { values, counts, count } = profile;
-  let [zeros, negatives, whole, logs, squares] = [0, 0, 0, 0, 0];
+  let [zeros, negatives, decimals, logs, squares] = [0, 0, 0, 0, 0];
   for (let at = 0; at < values.length; at++) {
     if (values[at] < 0) negatives += counts[at];
-    if (Number.isInteger(values[at])) whole += counts[at];
-    if (values[at] === 0) zeros += counts[at];
-    else {
+    else if (values[at] === 0) zeros += counts[at];
+    if (values[at] !== 0) {
+      decimals += counts[at] * decimalsOf(Math.abs(values[at]));
       const log = Math.log(Math.abs(values[at]));
       logs += counts[at] * log;
       squares += counts[at] * log * log;
@@ -97,7 +111,7 @@ function summariseNumbers(profile: NumericProfile): NumberSummary {
   return {
     zeros,
     negatives,
-    whole,
+    decimals: rounded(decimals / sized, 2),
     logMean: rounded(logs / sized),
     logDeviation: rounded(Math.sqrt(Math.max(0, squares / sized - (logs / sized) ** 2)), 3),
     mean: rounded(mean, digits),
@@ -139,7 +153,11 @@ function summariseColumn(name: string, profile: Profile, isGrouping: boolean): C
   };
 }
 
-export function summariseWindow(rows: number, bundle: Bundle, { breakdown: all }: Aggregates): WindowSummary {
+export function summariseWindow(
+  rows: number,
+  bundle: Bundle,
+  { breakdown: all, comoments }: Aggregates,
+): WindowSummary {
   // Slices keep the columns that have since been removed from the dataset.
   const breakdown = all && { ...all, groupings: all.groupings.filter(({ column }) => bundle.has(column)) };
   const grouped = new Set(breakdown?.groupings.map(({ column }) => column));
@@ -149,5 +167,11 @@ export function summariseWindow(rows: number, bundle: Bundle, { breakdown: all }
   const exact = [...bundle.values()].filter(isValueProfile).filter((profile) => profile.exact);
   const isEven = rows % 2 === 0 && exact.every(({ counts }) => counts.every((count) => count % 2 === 0));
   const evenCounts = isEven ? Math.max(0, ...exact.map(({ counts }) => counts.length)) : 0;
-  return { rows, columns, ...(evenCounts > 0 && { evenCounts }), breakdown };
+  return {
+    rows,
+    columns,
+    ...(evenCounts > 0 && { evenCounts }),
+    ...(comoments && { correlations: correlationsOf(comoments, bundle) }),
+    breakdown,
+  };
 }

@@ -66,6 +66,7 @@ function alsoMoved(assessment: WindowAssessment, { leads }: Cause): Deviation[] 
   return leads
     .flatMap((lead) => {
       const { column, segment } = lead;
+      if (lead.partner !== undefined) return [];
       if (column === null)
         return [assessment.deviation(TABLE_ROWS), ...(segment ? assessment.across(lead, segment.column) : [])];
       const onTable = COLUMN_MEASURES.map((measure) => assessment.deviation({ measure, column, segment: null }));

@@ -6,7 +6,14 @@ import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { type CountedColumn, cellOf } from './cells.js';
 import type { RowProfile } from './row-profile.js';
-import { type SummedColumn, type SumsRequest, type SumsRow, sumsStatement, valueAlias } from './sums-query.js';
+import {
+  type SummedColumn,
+  type SumsRequest,
+  type SumsRow,
+  sharedAlias,
+  sumsStatement,
+  valueAlias,
+} from './sums-query.js';
 import type { SqlTable } from './table.js';
 
 /** A window that has rows, and whose profiles are known. */
@@ -61,8 +68,10 @@ async function countKind(
     if (position < columns.length) used.set(position, columns[position]);
     return position;
   }
+  const shared: string[] = [];
+  const once = (sql: string): string => sharedAlias(shared.includes(sql) ? shared.indexOf(sql) : shared.push(sql) - 1);
   const queries = windows.map(({ profiles, auxiliary }) =>
-    kind.sql(profiles, (name) => valueAlias(use(name)), plan.exactLimit, { ...plan, auxiliary }),
+    kind.sql(profiles, (name) => valueAlias(use(name)), plan.exactLimit, { ...plan, auxiliary, once }),
   );
   const derived = new Map<number, string>();
   for (const [name, sql] of new Map(queries.flatMap((query) => Object.entries(query?.derived ?? {})))) {
@@ -85,6 +94,7 @@ async function countKind(
     windows: windows.map(({ window }) => window),
     columns: used,
     derived,
+    shared,
     groupings,
     terms,
   });

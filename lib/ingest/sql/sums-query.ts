@@ -19,6 +19,8 @@ export interface SumsRequest {
   columns: Map<number, SummedColumn>;
   /** The SQL of other numbers to group by, at positions after those of all columns. */
   derived: Map<number, string>;
+  /** Numbers that the terms know by `sharedAlias`. */
+  shared: string[];
   /** The positions of the columns to group by, and of the windows to do so in. */
   groupings: { columns: number[]; windows: number[] }[];
   terms: string[];
@@ -33,6 +35,7 @@ export interface SumsRow {
   [text: `text_${number}`]: string;
 }
 
+export const sharedAlias = (position: number): string => `shared_${position}`;
 export const valueAlias = (position: number): string => `value_${position}`;
 
 /** A cell as `CellSql` describes it. */
@@ -53,7 +56,7 @@ function valueSql(
 /** One scan, which adds up every term in every group. It returns `SumsRow`s. */
 export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsRequest): Statement {
   const { dialect } = table.engine;
-  const { windows, columns, derived, groupings, terms } = request;
+  const { windows, columns, derived, shared, groupings, terms } = request;
   return statement(dialect, (bind) => {
     const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
     const inputs: Record<string, string> = {};
@@ -77,8 +80,10 @@ export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsReq
       kept.push(`${cast(dialect, sql, 'double')} AS ${valueAlias(at)}`);
       keys.set(at, [valueAlias(at), noKey[1]]);
     }
+    const named = shared.map((sql, at) => `${sql} AS ${sharedAlias(at)}`).join(', ');
+    const inputsOfTerms = named ? dialect.once(`SELECT cells.*, ${named} FROM ${cells} AS cells`) : cells;
     const summed = dialect.once(
-      `SELECT ${['window_no', ...kept, ...terms.map((term, at) => `${term} AS term_${at}`)].join(', ')} FROM ${cells} AS cells`,
+      `SELECT ${['window_no', ...kept, ...terms.map((term, at) => `${term} AS term_${at}`)].join(', ')} FROM ${inputsOfTerms} AS cells`,
     );
 
     const places = Array.from({ length: Math.max(...groupings.map((one) => one.columns.length)) }, (_, at) => at);

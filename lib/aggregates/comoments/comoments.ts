@@ -1,0 +1,62 @@
+import { byName } from '../breakdown/breakdown.js';
+import type { ColumnType } from '../profiles/profile.js';
+
+/** Sums of two columns' `logLevel`s over the rows that have both. All are whole numbers. */
+export interface PairSums {
+  count: number;
+  first: number;
+  second: number;
+  products: number;
+}
+
+/** How the numeric columns of a window move together. */
+export interface Comoments {
+  /** Ascending by name. */
+  columns: string[];
+  /** In the order of `pairsOf`. */
+  pairs: PairSums[];
+}
+
+/** Counting takes time, and a window takes space, by the square of this. */
+export const MOST_RELATED_COLUMNS = 20;
+
+/** Steps to a factor of e. They tell 240 from 240.5, and their products add up exactly over 100 million rows. */
+export const LEVEL_STEPS = 512;
+
+/** A signed logarithm, so that a value a million times too large counts as one about 14 deviations out. */
+export function logLevel(value: number): number {
+  const steps = Math.floor(Math.log(1 + Math.abs(value)) * LEVEL_STEPS + 0.5);
+  return value < 0 ? -steps : steps;
+}
+
+/** The columns that take part, ascending by name. The choice rests on no rows, so no batch can sway it. */
+export function relatedColumns<Column extends { name: string; type: ColumnType }>(columns: Column[]): Column[] {
+  return columns
+    .filter(({ type }) => type === 'numeric')
+    .sort(byName)
+    .slice(0, MOST_RELATED_COLUMNS);
+}
+
+/** Each item with each one before it, the earlier first. */
+export const pairsOf = <T>(items: T[]): [T, T][] =>
+  items.flatMap((second, at) => items.slice(0, at).map((first): [T, T] => [first, second]));
+
+/** Where `pairsOf` puts the items at these positions, the lower first. */
+export const pairPosition = (first: number, second: number): number => (second * (second - 1)) / 2 + first;
+
+/** Keeps the columns that every part has, so that each sum covers all the rows. */
+export function mergeComoments(parts: Comoments[]): Comoments | undefined {
+  const columns = parts[0].columns.filter((name) => parts.every((part) => part.columns.includes(name)));
+  if (columns.length < 2) return undefined;
+  const pairs = pairsOf(columns).map(() => ({ count: 0, first: 0, second: 0, products: 0 }));
+  for (const part of parts) {
+    pairsOf(columns.map((name) => part.columns.indexOf(name))).forEach(([first, second], at) => {
+      const [into, from] = [pairs[at], part.pairs[pairPosition(first, second)]];
+      into.count += from.count;
+      into.first += from.first;
+      into.second += from.second;
+      into.products += from.products;
+    });
+  }
+  return { columns, pairs };
+}

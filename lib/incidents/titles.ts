@@ -1,7 +1,8 @@
 import { countText, nameText, numberText, numbersText, percentText } from '../explain/wording.js';
 import type { Cause } from './causes/cause.js';
-import { asMean } from './causes/excess.js';
+import { asMean, changedPlaces } from './causes/excess.js';
 import type { Condition } from './incident.js';
+import { SURELY_TWICE } from './signals/duplicates.js';
 import type { WindowAssessment } from './signals/findings.js';
 import { type MeasureName, measureOf } from './signals/measures.js';
 import type { Ramp } from './signals/ramps.js';
@@ -55,13 +56,13 @@ export function rowsTitle(where: Condition[], rows: number, expected: number): s
   return `${arrived}, about ${ratioText(rows / expected)} the expected ${wholeText(expected)}`;
 }
 
-function mixTitle({ lead, counterpart }: Cause): string {
+function mixTitle({ lead, rows, counterpart }: Cause): string {
   const { column, value } = lead.segment!;
   const valueText = (text: string | null): string => (text === null ? 'blank' : nameText(text));
-  const [now, usual] = [lead.observed, lead.expected].map(measureOf(lead).natural);
+  const [now, usual] = [lead.count / rows, measureOf(lead).natural(lead.expected)];
   const other =
     counterpart === undefined ? '' : `, ${lead.error < 0 ? 'giving way to' : 'in place of'} ${valueText(counterpart)}`;
-  return `${plainText(column)} is ${valueText(value)} in ${shareText(lead.count === 0 ? 0 : now)} of rows (usually ${shareText(usual)})${other}`;
+  return `${plainText(column)} is ${valueText(value)} in ${shareText(now)} of rows (usually ${shareText(usual)})${other}`;
 }
 
 function newValuesTitle({ history }: WindowAssessment, { lead, findings }: Cause): string {
@@ -85,7 +86,7 @@ const STATISTICS: Partial<Record<MeasureName, string>> = {
   spread: 'spread',
 };
 
-function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrowedError }: Cause): string {
+function valuesTitle({ history }: WindowAssessment, { lead, leads, where, rows: count, narrowedError }: Cause): string {
   const same = leads.filter(({ measure }) => measure === lead.measure).map(({ column }) => column!);
   const others = leads.filter(({ measure }) => measure !== lead.measure).map(({ column }) => column!);
   const also = others.length > 0 ? `, and ${columnsText(others)} changed too` : '';
@@ -96,6 +97,8 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
   const now = mean === undefined ? natural(lead.observed) : unit === 'share' ? Math.min(1, mean) : natural(mean);
   const [nowText, usualText] = unit === 'share' ? [now, usual].map(shareText) : numbersText(now, usual);
 
+  if (leads.length === 2 && changedPlaces(leads[0], leads[1]))
+    return `${columnsText(same)} seem to have changed places${rows} (${plainText(same[0])} is typically ${nowText}, not ${usualText})`;
   if (lead.measure === 'typical_value') {
     const size = `${same.length > 1 ? 'their' : 'its'} usual size`;
     const example = same.length > 1 ? `${plainText(lead.column!)} is ` : '';
@@ -117,6 +120,8 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, narrow
     negative_share: 'negative',
   };
   const state = states[lead.measure];
+  if (state && narrowedError !== undefined)
+    return `${subject} ${state} in about ${countText(now * count, 'row')}${rows}${also}`;
   if (state) return `${subject} ${state} in ${nowText} of rows${rows} (usually ${usualText})${also}`;
   const value = same.length > 1 ? 'one value' : numbers ? numberText(Number(top), 6) : nameText(top);
   return `${subject} ${value} in ${nowText} of rows (usually no value fills more than ${usualText})${also}`;
@@ -134,6 +139,8 @@ function relationTitle({ columns: [column], leads }: Cause): string {
 /** One plain sentence with the size of the change and its rows. */
 export function titleOf(assessment: WindowAssessment, cause: Cause): string {
   const { lead, where, rows, topic } = cause;
+  if (topic === 'rows' && !lead.segment && lead.error > 0 && assessment.history.current.view.evenCounts >= SURELY_TWICE)
+    return `Every row arrived twice: ${wholeText(rows)} rows, where about ${wholeText(Math.exp(lead.expected))} were expected`;
   if (topic === 'rows')
     return rowsTitle(where, rows, lead.segment ? assessment.expectedRows(lead) : Math.exp(lead.expected));
   if (topic === 'relation') return relationTitle(cause);

@@ -1,5 +1,6 @@
 import type { Condition, IncidentKind } from '../incident.js';
 import type { Deviation } from '../signals/deviation.js';
+import { isGross } from './excess.js';
 
 /** What changed in one window, and in which rows. */
 export interface Cause {
@@ -34,6 +35,16 @@ export const SEGMENT_ADVANTAGE = 1.15;
 
 export const strengthOf = ({ findings }: Pick<Cause, 'findings'>): number =>
   Math.max(...findings.map(({ strength }) => strength));
+
+/** An error of this many standard deviations has never had a like, however near it is to its floor. */
+const UNHEARD_OF = 10;
+
+/** Whether a cause is slight enough to be taken for the consequence of another. */
+export function isWeak(cause: Cause): boolean {
+  const { kind, lead } = cause;
+  const isUnheardOf = !lead.segment && Math.abs(lead.error) > UNHEARD_OF * lead.scale;
+  return kind !== 'volume' && strengthOf(cause) < STRONG && !isGross(lead) && !isUnheardOf;
+}
 
 export function causeOf(
   fields: Pick<Cause, 'kind' | 'topic' | 'columns' | 'where' | 'rows' | 'lead'> & Partial<Cause>,

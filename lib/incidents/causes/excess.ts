@@ -17,6 +17,12 @@ export const changeOf = (one: Deviation): number => asMean(one, one.observed) - 
 /** So large that no shift in the mix of rows accounts for it: it would be told even without history. */
 export const isGross = (one: Deviation): boolean => isAdditive(one) && Math.abs(one.error) > criteriaOf(one).coldStart;
 
+/** Whether each of two columns has the size that was expected of the other. */
+export function changedPlaces(a: Deviation, b: Deviation): boolean {
+  const isSized = a.measure === 'typical_value' && b.measure === a.measure;
+  return isSized && Math.abs(a.observed - b.expected) < b.margin && Math.abs(b.observed - a.expected) < a.margin;
+}
+
 /** The cells, or the sum of logarithms, beyond those expected. */
 export const excessOf = (one: Deviation): number => one.count * changeOf(one);
 

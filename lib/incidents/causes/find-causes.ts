@@ -3,7 +3,7 @@ import type { WindowAssessment } from '../signals/findings.js';
 import { measureOf } from '../signals/measures.js';
 import { whereKey } from '../signals/signal.js';
 import { type Cause, STRONG, VERY_STRONG, absorb, strengthOf } from './cause.js';
-import { changeOf, isGross, excessOf, excessWithin, isAdditive } from './excess.js';
+import { changeOf, changedPlaces, isGross, excessOf, excessWithin, isAdditive } from './excess.js';
 import { pairOf, relationCauses } from './relations.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
@@ -50,6 +50,7 @@ function isSameFault(first: Cause, other: Cause): boolean {
     return first.topic === 'missing' && other.topic === 'values' && strengthOf(other) < VERY_STRONG;
   }
   if (whereKey(first.where) !== whereKey(other.where)) return false;
+  if (changedPlaces(first.lead, other.lead)) return true;
   const ratio = changeOf(other.lead) / changeOf(first.lead);
   const similar = first.lead.measure === other.lead.measure && ratio > 1 / SIMILAR_STEP && ratio < SIMILAR_STEP;
   return first.where.length > 0 ? strengthOf(other) >= STRONG || similar : similar;

@@ -68,6 +68,13 @@ function mixCause({ share }: SegmentCounts, rows: number, counterpart?: string |
   return causeOf({ kind: 'values', topic: 'mix', columns, where: [], rows, lead: share, counterpart });
 }
 
+function mostMoved(best: SegmentCounts, segments: SegmentCounts[]): SegmentCounts {
+  const moved = ({ observed, expected }: Counts): number => Math.abs(observed - expected);
+  return segments
+    .filter(({ share }) => share.segment!.column === best.share.segment!.column)
+    .reduce((most, one) => (moved(one) > moved(most) ? one : most));
+}
+
 /** The segments of `best`'s column that changed, each against the rows that did not. */
 function changedWith(best: SegmentCounts, segments: SegmentCounts[], table: Counts): SegmentCounts[] {
   const changed = [best];
@@ -111,7 +118,12 @@ export function volumeCauses(assessment: WindowAssessment, findings: Deviation[]
     const isMix = counterpart !== undefined || changed.length > MOST_SEGMENTS;
     const apart = changed.filter((one) => one === best || one.share.strength >= STRONG);
     const leftOver = whole && Math.abs(logRatio(isMix ? table : without(table, changed))) > total.margin;
-    causes = [...(isMix ? [mixCause(best, rows, counterpart)] : apart.map(segmentCause)), ...(leftOver ? [whole] : [])];
+    causes = [
+      ...(isMix
+        ? [mixCause(counterpart === undefined ? mostMoved(best, segments) : best, rows, counterpart)]
+        : apart.map(segmentCause)),
+      ...(leftOver ? [whole] : []),
+    ];
   } else return [];
   absorb(
     causes[0],

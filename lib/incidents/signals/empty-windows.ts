@@ -3,8 +3,8 @@ import { TABLE_ROWS } from './signal.js';
 
 /** Chance leaves a window that expects this many rows empty less than once in 20,000 times. */
 const SURELY_FILLED_ROWS = 10;
-/** A smaller table counts as reliable once this many windows in a row have had rows. */
-const RELIABLE_WINDOWS = 14;
+/** A smaller table counts as reliable after this many windows whose counts vary by less than this share of what chance gives. */
+const RELIABLE = { windows: 7, variance: 0.3 };
 /** A feed that comes and goes has had this many gaps lately, making up this share of its windows. */
 const IRREGULAR = { gaps: 4, share: 0.25 };
 
@@ -37,7 +37,11 @@ export function rowsMissed(history: SignalHistory): number | undefined {
   if (current.quiet || isUsuallyEmpty(history) || isIrregular(history)) return undefined;
   if (now === 0) return NaN;
   const expected = Math.exp(history.forecasterOf(TABLE_ROWS).forecast(now)?.expected ?? NaN);
-  const recent = windows.slice(-1 - memory.errors, -1);
-  const reliable = recent.length >= RELIABLE_WINDOWS && recent.every(({ view, quiet }) => view.rows > 0 || quiet);
+  const counts = windows.slice(-1 - memory.errors, -1).flatMap(({ view }) => view.rows || []);
+  const squares = counts.reduce((sum, rows) => sum + (rows - expected) ** 2, 0);
+  // Counts of mostly 1 also come from rare events, which leave many windows empty.
+  const isFull = counts.length >= (1 - IRREGULAR.share / 2) * Math.min(now, memory.errors);
+  const reliable =
+    isFull && counts.length >= RELIABLE.windows && squares < RELIABLE.variance * expected * counts.length;
   return expected >= SURELY_FILLED_ROWS || reliable ? expected : undefined;
 }

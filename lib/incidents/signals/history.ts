@@ -89,6 +89,8 @@ export class SignalHistory {
 
   flag(key: string): void {
     this.current.flagged.add(key);
+    // A new level includes the window in which it was adopted.
+    if (this.current.shifts.some((shift) => shift.key === key)) return;
     const series = this.forecasters.peek(key)?.series;
     if (series?.flagged.length === this.windows.length) series.flagged[this.now] = true;
   }

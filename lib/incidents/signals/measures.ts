@@ -191,8 +191,8 @@ export const MEASURES = {
     observe({ columns, summary: { correlations } }, { column, partner }) {
       const [first, second] = [column!, partner!].map((name) => correlations?.columns.indexOf(name) ?? -1);
       const value = first >= 0 && second >= 0 ? correlations!.pairs[pairPosition(first, second)] : null;
-      if (value === null) return undefined;
-      const count = Math.min(columns.get(column!)!.count, columns.get(partner!)!.count);
+      const count = Math.min(columns.get(column!)?.count ?? 0, columns.get(partner!)?.count ?? 0);
+      if (value === null || count === 0) return undefined;
       const { inflations } = correlations!;
       return { value: value / 100, noise: (inflations[first] * inflations[second]) / Math.sqrt(count), count };
     },

@@ -1,7 +1,7 @@
 import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import type { WindowUnit } from '../../windows/calendar.js';
-import { type Cause, STRONG, absorb, strengthOf } from '../causes/cause.js';
-import { isAdditive, isGross } from '../causes/excess.js';
+import { type Cause, STRONG, absorb, isWeak } from '../causes/cause.js';
+import { isAdditive } from '../causes/excess.js';
 import { findCauses } from '../causes/find-causes.js';
 import { covers, isSameSubject } from '../episode.js';
 import { chartPoint, reportOf } from '../evidence.js';
@@ -13,8 +13,11 @@ import { TABLE_ROWS, signalOf } from '../signals/signal.js';
 import { type OpenIncident, type Opening, type Tracker, extendChart } from './tracker.js';
 
 interface BreakState {
-  /** The key of each column's lead, with its error and margin when the incident opened. */
-  leads: { key: string; error: number; margin: number }[];
+  /**
+   * The key of each column's lead, with its error and margin when the incident opened, and the error that an earlier
+   * incident had already given it.
+   */
+  leads: { key: string; error: number; margin: number; earlier: number }[];
   /** The keys of all the findings that it has accounted for. */
   signals: string[];
   /** The windows in which it was seen, and those since it opened. */
@@ -23,6 +26,8 @@ interface BreakState {
 }
 
 type Break = OpenIncident<BreakState>;
+
+const isBreak = (incident: OpenIncident): incident is Break => incident.tracker === 'breaks';
 
 /** A level that has held for this many windows is the new normal: long enough for someone to have mended it. */
 export const NEW_NORMAL_WINDOWS: Record<WindowUnit, number> = { hour: 72, day: 14, week: 4, month: 3 };
@@ -42,7 +47,10 @@ function standingOf(assessment: WindowAssessment, lead: BreakState['leads'][numb
   if (!now) return 'unknown';
   const size = now.measure === 'row_share' ? Math.max(now.count, assessment.expectedRows(now)) : now.count;
   if (size < LEAST_CELLS && now.measure !== 'rows') return 'unknown';
-  if (Math.sign(lead.error) * now.error > Math.min(NEAR * now.margin, Math.max(now.floor, Math.abs(lead.error) / 2)))
+  if (
+    Math.sign(lead.error) * (now.error - lead.earlier) >
+    Math.min(NEAR * now.margin, Math.max(now.floor, Math.abs(lead.error) / 2))
+  )
     return 'seen';
   return now.margin > Math.max(TOO_NOISY * lead.margin, Math.abs(lead.error)) ? 'unknown' : 'recovered';
 }
@@ -76,10 +84,21 @@ function alsoMoved(assessment: WindowAssessment, { leads }: Cause): Deviation[] 
     .filter((one): one is Deviation => !!one && Math.abs(one.error) > MOVED_DEVIATIONS * one.scale);
 }
 
-function openingOf(assessment: WindowAssessment, cause: Cause): Opening<BreakState> {
+function earlierError({ history }: WindowAssessment, lead: Deviation, known: Break[]): number {
+  if (!known.some(({ state }) => state.signals.includes(lead.key))) return 0;
+  const error = history.forecasterOf(lead).errorOf(lead.forecast.rule, history.now - 1);
+  return error / lead.error > 0 && error / lead.error < NEAR ? error : 0;
+}
+
+function openingOf(assessment: WindowAssessment, cause: Cause, known: Break[]): Opening<BreakState> {
   const { kind, topic, leads, findings } = cause;
   const state = {
-    leads: leads.map(({ key, error, margin }) => ({ key, error, margin })),
+    leads: leads.map((lead) => ({
+      key: lead.key,
+      error: lead.error,
+      margin: lead.margin,
+      earlier: earlierError(assessment, lead, known),
+    })),
     signals: [...new Set([...leads, ...findings, ...alsoMoved(assessment, cause)].map(({ key }) => key))],
     seen: 1,
     age: 1,
@@ -107,7 +126,7 @@ export const breaks: Tracker<BreakState> = {
   open({ assessment, open }) {
     const { history } = assessment;
     if (history.current.view.rows === 0) return [];
-    const known = open.filter((one): one is Break => one.tracker === 'breaks');
+    const known = open.filter(isBreak);
     // A signal whose new level was adopted in this very window was measured against the old one.
     const adopted = new Set(history.current.shifts.map(({ key }) => key));
     const findings = assessment.findings().filter(({ key }) => !adopted.has(key));
@@ -115,7 +134,7 @@ export const breaks: Tracker<BreakState> = {
     for (const cause of findCauses(assessment, findings)) {
       const incident =
         known.find(({ episode }) => isSameSubject(episode, cause)) ?? known.find((one) => tells(one, cause));
-      const weak = cause.kind !== 'volume' && strengthOf(cause) < STRONG && !isGross(cause.lead);
+      const weak = isWeak(cause);
       if (incident) {
         const { state, episode } = incident;
         state.signals = [...new Set([...state.signals, ...cause.findings.map(({ key }) => key)])];
@@ -124,15 +143,17 @@ export const breaks: Tracker<BreakState> = {
       } else if (weak && fresh.length > 0) absorb(fresh[0], cause.findings);
       else if (!(weak && history.current.quiet)) fresh.push(cause);
     }
-    const openings = fresh.map((cause) => openingOf(assessment, cause));
+    const openings = fresh.map((cause) => openingOf(assessment, cause, known));
     for (const key of [...findings.map(({ key }) => key), ...openings.flatMap(({ state }) => state.signals)])
       history.flag(key);
     return openings;
   },
 
-  adopt({ episode, state }, { assessment: { history } }, upTo) {
+  adopt({ episode, state }, { assessment: { history }, open }, upTo) {
     const since = episode.window.start;
-    for (const key of state.signals) {
+    // A signal that leads another incident is that one's to adopt.
+    const led = open.filter(isBreak).flatMap((other) => other.state.leads.map(({ key }) => key));
+    for (const key of state.signals.filter((own) => !led.includes(own))) {
       const forecaster = history.forecasterOf(signalOf(key));
       const rule = forecaster.forecast(upTo)?.rule ?? 0;
       const errors: number[] = [];

@@ -39,7 +39,7 @@ export interface Config {
   logLevel: LogLevel;
   workerConcurrency: number;
   /** An absent number of days means for ever. */
-  retention: { profileDays?: number; resultDays?: number; logDays: number };
+  retention: { batchDays?: number; profileDays?: number; resultDays?: number; logDays: number };
 }
 
 type MadeAtStart = 'databaseUrl' | 'apiKey' | 'secretKey';
@@ -177,6 +177,7 @@ export function readSettings(env: Environment): Settings {
     logLevel: read('DRIFTLINE_LOG_LEVEL', logLevel) ?? 'info',
     workerConcurrency: read('DRIFTLINE_WORKER_CONCURRENCY', wholeNumber(1, 64)) ?? 4,
     retention: {
+      batchDays: read('DRIFTLINE_RETAIN_BATCH_DAYS', days),
       profileDays: read('DRIFTLINE_RETAIN_PROFILE_DAYS', days),
       resultDays: read('DRIFTLINE_RETAIN_RESULT_DAYS', days),
       logDays: read('DRIFTLINE_RETAIN_LOG_DAYS', days) ?? 90,

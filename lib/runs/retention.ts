@@ -5,6 +5,7 @@ import { baselineRules, fixedSpan, lookback } from '../datasets/baseline-span.js
 import { type Dataset, asDataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import { expirePredictions } from '../models/expiry.js';
+import { compactBatches } from '../ingest/batches/compaction.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import { LOCK_SLICES, tryLockResults } from '../platform/locks.js';
@@ -83,7 +84,8 @@ export async function applyRetention(context: Context, signal?: AbortSignal): Pr
   const { prisma } = context.db;
   await pruneLogs(context);
   await expirePredictions(context, signal);
-  const { profileDays, resultDays } = context.config.retention;
+  const { batchDays, profileDays, resultDays } = context.config.retention;
+  if (batchDays !== undefined) await compactBatches(context, batchDays, signal);
   if (profileDays === undefined && resultDays === undefined) return;
   for (const { id } of await prisma.dataset.findMany({ select: { id: true } })) {
     signal?.throwIfAborted();

@@ -4,6 +4,7 @@ import { iso } from '../../platform/clock.js';
 import type { Context } from '../../platform/context.js';
 import { transact } from '../../platform/database.js';
 import { UserError } from '../../platform/errors.js';
+import { LOCK_SLICES } from '../../platform/locks.js';
 import { type Page, type PageRequest, pageOf, readCursor, seqPosition } from '../../platform/paging.js';
 import { batchReportSchema } from '../counts.js';
 import { requestRollups } from './rollups.js';
@@ -17,6 +18,10 @@ export const batchSchema = batchReportSchema.extend({
   at: z.string().nullable().describe('The time given for rows without one.'),
   origin: z.string().nullable().describe('The file or window that a pull source read.'),
   createdAt: z.string(),
+  compacted: z
+    .boolean()
+    .optional()
+    .describe('Its rows were merged with those of other batches, and cannot be taken back.'),
 });
 
 export type Batch = z.infer<typeof batchSchema>;
@@ -55,12 +60,26 @@ export async function listBatches(
 }
 
 export async function deleteBatch(context: Pick<Context, 'db' | 'queue'>, dataset: Dataset, id: string): Promise<void> {
-  if (!(await context.db.prisma.batch.count({ where: { id, datasetId: dataset.id } }))) {
-    throw new UserError(
-      `Dataset "${dataset.name}" has no batch ${id}. GET /v1/datasets/${dataset.name}/batches lists them.`,
-      404,
+  const windows = await transact(context.db.pool, async (client) => {
+    // Taken before the batch is looked at, or it could be compacted in between.
+    await client.query(LOCK_SLICES, [dataset.id]);
+    const { rows } = await client.query<{ report: Pick<Batch, 'compacted'> }>(
+      'SELECT report FROM batches WHERE id = $1 AND "datasetId" = $2',
+      [id, dataset.id],
     );
-  }
-  const windows = await transact(context.db.pool, (client) => removeBatches(client, dataset.id, [id]));
+    if (rows.length === 0) {
+      throw new UserError(
+        `Dataset "${dataset.name}" has no batch ${id}. GET /v1/datasets/${dataset.name}/batches lists them.`,
+        404,
+      );
+    }
+    if (rows[0].report.compacted) {
+      throw new UserError(
+        `Batch ${id} cannot be taken back: its rows were merged with others after DRIFTLINE_RETAIN_BATCH_DAYS.`,
+        409,
+      );
+    }
+    return removeBatches(client, dataset.id, [id]);
+  });
   await requestRollups(context, dataset.id, windows, 1);
 }

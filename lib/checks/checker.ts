@@ -10,7 +10,8 @@ import { type SegmentProfiles, type SliceReader, profileStore } from './profile-
 import type { Measurement } from '../metrics/measurement.js';
 import type { Verdict } from '../detectors/verdict.js';
 import { type Series, type SeriesVerdicts, segmentKey, seriesKey } from './series.js';
-import { type Sides, scoreSides } from './sides.js';
+import { AHEAD_WEIGHT, type Scoring, scorer } from './scorer.js';
+import type { Sides } from './sides.js';
 import type { ThresholdPolicy } from '../detectors/policy.js';
 import { type FilledWindow, positionOf } from '../windows/timeline.js';
 
@@ -69,12 +70,21 @@ function policiesOf(definition: Definition): Map<string | null, ThresholdPolicy>
   ]);
 }
 
-/** `windows` are all that have rows, in time order. */
+/** A window whose series have been paired with their baselines and handed over for scoring. */
+interface Started {
+  series: Series[];
+  warnings: string[];
+  reads: Span[];
+  scoring: Scoring;
+}
+
+/** `windows` are all that have rows, in time order. The `upcoming` ones will be scored, so their scoring starts early. */
 export function windowChecker(
   definition: Definition,
   windows: FilledWindow[],
   read: SliceReader,
   limits: Limits,
+  upcoming: FilledWindow[] = [],
 ): WindowChecker {
   const load = profileStore(read, definition);
   const pair = pairer(definition, windows, load);
@@ -130,19 +140,37 @@ export function windowChecker(
     };
   }
 
+  const startScoring = scorer(definition.minRows);
+  const waiting = upcoming.filter(({ rows }) => rows > 0).reverse();
+  const started = new Map<number, Started>();
+
+  async function start(window: FilledWindow): Promise<Started> {
+    const { series, warnings } = await seriesIn(window);
+    const { sides, reads } = await pair(window, series);
+    return { series, warnings, reads, scoring: startScoring(sides) };
+  }
+
+  async function startLater(current: FilledWindow): Promise<void> {
+    let weight = [...started.values()].reduce((sum, { scoring }) => sum + scoring.weight, 0);
+    for (let next; weight < AHEAD_WEIGHT && (next = waiting.pop());) {
+      if (next.start <= current.start) continue;
+      const early = await start(next);
+      started.set(next.start, early);
+      weight += early.scoring.weight;
+    }
+  }
+
   return {
     recall,
 
     async score(window) {
-      const { series, warnings } = await seriesIn(window);
-      const { sides, reads } = await pair(window, series);
-      // The database fetches the next window while this one is scored. If that fails, it fails again in its turn.
-      const next = windowAt(window.end);
-      if (next) load(next).catch(() => {});
+      const { series, warnings, reads, scoring } = started.get(window.start) ?? (await start(window));
+      started.delete(window.start);
+      await startLater(window);
       const scored: JudgedSeries[] = [];
       for (const [index, one] of series.entries()) {
         await giveWay();
-        scored.push(...judged(one, scoreSides(sides[index], definition.minRows), window));
+        scored.push(...judged(one, await scoring.of(index), window));
       }
       recall(scored, window.start);
       return { window, series: scored, reads, warnings };

@@ -78,7 +78,7 @@ export async function checkDataset(
   const due = new Set(windows.filter((window) => inScope(window) && isDue(window, fingerprint)));
   const [first] = due;
   const unchanged = (alert: Revision['alert']): Revision => ({ alert, before: alert, news: false });
-  const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits);
+  const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits, [...due]);
   const outline = {
     filled: filled.map((window) => ({ ...window, checked: window.check !== null || due.has(window) })),
     firstChange: due.size > 0 ? first.start : Infinity,

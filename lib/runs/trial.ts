@@ -28,10 +28,11 @@ export interface Trial {
 /** What a first run over these windows would find. Nothing is stored, and nobody is told. */
 export async function runTrial(trial: Trial): Promise<{ alerts: Episode[]; incidents: FoundIncident[] }> {
   const { definition, filled, coverage } = trial;
-  const checker = windowChecker(definition, filled, trial.read, trial.limits);
+  const upcoming = filled.filter(({ checked }) => checked);
+  const checker = windowChecker(definition, filled, trial.read, trial.limits, upcoming);
   const alerts = tracker(checker, definition.minRows, []);
   const summaries = new Map<number, Uint8Array | undefined>();
-  for (const window of filled.filter(({ checked }) => checked)) {
+  for (const window of upcoming) {
     const judged = await checker.score(window);
     summaries.set(window.start, await summaryOf(checker, window));
     await alerts.observe(judged);

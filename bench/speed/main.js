@@ -7,15 +7,21 @@ import { PEERS } from './peers.js';
 import { duration, speedReport, writeFigures } from './report.js';
 import { sizingReport } from './sizing.js';
 import { secondsOf } from './timing.js';
+import { compaction } from './workloads/compaction.js';
 import { unitCosts } from './workloads/costs.js';
+import { counting } from './workloads/counting.js';
 import { hundredMillionRows, tenMillionRows } from './workloads/distinct.js';
 import { fitting } from './workloads/fit.js';
+import { fleetOfDatasets } from './workloads/fleet.js';
 import { flightsUpload } from './workloads/flights.js';
+import { tenTimesTheRows, wideTable } from './workloads/growth.js';
 import { historyPages } from './workloads/history.js';
 import { householdUpload } from './workloads/household.js';
 import { latency } from './workloads/latency.js';
 import { liveLogging } from './workloads/live.js';
+import { newHour } from './workloads/new-hour.js';
 import { newWeek } from './workloads/new-week.js';
+import { ownSize } from './workloads/own-size.js';
 
 /**
  * `prepare` makes a workload's files and `measure` times it. It may name the `peers` that it uses, a workload that it
@@ -31,8 +37,17 @@ const WORKLOADS = {
   G: fitting,
   H: latency,
   I: flightsUpload,
+  J: ownSize,
+  K: counting,
+  L: tenTimesTheRows,
+  M: wideTable,
+  N: newHour,
+  O: fleetOfDatasets,
+  P: compaction,
   S: unitCosts,
 };
+
+const TIMED = Object.keys(WORKLOADS).filter((letter) => letter !== 'S');
 
 function parser(parse, isValid, expected) {
   return (text) => {
@@ -50,7 +65,7 @@ const share = parser(Number, (number) => number > 0 && number <= 1, 'a number ab
 const count = parser(Number, (number) => Number.isInteger(number) && number > 0 && number <= 50, '1 to 50');
 
 const command = new Command('npm run bench --')
-  .argument('[workloads...]', 'letters from A to I (docs/performance.md), or S (docs/scaling.md); default: A to I')
+  .argument('[workloads...]', 'letters from A to P (bench/speed/README.md), or S (docs/scaling.md); default: A to P')
   .option('--peers <names>', 'the peers to time, or "none"', peerList, Object.keys(PEERS))
   .option('--scale <share>', 'a share of the full size', share, 1)
   .option('--runs <count>', 'how often to repeat each timing', count)
@@ -60,7 +75,7 @@ const command = new Command('npm run bench --')
   .parse();
 
 function chooseWorkloads(words) {
-  const asked = [...(words.join('').toUpperCase().replaceAll(',', '') || 'ABCDEFGHI')];
+  const asked = [...(words.join('').toUpperCase().replaceAll(',', '') || TIMED.join(''))];
   const unknown = asked.find((letter) => !(letter in WORKLOADS));
   if (unknown) command.error(`There is no workload ${unknown}. Choose from ${Object.keys(WORKLOADS).join(' ')}.`);
   const needed = asked.flatMap((letter) => [letter, WORKLOADS[letter].after]);
@@ -76,7 +91,7 @@ function checkFitForDocs(workloads, { scale, peers, profile }) {
   const timed = workloads.filter(([letter]) => letter !== 'S').length;
   const whole = timed === Object.keys(WORKLOADS).length - 1 && peers.length === Object.keys(PEERS).length;
   if (scale === 1 && !profile && (whole || timed === 0)) return;
-  command.error('--docs needs the full size, no profile, and either S alone or all of A to I with all peers.');
+  command.error('--docs needs the full size, no profile, and either S alone or all of A to P with all peers.');
 }
 
 async function prepareAll(workloads, options) {

@@ -14,10 +14,9 @@ export const PEERS = {
 
 const script = fileURLToPath(new URL('peers/serve.py', import.meta.url));
 
-export function startBareScan() {
-  return startProgram('The bare scan', process.execPath, [
-    fileURLToPath(new URL('peers/bare-scan.js', import.meta.url)),
-  ]);
+/** Starts a program of peers/ that answers lines of JSON. */
+export function startScript(name) {
+  return startProgram(name, process.execPath, [fileURLToPath(new URL(`peers/${name}.js`, import.meta.url))]);
 }
 
 function startPeer(peer, module) {
@@ -30,7 +29,7 @@ function startPeer(peer, module) {
 
 /**
  * Times a module of peers/ on a file, after a small one has warmed it up. Given `pairs`, it reads the whole file but
- * compares only that many pairs of weeks, and the time of the comparisons is scaled up to all of them.
+ * compares only that many pairs of windows, and the time of the comparisons is scaled up to all of them.
  */
 export function timePeer({ label, peer, module, pairs, runs }, { path, warmUpPath }, options) {
   return during(startPeer(peer, module), async (program) => {
@@ -43,7 +42,7 @@ export function timePeer({ label, peer, module, pairs, runs }, { path, warmUpPat
       cpu.push(program.cpuSeconds() - before);
     }
     const [{ allPairs, timedPairs, scores, versions }] = answers;
-    const part = timedPairs < allPairs ? `${timedPairs} of ${allPairs} pairs of weeks` : undefined;
+    const part = timedPairs < allPairs ? `${timedPairs} of ${allPairs} pairs of windows` : undefined;
     const seconds = answers.map(({ reading, comparing }) => reading + (comparing * allPairs) / timedPairs);
     const usage = { cpuSeconds: part ? NaN : median(cpu), peakBytes: program.peakBytes() };
     return { timing: { label, seconds, part, versions, ...usage }, scores };

@@ -1,7 +1,7 @@
 // A real `driftline serve`, on a new data folder with its embedded, durable PostgreSQL.
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { clusterUrl } from '../../dist/lib/platform/embedded/cluster.js';
@@ -14,7 +14,7 @@ import { startProgram } from './program.js';
 
 const RUN_PATIENCE_MS = 900_000;
 
-function datasetCalls({ call }) {
+export function datasetCalls({ call }) {
   let registered = 0;
   return {
     /** Resolves with its name. It is paused, so that no scheduled run takes work from a timed one. */
@@ -40,6 +40,12 @@ function datasetCalls({ call }) {
       return run;
     },
 
+    /** Registers a dataset, and returns it with the work that is timed. */
+    async job(definition, path) {
+      const name = await this.register(definition);
+      return { name, work: () => this.upload(name, path).then(() => this.run(name)) };
+    },
+
     /** Every item of one of a dataset's lists. */
     async list(name, what, filter = {}) {
       const items = [];
@@ -54,27 +60,33 @@ function datasetCalls({ call }) {
   };
 }
 
-async function queryOnce(url, sql) {
+export async function queryOnce(url, sql) {
   const client = new pg.Client(url);
   await client.connect();
   const { rows } = await client.query(sql).finally(() => client.end());
   return rows;
 }
 
-/** With `profile`, each thread leaves a CPU profile in that folder. */
-export async function startService({ profile }) {
+/** With `profile`, each thread leaves a CPU profile in that folder. Each loads the module `preload` first. */
+export function startDriftline(command, settings, { profile, preload }) {
+  const flags = [
+    ...(profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`] : []),
+    ...(preload ? ['--import', preload] : []),
+  ];
+  const args = [...flags, join(packageRoot, 'dist/apps/cli/main.js'), command];
+  const env = { PATH: process.env.PATH, PORT: '0', ...settings };
+  return startProgram(`driftline ${command}`, process.execPath, args, { env, cwd: dirname(env.DRIFTLINE_DATA_DIR) });
+}
+
+export async function startService(options) {
   const home = mkdtempSync(join(cacheFolder(), 'service-'));
   const key = randomUUID();
   const env = {
-    PATH: process.env.PATH,
-    PORT: '0',
     DRIFTLINE_API_KEY: key,
     DRIFTLINE_DATA_DIR: join(home, 'data'),
     DRIFTLINE_FILE_ROOTS: cacheFolder(),
   };
-  const flags = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`] : [];
-  const args = [...flags, join(packageRoot, 'dist/apps/cli/main.js'), 'serve'];
-  const program = startProgram('driftline serve', process.execPath, args, { env, cwd: home });
+  const program = startDriftline('serve', env, options);
   const [, address] = await program.prints(/running at (\S+)/);
   const client = connect(address, key);
   const cluster = clusterFolder(env.DRIFTLINE_DATA_DIR);
@@ -85,6 +97,13 @@ export async function startService({ profile }) {
     ...datasetCalls(client),
     databaseUrl,
     sql: (text) => queryOnce(databaseUrl, text),
+    /** The size of a dataset's rows in these tables, without indexes. */
+    async storedBytes(name, tables) {
+      const rows = tables.map((table) => `SELECT "datasetId", pg_column_size(${table}.*) AS size FROM ${table}`);
+      const own = `(SELECT id FROM datasets WHERE name = '${name}')`;
+      const sql = `SELECT sum(size)::float8 AS bytes FROM (${rows.join(' UNION ALL ')}) rows WHERE "datasetId" = ${own}`;
+      return (await queryOnce(databaseUrl, sql))[0].bytes;
+    },
     async stop() {
       client.close();
       await program.stop();

@@ -1,30 +1,33 @@
 // CPU time and peak memory of a process and its descendants. They come from /proc, and are NaN where there is none.
-import { readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
 
 const KIB = 1024;
 const TICKS_A_SECOND = 100;
 const SAMPLE_MS = 200;
-const measurable = process.platform === 'linux';
+const measurable = existsSync(`/proc/self/task/${process.pid}/children`);
 
-/** Empty for a process that has just ended. */
-function procFile(pid, name) {
+/** A process may have just ended. */
+function attempt(read, otherwise) {
   try {
-    return readFileSync(`/proc/${pid}/${name}`, 'utf8');
+    return read();
   } catch {
-    return '';
+    return otherwise;
   }
 }
+
+const procFile = (pid, name) => attempt(() => readFileSync(`/proc/${pid}/${name}`, 'utf8'), '');
 
 /** The fields of `stat` after the command's name, which may hold spaces. */
 const statOf = (pid) => procFile(pid, 'stat').split(') ').at(-1).split(' ').map(Number);
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
-function descendantsOf(root) {
-  const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
-  const parents = new Map(pids.map((pid) => [pid, statOf(pid)[1]]));
-  const below = (parent) => pids.filter((pid) => parents.get(pid) === parent).flatMap((pid) => [pid, ...below(pid)]);
-  return below(root);
+/** Those that its threads started. Reading all of /proc for them would hold up the benchmark's own requests. */
+function childrenOf(pid) {
+  const tasks = attempt(() => readdirSync(`/proc/${pid}/task`), []);
+  return tasks.flatMap((task) => procFile(pid, `task/${task}/children`).match(/\d+/g) ?? []);
 }
+
+const descendantsOf = (root) => childrenOf(root).flatMap((pid) => [pid, ...descendantsOf(pid)]);
 
 function memoryOf(pid) {
   const status = procFile(pid, 'status');

@@ -24,3 +24,11 @@ def read_weeks(path: str) -> tuple[list[date], Weeks]:
     grouper = pd.Grouper(key="time", freq="W-MON", closed="left", label="left")
     weeks = {monday.date(): rows.drop(columns="time") for monday, rows in read_frame(path).groupby(grouper)}
     return list(weeks), weeks
+
+
+def read_days(path: str) -> tuple[list[date], Weeks]:
+    """Every column of the flights, by day."""
+    frame = pd.read_csv(path, engine="pyarrow")
+    starts = frame.pop("ts").dt.floor("D")
+    days = {start.date(): rows for start, rows in frame.groupby(starts)}
+    return list(days), days

@@ -4,25 +4,18 @@ from datetime import date
 
 import pandas as pd
 from scipy import stats
-from weeks import Scores
+from weeks import Scores, Weeks, read_days
 
 PACKAGES = ["pandas", "scipy", "numpy", "pyarrow"]
 
-Days = dict[date, pd.DataFrame]
-
-
-def read(path: str) -> tuple[list[date], Days]:
-    frame = pd.read_csv(path, engine="pyarrow")
-    starts = frame.pop("ts").dt.floor("D")
-    days = {start.date(): rows for start, rows in frame.groupby(starts)}
-    return list(days), days
+read = read_days
 
 
 def kl(before: pd.Series, now: pd.Series) -> float:
     return stats.entropy(*(side.to_numpy(float) for side in before.align(now, fill_value=0.0001)))
 
 
-def compare(starts: list[date], days: Days) -> Scores:
+def compare(starts: list[date], days: Weeks) -> Scores:
     for column in days[starts[0]]:
         before = days[starts[0]][column].dropna()
         counts_before = before.value_counts().astype(float)

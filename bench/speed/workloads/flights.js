@@ -1,117 +1,94 @@
 import assert from 'node:assert/strict';
-import { agree, expectRows } from '../agreement.js';
-import { duckdb, flights, flightsProblem, quoted } from '../data.js';
-import { startBareScan, timePeer } from '../peers.js';
+import { availableParallelism } from 'node:os';
+import { agree, expectRows, scored } from '../agreement.js';
+import { flightsProblem } from '../data.js';
+import { startScript, timePeer } from '../peers.js';
 import { during } from '../program.js';
 import { startService } from '../service.js';
-import { fasterThan, ratio } from '../targets.js';
-import { ratioOf, stopwatch } from '../timing.js';
+import { FLIGHT_FORMS, flightsTable } from '../tables.js';
+import { fasterThan, joined, ratio } from '../targets.js';
+import { median, ratioOf, stopwatch } from '../timing.js';
+import { groupByRequest } from './counting.js';
 
-const DAYS = 365;
-const WARM_UP_DAYS = 28;
-const COPIES = 9;
-
-/** All that a user must say. */
-const DEFINITION = { time: { columns: ['ts'] }, window: 'day' };
-
-/** `most` is the target: how many times the bare scan's time an upload and check may take. */
-const FORMS = [
-  {
-    label: 'quoted CSV',
-    format: 'csv',
-    most: 4,
-    scan: (file, types) => `read_csv(${file}, auto_detect = false, header = true, columns = ${types})`,
-  },
-  {
-    label: 'NDJSON',
-    format: 'ndjson',
-    most: 4,
-    scan: (file, types) => `read_json(${file}, format = 'newline_delimited', columns = ${types})`,
-  },
-  { label: 'Parquet', format: 'parquet', scan: (file) => `read_parquet(${file})` },
+const RIVALS = [
+  { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy_daily', runs: 3, least: 2 },
+  { label: 'Evidently', peer: 'evidently', module: 'with_evidently_daily', runs: 1, pairs: 7 },
+  { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml_daily', runs: 1 },
 ];
 
-const PANDAS = { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy_daily', runs: 3 };
+const BARE_SCAN = {
+  label: 'a bare DuckDB scan',
+  script: 'bare-scan',
+  most: 3,
+  request: ({ scanOf }, path) => ({ scan: scanOf(path) }),
+};
 
-async function prepare({ scale }) {
-  const files = {};
-  for (const { format } of FORMS) {
-    const path = await flights({ days: Math.max(WARM_UP_DAYS, Math.round(DAYS * scale)), copies: COPIES, format });
-    files[format] = { path, warmUpPath: await flights({ days: WARM_UP_DAYS, copies: COPIES, format }) };
-  }
-  const columns = await duckdb(`DESCRIBE FROM ${quoted(files.parquet.path)}`);
-  const [{ rows }] = await duckdb(`SELECT count(*)::INTEGER AS rows FROM ${quoted(files.parquet.path)}`);
-  return {
-    files,
-    rows,
-    types: `{${columns.map((column) => `${column.column_name}: '${column.column_type}'`).join(', ')}}`,
-  };
+/** A scan of Parquet has next to nothing to do, so there DuckDB counts too. */
+const FLOORS = {
+  csv: BARE_SCAN,
+  ndjson: BARE_SCAN,
+  parquet: { label: "DuckDB's own counts and sums", script: 'counter', most: 2, request: groupByRequest },
+};
+
+async function prepare(options) {
+  const tables = {};
+  for (const format of Object.keys(FLIGHT_FORMS)) tables[format] = await flightsTable(options, format);
+  return tables;
 }
 
-/** Registers a dataset, and returns it with the work that is timed. */
-async function job(service, path, settings) {
-  const name = await service.register({ ...DEFINITION, ...settings });
-  return { name, work: () => service.upload(name, path).then(() => service.run(name)) };
-}
-
-async function timeForm(service, scanner, { label, format, scan }, { files, rows, types }, options) {
-  const { path, warmUpPath } = files[format];
-  await (await job(service, warmUpPath)).work();
-  await scanner.ask({ scan: scan(quoted(warmUpPath), types) });
+async function timeForm(service, floorProgram, floor, table, options) {
+  const { label, path, warmUpPath, definition, rows } = table;
+  await (await service.job(definition, warmUpPath)).work();
+  await floorProgram.ask(await floor.request(table, warmUpPath));
+  const request = await floor.request(table, path);
   const inferred = stopwatch(`Driftline, ${label}`, service);
   const declared = stopwatch(`Driftline, ${label}, columns declared`, service);
-  const bare = stopwatch(`Bare DuckDB scan, ${label}`, scanner);
+  const bare = stopwatch(`${label}, by ${floor.label}`, floorProgram);
   let last;
   for (let run = 0; run < options.runs(3); run++) {
-    assert.deepEqual(await bare.time(() => scanner.ask({ scan: scan(quoted(path), types) })), { rows });
-    last = await job(service, path);
+    assert.equal((await bare.time(() => floorProgram.ask(request))).rows, rows);
+    last = await service.job(definition, path);
     await inferred.time(last.work);
     const { columns } = await service.call('GET', `/v1/datasets/${last.name}`);
-    await declared.time(
-      (await job(service, path, { columns: columns.map(({ name, type }) => ({ name, type })) })).work,
-    );
+    const typed = columns.map(({ name, type }) => ({ name, type }));
+    await declared.time((await service.job({ ...definition, columns: typed }, path)).work);
   }
   await expectRows(service, last.name, rows);
   const timings = [inferred, declared, bare].map((watch) => watch.timing());
-  return { timings, results: await service.list(last.name, 'results', { metric: 'kl' }) };
+  const [ours, withColumns, least] = timings;
+  const busy = (100 * ours.cpuSeconds) / median(ours.seconds) / availableParallelism();
+  const targets = [
+    ratio(`Time, over that of ${floor.label}: ${label}`, ratioOf(ours, least), { most: floor.most }),
+    ratio(`Inferring the columns, over declaring them: ${label}`, ratioOf(ours, withColumns), { most: 1.2 }),
+    { measure: `Cores kept busy: ${label}`, figure: busy, unit: '%' },
+  ];
+  return { timings, targets, results: await service.list(last.name, 'results') };
 }
 
-async function measure(prepared, options) {
-  const outcome = { timings: [], targets: [], agreements: [] };
-  let csv;
-  for (const form of FORMS) {
-    const { timings, results } = await during(startService(options), (service) =>
-      during(startBareScan(), (scanner) => timeForm(service, scanner, form, prepared, options)),
+async function measure(tables, options) {
+  const outcomes = [];
+  for (const [format, table] of Object.entries(tables)) {
+    const floor = FLOORS[format];
+    const outcome = await during(startService(options), (service) =>
+      during(startScript(floor.script), (program) => timeForm(service, program, floor, table, options)),
     );
-    const [inferred, declared, bare] = timings;
-    outcome.timings.push(...timings);
-    outcome.targets.push(
-      ratio(`Time, over that of a bare DuckDB scan: ${form.label}`, ratioOf(inferred, bare), { most: form.most }),
-      ratio(`Inferring the columns, over declaring them: ${form.label}`, ratioOf(inferred, declared), { most: 1.2 }),
-    );
-    if (csv)
-      outcome.agreements.push(
-        agree(
-          `the same rows as ${form.label}`,
-          csv.results,
-          results.filter(({ value }) => value !== null),
-        ),
-      );
-    csv ??= { timing: inferred, results };
+    if (outcomes.length > 0)
+      outcome.agreements = [agree(`the same rows as ${table.label}`, outcomes[0].results, scored(outcome.results))];
+    outcomes.push(outcome);
   }
-  if (options.peers.includes(PANDAS.peer)) {
-    const { timing, scores } = await timePeer(PANDAS, prepared.files.csv, options);
-    outcome.timings.push(timing);
-    outcome.targets.push(fasterThan(timing, csv.timing, 2));
-    outcome.agreements.push(
-      agree(
-        PANDAS.label,
-        csv.results,
-        scores.filter(({ metric }) => metric === 'kl'),
-      ),
-    );
+  const [csv] = outcomes;
+  for (const rival of RIVALS.filter(({ peer }) => options.peers.includes(peer))) {
+    const { timing, scores } = await timePeer(rival, tables.csv, options);
+    // A peer may take for numbers a column of codes, which has no `ks` here.
+    const codes = new Set(csv.results.flatMap(({ metric, column }) => (metric === 'cramers_v' ? column : [])));
+    const shared = scores.filter(({ metric, column }) => metric === 'kl' || !codes.has(column));
+    outcomes.push({
+      timings: [timing],
+      targets: [fasterThan(timing, csv.timings[0], rival.least)],
+      agreements: [agree(rival.label, csv.results, shared)],
+    });
   }
-  return outcome;
+  return joined(outcomes);
 }
 
-export const flightsUpload = { problem: flightsProblem, peers: [PANDAS.peer], prepare, measure };
+export const flightsUpload = { problem: flightsProblem, peers: RIVALS.map(({ peer }) => peer), prepare, measure };

@@ -1,7 +1,8 @@
 import { householdProblem } from '../data.js';
 import { during } from '../program.js';
 import { startService } from '../service.js';
-import { percentile, secondsOf } from '../timing.js';
+import { quickAnswers } from '../targets.js';
+import { secondsOf } from '../timing.js';
 import { tenMillionRows } from './distinct.js';
 import { householdUpload } from './household.js';
 
@@ -15,7 +16,7 @@ async function prepare(options) {
 }
 
 /** Requests go out by the clock, not after the last answer, so that a stall counts for as long as it lasts. */
-async function probeDuring(work, service, probes) {
+export async function probeDuring(work, service, probes, everyMs = EVERY_MS) {
   const answers = [];
   let failure;
   const timer = setInterval(() => {
@@ -23,14 +24,15 @@ async function probeDuring(work, service, probes) {
       const answer = secondsOf(() => service.send('GET', path)).then((taken) => seconds.push(taken));
       answers.push(answer.catch((error) => (failure ??= error)));
     }
-  }, EVERY_MS);
+  }, everyMs);
   await work().finally(() => clearInterval(timer));
   await Promise.all(answers);
   if (failure) throw failure;
 }
 
-async function probeLoad(service, { letter, job, runs, path, warmUpPath }, options) {
-  const earlier = await job(service, warmUpPath);
+async function probeLoad(service, load, options) {
+  const { letter, job, runs, path, warmUpPath } = load;
+  const earlier = await job(service, warmUpPath, load);
   await earlier.work();
   const probes = [
     { label: `\`/healthz\` during ${letter}`, path: '/healthz', seconds: [] },
@@ -38,7 +40,7 @@ async function probeLoad(service, { letter, job, runs, path, warmUpPath }, optio
   ];
   for (const probe of probes) await service.send('GET', probe.path);
   for (let run = 0; run < options.runs(runs); run++)
-    await probeDuring((await job(service, path)).work, service, probes);
+    await probeDuring((await job(service, path, load)).work, service, probes);
   return probes;
 }
 
@@ -47,13 +49,7 @@ async function measure(loads, options) {
   for (const load of loads) {
     timings.push(...(await during(startService(options), (service) => probeLoad(service, load, options))));
   }
-  const targets = timings.map(({ label, seconds }) => ({
-    measure: `${label}, p99`,
-    figure: 1000 * percentile(seconds, 0.99),
-    unit: 'ms',
-    most: 100,
-  }));
-  return { timings, targets };
+  return { timings, targets: timings.map(quickAnswers) };
 }
 
 export const latency = { prepare, measure };

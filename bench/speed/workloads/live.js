@@ -4,7 +4,7 @@ import { batchesIn, connect, inParallel } from '../client.js';
 import { ORIGIN, WEEK_MS, columnsOf, definitionFor, generated } from '../data.js';
 import { during, startProgram } from '../program.js';
 import { startService } from '../service.js';
-import { ratio } from '../targets.js';
+import { joined, ratio } from '../targets.js';
 import { ratioOf, stopwatch } from '../timing.js';
 
 const BATCHES = 10_000;
@@ -92,8 +92,7 @@ async function measure(loads, options) {
       during(startBareRoute(service), async (bare) => outcomes.push(await measureLoad(service, bare, load, options))),
     );
   }
-  const all = (field) => outcomes.flatMap((outcome) => outcome[field]);
-  return { timings: all('timings'), targets: all('targets'), agreements: all('agreements') };
+  return joined(outcomes);
 }
 
 export const liveLogging = { prepare, measure };

@@ -87,6 +87,19 @@ function addClientCommands(program: Command): void {
     .option('--json', 'print every result as JSON')
     .option('--csv', 'print every result as CSV')
     .action(lazy(async () => (await import('./client/results.js')).results));
+  command('labels <dataset> <files...>')
+    .description("send late labels for the model's predictions")
+    .option('--again', 'store a file again even if it was sent before')
+    .option('--json', 'print the answers as JSON')
+    .action(lazy(async () => (await import('./client/labels.js')).labels));
+  command('performance <dataset>')
+    .description("show the model's realized and estimated performance")
+    .option('--metric <name>', 'only roc_auc, accuracy, precision, recall, f1, mae or rmse')
+    .option('--span <period>', 'measure the windows of each day, week or month as one, or all')
+    .option('--from <instant>', 'only windows from here')
+    .option('--to <instant>', 'only windows before this')
+    .option('--json', 'print every entry as JSON')
+    .action(lazy(async () => (await import('./client/performance.js')).performance));
 }
 
 function addOfflineCommands(program: Command): void {

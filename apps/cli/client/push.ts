@@ -23,12 +23,12 @@ async function idempotencyKey(file: string, { at = '', role = 'current', again }
   return `push-${hash.digest('hex')}`;
 }
 
-export async function pushFile(
+export async function sendFile<Answer>(
   server: Server,
-  dataset: string,
+  path: string,
   file: string,
   options: PushOptions,
-): Promise<{ batch: Batch; repeated: boolean }> {
+): Promise<{ batch: Answer; repeated: boolean }> {
   const size = requireFile(file);
   const progress = progressBar(file);
   async function* withProgress(): AsyncGenerator<Buffer> {
@@ -46,7 +46,7 @@ export async function pushFile(
       'content-length': String(size),
       'idempotency-key': await idempotencyKey(file, options),
     };
-    const { status, body } = await ask<Batch>(server, `${datasetPath(dataset)}/batches`, {
+    const { status, body } = await ask<Answer>(server, path, {
       method: 'POST',
       query: { at: options.at, role: options.role },
       headers,
@@ -56,6 +56,10 @@ export async function pushFile(
   } finally {
     progress.clear();
   }
+}
+
+export function pushFile(server: Server, dataset: string, file: string, options: PushOptions) {
+  return sendFile<Batch>(server, `${datasetPath(dataset)}/batches`, file, options);
 }
 
 export async function push(dataset: string, files: string[], options: PushOptions): Promise<void> {

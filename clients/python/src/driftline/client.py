@@ -11,6 +11,7 @@ from urllib.parse import quote
 import httpx
 
 from .errors import ApiError, DriftDetected, DriftlineError, NotChecked, RunFailed
+from .performance import performance_frame
 from .tables import to_frame, to_parquet
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 Instant = str | date | datetime
+Span = Literal["day", "week", "month", "all"]
 
 _PASSING_STATUSES = {429, 502, 503, 504}
 
@@ -98,14 +100,12 @@ class Driftline:
         idempotency_key: str | None = None,
     ) -> Json:
         """Uploads a pandas, Polars or Arrow table. Retries count once; with your own key, so do reruns of your job."""
-        headers = {
-            "Content-Type": "application/vnd.apache.parquet",
-            "Idempotency-Key": idempotency_key or str(uuid.uuid4()),
-        }
         params = _given({"at": _instant(at), "role": role})
-        return self._request(
-            "POST", f"{_path(dataset)}/batches", content=to_parquet(table), headers=headers, params=params
-        )
+        return self._send(f"{_path(dataset)}/batches", table, idempotency_key, params)
+
+    def send_labels(self, dataset: str, table: Any, *, idempotency_key: str | None = None) -> Json:
+        """Sends a table with the model's id and label columns. The answer says how many `matched` a prediction."""
+        return self._send(f"{_path(dataset)}/labels", table, idempotency_key, {})
 
     def run(
         self,
@@ -154,6 +154,31 @@ class Driftline:
         }
         return to_frame(list(self._items(f"{_path(dataset)}/results", filters)))
 
+    def performance(
+        self,
+        dataset: str,
+        *,
+        metric: str | None = None,
+        span: Span | None = None,
+        start: Instant | None = None,
+        end: Instant | None = None,
+    ) -> list[Json]:
+        """The model's realized and estimated performance for each window and metric, oldest first."""
+        filters = {"metric": metric, "span": span, "from": _instant(start), "to": _instant(end)}
+        return list(self._items(f"{_path(dataset)}/performance", filters))
+
+    def performance_frame(
+        self,
+        dataset: str,
+        *,
+        metric: str | None = None,
+        span: Span | None = None,
+        start: Instant | None = None,
+        end: Instant | None = None,
+    ) -> "pd.DataFrame":
+        """As `performance`, with NaN for what is not known. Needs pandas."""
+        return performance_frame(self.performance(dataset, metric=metric, span=span, start=start, end=end))
+
     def raise_on_drift(self, dataset: str, *, before: Instant | None = None) -> None:
         """Raises `DriftDetected` if the latest closed window drifted, in any segment, and `NotChecked` if nobody knows."""
         windows = self._items(f"{_path(dataset)}/windows", {"order": "desc", "to": _instant(before)})
@@ -172,6 +197,13 @@ class Driftline:
             raise DriftDetected(dataset, results)
         if window["status"] == "skipped":
             raise NotChecked(f"The window of {window['windowStart']} was skipped: it has too few rows or no baseline.")
+
+    def _send(self, path: str, table: Any, idempotency_key: str | None, params: Json) -> Json:
+        headers = {
+            "Content-Type": "application/vnd.apache.parquet",
+            "Idempotency-Key": idempotency_key or str(uuid.uuid4()),
+        }
+        return self._request("POST", path, content=to_parquet(table), headers=headers, params=params)
 
     def _items(self, path: str, filters: Json) -> Iterator[Json]:
         cursor = None

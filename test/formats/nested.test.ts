@@ -120,6 +120,11 @@ describe('a lone JSON object', () => {
     expect(namesOf(await count('{"payment": {"amount": 12.5, "tags": ["a"]}}'))).toEqual(['payment.amount']);
   });
 
+  test('is one row when its one list is a declared embedding', async () => {
+    const { report } = await count('{"v": [1, 2, 3]}', { columns: [{ name: 'v', type: 'embedding' }] });
+    expect(report).toMatchObject({ rows: 1, columns: [{ missing: 0, invalid: 0 }] });
+  });
+
   test('says so when only its size chose the list', async () => {
     const { report } = await count(JSON.stringify({ shop: 'a', orders: rows }));
     expect([report.rows, report.warnings.at(-1)]).toEqual([3, expect.stringContaining('the list "orders"')]);

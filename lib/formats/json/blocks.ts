@@ -92,7 +92,7 @@ const isIndexed = (name: string): boolean => /(^|\.)\d[\d:TZ +-]*(\.|$)/.test(na
 
 /** A lone object with nothing to count but lists, objects or numbered keys is a table in another shape, not a row. */
 function refuseOtherShape([row]: unknown[], { names, columns }: Block, needs: NeededColumn[] | undefined): void {
-  if (!isRow(row)) return;
+  if (!isRow(row) || needs?.some(({ asList }) => asList)) return;
   const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
   const isCell = (cells: Block['columns'][number], at: number): boolean =>
     cells?.kind === 'mixed' && !isNested(cells.values[0]) && (needs !== undefined || !isIndexed(names[at]));

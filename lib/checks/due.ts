@@ -38,7 +38,11 @@ export function fingerprinter(windows: StoredWindow[], settings: string): Finger
   const sums = [0];
   for (const { version } of windows) sums.push(sums[sums.length - 1] + version);
   const sumOver = ({ start, end }: Span): number => sums[positionOf(windows, end)] - sums[positionOf(windows, start)];
-  return (window, reads) => `${[settings, window.version, ...reads.map(sumOver)].join(':')}@${RULES_VERSION}`;
+  return (window, reads) => {
+    let print = `${settings}:${window.version}`;
+    for (const span of reads) print += `:${sumOver(span)}`;
+    return `${print}@${RULES_VERSION}`;
+  };
 }
 
 export function isDue(window: StoredWindow, fingerprint: Fingerprinter): boolean {

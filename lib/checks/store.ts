@@ -7,17 +7,21 @@ import type { StoredWindow } from './due.js';
 import type { Verdict } from '../detectors/verdict.js';
 import { type SeriesFields, type SeriesVerdicts, seriesKey, seriesOf } from './series.js';
 
-const epochMs = (column: string): string => `(extract(epoch FROM ${column}) * 1000)::float8`;
+/** Exact for whole seconds, on which windows start. `extract` goes through a decimal, which takes several times as long. */
+const epochMs = (column: string): string => `date_part('epoch', ${column}) * 1000`;
+
+type WindowRow = [start: number, end: number, rows: number, version: number, fingerprint: string | null, reads: Span[]];
 
 /** Every window that has or had rows, in time order. */
 export async function loadWindows(db: Database, datasetId: string): Promise<StoredWindow[]> {
-  const { rows } = await db.pool.query<Omit<StoredWindow, 'check'> & { fingerprint: string | null; reads: Span[] }>(
-    `SELECT ${epochMs('w.start')} AS start, ${epochMs('w."end"')} AS "end", w.rows::float8, w.version, c.fingerprint, c.reads
+  const { rows } = await db.pool.query<WindowRow>({
+    text: `SELECT ${epochMs('w.start')} AS start, ${epochMs('w."end"')} AS "end", w.rows::float8, w.version, c.fingerprint, c.reads
      FROM windows w LEFT JOIN window_checks c ON c."datasetId" = w."datasetId" AND c."windowStart" = w.start
      WHERE w."datasetId" = $1 ORDER BY w.start`,
-    [datasetId],
-  );
-  return rows.map(({ start, end, rows, version, fingerprint, reads }) => ({
+    values: [datasetId],
+    rowMode: 'array',
+  });
+  return rows.map(([start, end, rows, version, fingerprint, reads]) => ({
     start,
     end,
     rows,

@@ -80,7 +80,11 @@ export async function checkDataset(
   const unchanged = (alert: Revision['alert']): Revision => ({ alert, before: alert, news: false });
   const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits, [...due]);
   const outline = {
-    filled: filled.map((window) => ({ ...window, checked: window.check !== null || due.has(window) })),
+    filled: filled.map((window) => {
+      // Spelled out, since a spread that adds a field is ten times slower, and two years have 17,520 hours.
+      const { start, end, rows, check } = window;
+      return { start, end, rows, checked: check !== null || due.has(window) };
+    }),
     firstChange: due.size > 0 ? first.start : Infinity,
     checkedUntil: windows.findLast(({ check }) => check)?.end ?? -Infinity,
     settingsChanged: [...due].some((window) => checkedWithOther(window, settings)),

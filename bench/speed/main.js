@@ -1,10 +1,10 @@
-// `npm run bench`: see docs/performance.md.
+// `npm run bench`: see README.md, beside this file.
 import { Command, InvalidArgumentError } from 'commander';
 import { availableParallelism, loadavg } from 'node:os';
 import { resolve } from 'node:path';
 import { pythonWith } from '../environments.js';
 import { PEERS } from './peers.js';
-import { duration, speedReport, writeFigures } from './report.js';
+import { duration, headlineReport, speedReport, writeFigures } from './report.js';
 import { sizingReport } from './sizing.js';
 import { secondsOf } from './timing.js';
 import { compaction } from './workloads/compaction.js';
@@ -86,14 +86,6 @@ function chooseWorkloads(words) {
   });
 }
 
-/** The docs hold whole tables, each from one run at full size. */
-function checkFitForDocs(workloads, { scale, peers, profile }) {
-  const timed = workloads.filter(([letter]) => letter !== 'S').length;
-  const whole = timed === Object.keys(WORKLOADS).length - 1 && peers.length === Object.keys(PEERS).length;
-  if (scale === 1 && !profile && (whole || timed === 0)) return;
-  command.error('--docs needs the full size, no profile, and either S alone or all of A to P with all peers.');
-}
-
 async function prepareAll(workloads, options) {
   const files = new Map();
   for (const [letter, workload] of workloads) {
@@ -104,6 +96,16 @@ async function prepareAll(workloads, options) {
   return files;
 }
 
+function publish(letter, outcome, options) {
+  const pages =
+    letter === 'S'
+      ? { 'docs/scaling.md': sizingReport(outcome, options) }
+      : { 'bench/speed/README.md': speedReport(outcome, options), 'docs/performance.md': headlineReport(outcome) };
+  console.log(`\n## ${letter}\n\n${Object.values(pages)[0]}`);
+  for (const [page, markdown] of Object.entries(pages))
+    if (options.docs && markdown) writeFigures(page, letter, markdown);
+}
+
 /** A workload that fails takes no other's figures with it, but fails the whole. */
 async function measureAll(workloads, files, options) {
   const outcomes = new Map();
@@ -112,23 +114,11 @@ async function measureAll(workloads, files, options) {
       if (after && !outcomes.has(after)) throw new Error(`It needs the figures of ${after}.`);
       const work = async () => outcomes.set(letter, await measure(files.get(letter), options, outcomes.get(after)));
       console.error(`${letter} took ${duration(await secondsOf(work))}`);
+      publish(letter, outcomes.get(letter), options);
     } catch (error) {
       console.error(`${letter} FAILED:`, error);
       process.exitCode = 1;
     }
-  }
-  return outcomes;
-}
-
-function publish(outcomes, options) {
-  const timed = new Map([...outcomes].filter(([letter]) => letter !== 'S'));
-  const pages = {
-    'performance.md': timed.size > 0 && speedReport(timed, options),
-    'scaling.md': outcomes.has('S') && sizingReport(outcomes.get('S'), options),
-  };
-  for (const [page, markdown] of Object.entries(pages).filter(([, markdown]) => markdown)) {
-    console.log(`\n${markdown}`);
-    if (options.docs && !process.exitCode) writeFigures(page, markdown);
   }
 }
 
@@ -138,7 +128,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.e
 const flags = command.opts();
 const options = { ...flags, runs: (usual) => flags.runs ?? usual };
 const workloads = chooseWorkloads(command.args);
-if (options.docs) checkFitForDocs(workloads, options);
+if (options.docs && (options.scale < 1 || options.profile)) command.error('--docs needs the full size and no profile.');
 if (loadavg()[0] > availableParallelism() / 2) console.error('This machine is busy, which will distort the figures.');
 const files = await prepareAll(workloads, options);
-if (!options.prepare) publish(await measureAll(workloads, files, options), options);
+if (!options.prepare) await measureAll(workloads, files, options);

@@ -61,27 +61,37 @@ export function setting(scale, peerVersions = {}) {
   return `${when}: ${hardware}, ${type()} ${machine()}.\n${software.join(', ')}.`;
 }
 
-/** `outcomes` holds each workload's timings, targets and agreements by its letter. */
-export function speedReport(outcomes, { scale }) {
-  const all = (field) =>
-    [...outcomes].flatMap(([letter, outcome]) => (outcome[field] ?? []).map((one) => [letter, one]));
-  const rows = (field, cellsOf) => all(field).map(([letter, one]) => [letter, ...cellsOf(one)]);
+const TARGET_HEADER = ['Measure', 'Figure', 'Target', ''];
+
+/** One workload's targets, timings and agreements. */
+export function speedReport({ targets = [], timings = [], agreements = [] }, { scale }) {
   return [
-    table(['', 'Measure', 'Figure', 'Target', ''], rows('targets', targetCells)),
-    table(['', 'Timed', 'Median', 'Range', 'Runs', 'CPU time', 'Peak memory'], rows('timings', timingCells)),
+    table(TARGET_HEADER, targets.map(targetCells)),
+    table(['Timed', 'Median', 'Range', 'Runs', 'CPU time', 'Peak memory'], timings.map(timingCells)),
     table(
-      ['', 'Checked against', 'Results that agree'],
-      rows('agreements', ({ label, compared }) => [label, `all ${compared.toLocaleString('en')}`]),
+      ['Checked against', 'Cases that agree'],
+      agreements.map(({ label, compared }) => [label, `all ${compared.toLocaleString('en')}`]),
     ),
-    setting(scale, Object.assign({}, ...all('timings').map(([, { versions }]) => versions))),
+    setting(scale, Object.assign({}, ...timings.map(({ versions }) => versions))),
   ]
     .filter(Boolean)
     .join('\n\n');
 }
 
-/** Replaces what stands between a page's two `figures` comments. */
-export function writeFigures(page, markdown) {
-  const path = new URL(`../../docs/${page}`, import.meta.url);
-  const [before, , after] = readFileSync(path, 'utf8').split(/(?<=<!-- figures.*-->)|(?=<!-- end of figures -->)/);
-  writeFileSync(path, `${before}\n\n${markdown}\n\n${after}`);
+/** The figures that docs/performance.md shows, if the workload has any. */
+export function headlineReport({ targets }) {
+  const rows = targets.filter(({ headline }) => headline).map((target) => targetCells(target).slice(0, 2));
+  return table(TARGET_HEADER.slice(0, 2), rows);
+}
+
+/** Replaces what stands between a page's two `figures` comments for a workload. */
+export function writeFigures(page, letter, markdown) {
+  const path = new URL(`../../${page}`, import.meta.url);
+  const place = new RegExp(`(?<=<!-- figures: written by .npm run bench -- ${letter} --docs. -->)[^]*?(?=<!-- end of)`);
+  const text = readFileSync(path, 'utf8');
+  if (!place.test(text)) throw new Error(`${page} has no place for the figures of ${letter}.`);
+  writeFileSync(
+    path,
+    text.replace(place, () => `\n\n${markdown}\n\n`),
+  );
 }

@@ -5,6 +5,9 @@ export function ratio(measure, figure, limit = {}) {
   return { measure, figure, unit: '×', ...limit };
 }
 
+/** A figure that docs/performance.md shows too. */
+export const headline = (target) => ({ ...target, headline: true });
+
 export function fasterThan(peer, ours, least) {
   const note = peer.part ? ' (extrapolated)' : '';
   return ratio(`Times faster than ${peer.label}${note}`, ratioOf(peer, ours), { least });

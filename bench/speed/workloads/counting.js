@@ -3,7 +3,7 @@ import { columnsOf, definitionFor, flightsProblem, generated, householdProblem, 
 import { startScript } from '../peers.js';
 import { during } from '../program.js';
 import { FLIGHT_FORMS, flightsTable, householdTable } from '../tables.js';
-import { joined, ratio } from '../targets.js';
+import { headline, joined, ratio } from '../targets.js';
 import { ratioOf, stopwatch } from '../timing.js';
 
 async function distinctTable({ scale }) {
@@ -19,9 +19,9 @@ async function distinctTable({ scale }) {
 }
 
 async function prepare(options) {
-  const tables = [{ ...(await householdTable(options)), label: "A's CSV" }];
+  const tables = [{ ...(await householdTable(options)), label: 'household readings, CSV' }];
   for (const [format, form] of Object.entries(FLIGHT_FORMS))
-    tables.push({ ...(await flightsTable(options, format)), label: `I's ${form}` });
+    tables.push({ ...(await flightsTable(options, format)), label: `3 million flights, ${form}` });
   tables.push({ ...(await flightsTable(options, 'parquet', 1)), label: 'the flights at their own size, Parquet' });
   tables.push({ ...(await distinctTable(options)), label: 'all-distinct numbers, Parquet' });
   return tables;
@@ -52,7 +52,7 @@ async function timeBoth(counter, table, options) {
   const [ours, grouped] = watches.map((watch) => ({ ...watch.timing(), peakBytes: NaN }));
   return {
     timings: [ours, grouped],
-    targets: [ratio(`Times faster than GROUP BY: ${label}`, ratioOf(grouped, ours))],
+    targets: [headline(ratio(`Times faster than GROUP BY: ${label}`, ratioOf(grouped, ours)))],
     agreements: [{ label: `the profiles from GROUP BY: ${label}`, compared }],
   };
 }

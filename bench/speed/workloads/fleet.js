@@ -6,7 +6,7 @@ import { inParallel, jsonBody } from '../client.js';
 import { DAY_MS, ORIGIN, columnsOf, generated } from '../data.js';
 import { startFleet, startReceiver } from '../fleet.js';
 import { during } from '../program.js';
-import { joined, quickAnswers } from '../targets.js';
+import { headline, joined, quickAnswers } from '../targets.js';
 import { stopwatch } from '../timing.js';
 import { probeDuring } from './latency.js';
 
@@ -138,7 +138,7 @@ async function timeRound(fleet, receiver, original, { count, days, shift }, roun
   const timing = watch.timing();
   return {
     timings: [timing, probe],
-    targets: [{ measure: timing.label, figure: timing.seconds[0], unit: 's' }, quickAnswers(probe)],
+    targets: [{ measure: timing.label, figure: timing.seconds[0], unit: 's' }, quickAnswers(probe)].map(headline),
     agreements: [
       { label: `one run a dataset, with ${workers}`, compared: count },
       { label: `the messages that arrived, with ${workers}`, compared: messages.length },

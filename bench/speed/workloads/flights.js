@@ -6,7 +6,7 @@ import { startScript, timePeer } from '../peers.js';
 import { during } from '../program.js';
 import { startService } from '../service.js';
 import { FLIGHT_FORMS, flightsTable } from '../tables.js';
-import { fasterThan, joined, ratio } from '../targets.js';
+import { fasterThan, headline, joined, ratio } from '../targets.js';
 import { median, ratioOf, stopwatch } from '../timing.js';
 import { groupByRequest } from './counting.js';
 
@@ -58,7 +58,8 @@ async function timeForm(service, floorProgram, floor, table, options) {
   const [ours, withColumns, least] = timings;
   const busy = (100 * ours.cpuSeconds) / median(ours.seconds) / availableParallelism();
   const targets = [
-    ratio(`Time, over that of ${floor.label}: ${label}`, ratioOf(ours, least), { most: floor.most }),
+    headline({ measure: `Upload and check: ${label}`, figure: median(ours.seconds), unit: 's' }),
+    headline(ratio(`Time, over that of ${floor.label}: ${label}`, ratioOf(ours, least), { most: floor.most })),
     ratio(`Inferring the columns, over declaring them: ${label}`, ratioOf(ours, withColumns), { most: 1.2 }),
     { measure: `Cores kept busy: ${label}`, figure: busy, unit: '%' },
   ];
@@ -84,7 +85,7 @@ async function measure(tables, options) {
     const shared = scores.filter(({ metric, column }) => metric === 'kl' || !codes.has(column));
     outcomes.push({
       timings: [timing],
-      targets: [fasterThan(timing, csv.timings[0], rival.least)],
+      targets: [headline(fasterThan(timing, csv.timings[0], rival.least))],
       agreements: [agree(rival.label, csv.results, shared)],
     });
   }

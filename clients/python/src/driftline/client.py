@@ -5,12 +5,13 @@ import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, overload
 from urllib.parse import quote
 
 import httpx
 
 from .errors import ApiError, DriftDetected, DriftlineError, NotChecked, RunFailed
+from .incidents import incident_frame
 from .performance import performance_frame
 from .tables import to_frame, to_parquet
 
@@ -36,6 +37,13 @@ def _given(fields: Json) -> Json:
 
 def _path(dataset: str) -> str:
     return f"/v1/datasets/{quote(dataset, safe='')}"
+
+
+class _IncidentFilter(TypedDict, total=False):
+    status: Literal["firing", "resolved"]
+    kind: Literal["volume", "values", "schema", "relation", "performance"]
+    start: Instant
+    end: Instant
 
 
 @dataclass(frozen=True)
@@ -153,6 +161,36 @@ class Driftline:
             "to": _instant(end),
         }
         return to_frame(list(self._items(f"{_path(dataset)}/results", filters)))
+
+    @overload
+    def incidents(
+        self, dataset: str | None = None, *, as_frame: Literal[False] = False, **filters: Unpack[_IncidentFilter]
+    ) -> list[Json]: ...
+
+    @overload
+    def incidents(
+        self, dataset: str | None = None, *, as_frame: Literal[True], **filters: Unpack[_IncidentFilter]
+    ) -> "pd.DataFrame": ...
+
+    def incidents(
+        self, dataset: str | None = None, *, as_frame: bool = False, **filters: Unpack[_IncidentFilter]
+    ) -> "list[Json] | pd.DataFrame":
+        """Every matching incident, newest first, as the API gives it or as a pandas DataFrame."""
+        span = {"from": _instant(filters.pop("start", None)), "to": _instant(filters.pop("end", None))}
+        incidents = list(self._items("/v1/incidents", {"dataset": dataset, **filters, **span}))
+        return incident_frame(incidents) if as_frame else incidents
+
+    def acknowledge(self, incident_id: str, note: str | None = None) -> Json:
+        """Records that someone has seen an incident."""
+        return self._act(incident_id, "acknowledge", note)
+
+    def accept(self, incident_id: str, note: str | None = None) -> Json:
+        """Ends an incident as the new normal."""
+        return self._act(incident_id, "accept", note)
+
+    def _act(self, incident_id: str, action: str, note: str | None) -> Json:
+        path = f"/v1/incidents/{quote(incident_id, safe='')}/{action}"
+        return self._request("POST", path, json=_given({"note": note}))
 
     def performance(
         self,

@@ -8,7 +8,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const outdir = join(root, 'dist/apps/web');
 
 /** Their licences ask to travel with their code. */
-const BUNDLED = ['preact', 'uplot', '@fontsource-variable/inter'];
+const BUNDLED = ['preact', 'preact-render-to-string', 'uplot', '@fontsource-variable/inter'];
 
 function licences() {
   const texts = BUNDLED.map(
@@ -21,6 +21,20 @@ function licences() {
 async function metricDescriptions() {
   const { METRICS } = await import('../dist/lib/metrics/catalog.js');
   return Object.fromEntries(Object.entries(METRICS).map(([name, { description }]) => [name, description]));
+}
+
+/** The page of `driftline check --report`, as one module for Node. */
+async function reportModule() {
+  const { outputFiles } = await build({
+    entryPoints: [join(root, 'apps/web/report/page.tsx')],
+    outfile: join(root, 'dist/report.js'),
+    define: { REPORT_STYLES: JSON.stringify(readFileSync(join(root, 'apps/web/report/report.css'), 'utf8')) },
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    write: false,
+  });
+  return outputFiles[0];
 }
 
 export async function buildWeb() {
@@ -42,7 +56,7 @@ export async function buildWeb() {
     target: 'es2022',
     write: false,
   });
-  for (const { path, contents } of [...outputFiles, licences()]) {
+  for (const { path, contents } of [...outputFiles, licences(), await reportModule()]) {
     // An untouched file keeps its ETag, so a restart does not empty browsers' caches.
     if (existsSync(path) && readFileSync(path).equals(contents)) continue;
     mkdirSync(dirname(path), { recursive: true });

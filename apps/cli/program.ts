@@ -1,5 +1,5 @@
 // Only names and options. Each command's module is loaded when it runs, so that the others cost nothing.
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../lib/platform/paths.js';
@@ -31,7 +31,7 @@ function addServiceCommands(program: Command): void {
   // Its data is a development dependency, so it runs only in a clone, as `npm run demo`.
   program
     .command('demo', { hidden: true })
-    .option('--exit', 'stop once the data is loaded and the alert has arrived')
+    .option('--exit', 'stop once the data is loaded and the incident has arrived')
     .action(lazy(async () => (await import('./demo/demo.js')).demo));
   program
     .command('key')
@@ -75,6 +75,22 @@ function addClientCommands(program: Command): void {
     .option('--no-notify', 'send no messages')
     .option('--json', 'print the run as JSON')
     .action(lazy(async () => (await import('./client/run.js')).run));
+  command('incidents [dataset]')
+    .description('list incidents, those that fire first')
+    .option('--status <status>', 'only firing or resolved')
+    .option('--kind <kind>', 'only volume, values, schema, relation or performance')
+    .option('--from <instant>', 'only those that opened from here')
+    .option('--to <instant>', 'only those that opened before this')
+    .option('--json', 'print them as JSON, newest first')
+    .action(lazy(async () => (await import('./client/incidents.js')).incidents));
+  const actions = { acknowledge: 'mark an incident as seen', accept: 'end an incident as the new normal' };
+  for (const name of ['acknowledge', 'accept'] as const) {
+    command(`${name} <id>`)
+      .description(actions[name])
+      .option('--note <text>', 'kept with the incident')
+      .option('--json', 'print the incident as JSON')
+      .action(lazy(async () => (await import('./client/incidents.js'))[name]));
+  }
   command('results <dataset>')
     .description('show the history of results')
     .option('--column <name>', 'only this column')
@@ -114,16 +130,22 @@ function addOfflineCommands(program: Command): void {
       .option('--min-rows <count>', 'skip a side with fewer values')
       .option('--missing <values>', 'extra texts or numbers that mean missing', list)
       .option('--definition <file>', 'a dataset in YAML or JSON, which the other options override')
-      .option('--json', 'print { "items": [results as in the API] }')
+      .option('--json', 'print { "items": [results as in the API] }; check adds "incidents"')
       .addHelpText('after', '\nExit code: 0 for no drift, 1 for drift, 2 for an error.');
   command('check <files...>')
-    .description("check a table's columns window by window; exit with 1 if the latest drifts")
+    .description("find a table's incidents window by window; exit with 1 if the latest drifts")
     .option('--time <columns>', "the columns that hold each row's time, such as Date,Time", list)
     .option('--time-format <tokens>', 'such as "d/M/yyyy HH:mm:ss" (default: detected)')
     .option('--zone <zone>', 'of window edges and times without an offset (default: UTC)')
     .option('--window <unit>', 'hour, day, week or month (default: week)')
     .option('--week-start <day>', 'monday (default) or sunday')
     .option('--baseline <rule>', 'previous (default), rolling:N, seasonal:LAG or fixed:FROM..TO')
+    .option('--report <file>', 'also write one HTML page with the incidents and their charts')
+    .addOption(
+      new Option('--fail-on <what>', 'exit with 1 for drift in the latest window, or for a firing incident')
+        .choices(['drift', 'incident'])
+        .default('drift'),
+    )
     .action(lazy(async () => (await import('./offline/check.js')).check));
   command('compare <baseline> <current>')
     .description("compare two files' columns; exit with 1 if any drifts")

@@ -67,7 +67,7 @@ function warnOfSlips(env: Environment, settings: Settings, log: Logger): void {
 function greeting(settings: Settings, config: Config, roles: Role[]): string {
   if (!roles.includes('api')) return 'Driftline worker is running.';
   const address = localUrl(config.host, config.port);
-  const command = process.env.npm_execpath ? 'npx driftline' : 'driftline';
+  const command = process.env.npm_execpath ? 'npx --no driftline' : 'driftline';
   const key = settings.apiKey
     ? 'the value of DRIFTLINE_API_KEY'
     : `run \`${command} key\`, or read ${keyPath(config.dataDir, 'apiKey')}`;

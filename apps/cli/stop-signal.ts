@@ -4,7 +4,7 @@ import { isatty } from 'node:tty';
 const ECHO_MS = 1000;
 const GRACE_MS = 25_000;
 
-/** The commands with which npm runs us in the foreground: `npm start`, `npm run demo` and `npx driftline`. */
+/** The commands with which npm runs us in the foreground: `npm start`, `npm run demo` and `npx --no driftline`. */
 const RUN_BY_NPM = /^((exec )?node scripts\/|"?driftline\b)[^&]*$/;
 
 /** Leaving in the middle of work is as safe as being killed: the next start takes it up again. */

@@ -2,7 +2,7 @@ import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { quotingOf } from '../connectors/catalog.js';
 import { type Definition, calendarOf } from '../datasets/definition.js';
-import type { Condition, Incident } from './incident.js';
+import type { Condition, FoundIncident } from './incident.js';
 
 export const incidentRowsSchema = z.object({
   sql: z.string().describe("A condition that selects the incident's rows, quoted for the dataset's source."),
@@ -13,7 +13,7 @@ export const incidentRowsSchema = z.object({
 });
 
 /** The parts of a WHERE clause. */
-export function rowsSql(incident: Incident, definition: Definition): z.infer<typeof incidentRowsSchema> {
+export function rowsSql(incident: FoundIncident, definition: Definition): z.infer<typeof incidentRowsSchema> {
   const quote = quotingOf(definition.source);
   function condition({ column, value }: Condition): string {
     const name = quote.name(column);

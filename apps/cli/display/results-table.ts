@@ -83,10 +83,13 @@ export function historyTable(results: Result[], focus: string, everyMetric = fal
   return table(['Column', 'Metric', 'Value', 'Threshold', 'Status', `Last ${shown.length}`, 'Drifted'], rows);
 }
 
+/** Of one window's results, those that lead for each column. */
+export const leadingResults = (results: Result[]): Result[][] => groupBy(results, seriesLabel).map(leading);
+
 /** The same for a single window. */
 export function verdictTable(results: Result[]): string {
-  const rows = groupBy(results, seriesLabel).flatMap((series) =>
-    leading(series).map((result, index) => [index === 0 ? seriesLabel(result) : '', ...verdictCells(result)]),
+  const rows = leadingResults(results).flatMap((series) =>
+    series.map((result, index) => [index === 0 ? seriesLabel(result) : '', ...verdictCells(result)]),
   );
   return table(['Column', 'Metric', 'Value', 'Threshold', 'Status'], rows);
 }

@@ -23,6 +23,6 @@ export function verdictSentence(results: Result[], where: string): string {
     return `Drift${where}: ${drifting.slice(0, 10).join(', ')}${drifting.length > 10 ? ` and ${drifting.length - 10} more` : ''}.`;
   }
   const caveat =
-    having('learning').length > 0 ? ' Some thresholds are still being learned, and catch only gross breaks.' : '';
+    having('learning').length > 0 ? ' Some thresholds are still being learned, and catch only very large changes.' : '';
   return `No drift${where}.${caveat}`;
 }

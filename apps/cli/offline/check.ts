@@ -1,16 +1,20 @@
 import { checkOffline } from '../../../lib/runs/offline.js';
 import { type Definition, calendarOf } from '../../../lib/datasets/definition.js';
+import type { FoundIncident } from '../../../lib/incidents/incident.js';
+import { rowsSql } from '../../../lib/incidents/rows.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
 import type { Counted } from '../../../lib/ingest/counts.js';
 import { klWarnings } from '../../../lib/ingest/plan.js';
-import { historyTable, windowLabel } from '../display/results-table.js';
+import { byUrgency, foundTable } from '../display/incidents.js';
+import { historyTable, leadingResults, seriesLabel, windowLabel } from '../display/results-table.js';
 import { counted, printJson, warn } from '../display/terminal.js';
 import { decidingWindow, verdictSentence } from '../display/verdict.js';
 import { EXIT } from '../exit-codes.js';
 import { count, countWithColumns, offlineLimits, printWarnings } from './count.js';
 import { coverageOf, excuseCutVolume, isCut } from './edges.js';
 import { type OfflineOptions, definitionFrom, givenThresholds, withThresholds } from './options.js';
+import { writeReport } from './report.js';
 import { type LocalFile, localFile } from './scratch.js';
 
 /** As with uploads, the first file settles the columns, and each file what later ones leave in doubt. */
@@ -25,7 +29,8 @@ async function countFiles(
   const definition = withThresholds({ ...draft, columns }, thresholds, limits);
   const parts = [head];
   for (const file of others) {
-    const part = await count({ file, limits, remembered: parts[parts.length - 1].remembered }, definition);
+    const { remembered, others: otherColumns } = parts[parts.length - 1];
+    const part = await count({ file, limits, remembered, otherColumns }, definition);
     printWarnings(file, part);
     parts.push(part);
   }
@@ -34,6 +39,21 @@ async function countFiles(
     parts.flatMap(({ summarised }) => summarised),
   ).forEach(warn);
   return { definition, parts };
+}
+
+const MOST_LISTED = 10;
+
+function incidentSection(ranked: FoundIncident[], zone: string): string {
+  if (ranked.length === 0) return 'No incidents.';
+  const listed = ranked.filter(({ status }, at) => status === 'firing' || at < MOST_LISTED);
+  const rest = ranked.length - listed.length;
+  return foundTable(listed, zone) + (rest > 0 ? `\nAnd ${rest} earlier, which --json and --report have.` : '');
+}
+
+function whereClause(incident: FoundIncident, definition: Definition): string {
+  const { sql, window } = rowsSql(incident, definition);
+  const conditions = [...(incident.where.length > 0 ? [sql] : []), ...(window ? [window] : [])];
+  return conditions.length > 0 ? `WHERE ${conditions.join(' AND ')}` : '';
 }
 
 export async function check(paths: string[], options: OfflineOptions): Promise<void> {
@@ -51,14 +71,18 @@ export async function check(paths: string[], options: OfflineOptions): Promise<v
     parts.map(({ report }) => report),
     zone,
   );
-  const { results: scored } = await checkOffline(
+  const { results: scored, incidents: found } = await checkOffline(
     definition,
     parts.flatMap(({ slices }) => slices),
     limits,
   );
   const isVolumeFixed = typeof definition.thresholds?.volume === 'number';
   const results = isVolumeFixed ? scored : scored.map((result) => excuseCutVolume(result, coverage));
-  if (options.json) printJson({ items: results });
+  const incidents = found.filter(
+    ({ kind, windowStart, windowEnd }) =>
+      isVolumeFixed || kind !== 'volume' || !isCut(coverage, windowStart, windowEnd),
+  );
+  if (options.json) printJson({ items: results, incidents: incidents.toReversed() });
 
   const subject = files.length === 1 ? files[0].name : counted(files.length, 'file');
   const windows = counted(new Set(results.map(({ windowStart }) => windowStart)).size, unit);
@@ -74,10 +98,24 @@ export async function check(paths: string[], options: OfflineOptions): Promise<v
   if (isCut(coverage, start, latest[0].windowEnd)) {
     warn(`The rows span only ${Math.round(100 * coverage(start, latest[0].windowEnd))}% of ${window}.`);
   }
+  const rows = parts.reduce((sum, { report }) => sum + report.rows, 0);
+  const extent = `${counted(rows, 'row')} in ${windows}`;
+  const verdict = verdictSentence(latest, ` in ${window}`);
+  const ranked = byUrgency(incidents);
   if (!options.json) {
-    const rows = parts.reduce((sum, { report }) => sum + report.rows, 0);
-    console.log(`${subject}: ${counted(rows, 'row')} in ${windows}\n`);
-    console.log(`${historyTable(results, start)}\n\n${verdictSentence(latest, ` in ${window}`)}`);
+    const sections = [`${subject}: ${extent}`, incidentSection(ranked, zone), historyTable(results, start), verdict];
+    console.log(sections.join('\n\n'));
   }
-  process.exitCode = latest.some(({ status }) => status === 'drift') ? EXIT.drift : EXIT.ok;
+  if (options.report) {
+    await writeReport(options.report, {
+      ...{ subject, extent, verdict, calendar: { unit, zone } },
+      incidents: ranked.map((incident) => ({ ...incident, clause: whereClause(incident, definition) })),
+      latest: leadingResults(latest).flatMap((series) => series.map((one) => ({ ...one, label: seriesLabel(one) }))),
+    });
+  }
+  const failed =
+    options.failOn === 'incident'
+      ? incidents.some(({ status }) => status === 'firing')
+      : latest.some(({ status }) => status === 'drift');
+  process.exitCode = failed ? EXIT.drift : EXIT.ok;
 }

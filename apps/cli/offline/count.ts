@@ -1,11 +1,12 @@
 import { basename } from 'node:path';
+import { NOTHING_LEARNED, type OtherColumns } from '../../../lib/datasets/dataset.js';
 import type { Column, Definition } from '../../../lib/datasets/definition.js';
 import type { Remembered } from '../../../lib/datasets/format.js';
 import { loadEnvironment, readSettings } from '../../../lib/platform/config.js';
 import { UserError } from '../../../lib/platform/errors.js';
 import type { Limits } from '../../../lib/platform/limits.js';
 import type { Counted } from '../../../lib/ingest/counts.js';
-import { countPlan } from '../../../lib/ingest/plan.js';
+import { countPlan, withSchemaPolicy } from '../../../lib/ingest/plan.js';
 import { countFile } from '../../../lib/ingest/count-file.js';
 import { findColumn, listNames } from '../../../lib/formats/names.js';
 import { warn } from '../display/terminal.js';
@@ -24,15 +25,19 @@ export interface Input {
   limits: Limits;
   reference?: boolean;
   remembered?: Remembered;
+  otherColumns?: OtherColumns;
 }
 
 export function count(
-  { file: { name, path }, limits, reference = false, remembered = {} }: Input,
+  { file: { name, path }, limits, reference = false, remembered = {}, otherColumns }: Input,
   definition: Definition,
 ): Promise<Counted> {
   return about(name, async () => {
     const options = { tempDir: tempFolder(), fileName: basename(path), at: Date.now(), reference };
-    const counted = await countFile(path, countPlan(definition, remembered, limits), options);
+    const plan = countPlan(definition, remembered, limits);
+    const learned = { ...NOTHING_LEARNED, others: otherColumns };
+    const isLenient = definition.onSchemaChange === 'report' && !reference;
+    const counted = await countFile(path, isLenient ? withSchemaPolicy(plan, { definition, learned }) : plan, options);
     if (counted.report.rows === 0) throw new UserError('it has no rows.');
     return counted;
   });

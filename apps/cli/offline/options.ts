@@ -23,6 +23,8 @@ export interface OfflineOptions {
   missing?: string[];
   definition?: string;
   json?: boolean;
+  report?: string;
+  failOn?: 'drift' | 'incident';
 }
 
 const withoutAbsent = (fields: object): object =>

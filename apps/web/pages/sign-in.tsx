@@ -33,8 +33,8 @@ export function SignInPage({ refused }: { refused?: boolean }): JSX.Element {
             Sign in
           </button>
           <p class="muted small">
-            On the server, <code>driftline key</code> (in a clone, <code>npx driftline key</code>) prints the admin key.
-            A key with the scope <code>read</code> is enough to look around.
+            On the server, <code>driftline key</code> (in a clone, <code>npx --no driftline key</code>) prints the admin
+            key. A key with the scope <code>read</code> is enough to look around.
           </p>
         </form>
       </Page>

@@ -55,14 +55,18 @@ describe('a fresh clone', () => {
     expect(await succeed('git', ['status', '--porcelain'], options)).toBe('');
   });
 
-  test('npm run demo prints an alert and a link that signs in, each time', async () => {
-    expect(await succeed('npm', ['run', 'demo', '--', '--exit'], options)).toContain('verified: drift.detected');
+  test('npm run demo ends on the planted incident and a link that signs in, each time', async () => {
+    expect(await succeed('npm', ['run', 'demo', '--', '--exit'], options)).toContain('verified: incident.opened');
     const demo = start('npm', ['run', 'demo'], options);
-    const [, address, key] = await demo.prints(
-      /verified: drift\.detected[^]*Dashboard: (\S+)\/#\/datasets\/flights\?key=(\w+)\n/,
+    const [, address, id, key] = await demo.prints(
+      /planted[^]*verified: incident\.opened[^]*The incident: (\S+)\/#\/incidents\/(\S+)\?key=(\w+)\n/,
     );
-    const { items } = await apiAt(address, key)('GET', '/v1/datasets/flights/windows');
-    expect(items.reduce((sum, { rows }) => sum + rows, 0)).toBe(3_000_000);
+    expect(await apiAt(address, key)('GET', `/v1/incidents/${id}`)).toMatchObject({
+      status: 'firing',
+      windowStart: '2001-06-29T00:00:00.000Z',
+      columns: ['delay'],
+      where: [{ column: 'origin_state', value: 'TX' }],
+    });
     await demo.stop();
     expect(livePostmaster(join(clone, '.driftline-demo', 'postgres'))).toBeUndefined();
   });

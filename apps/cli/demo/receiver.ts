@@ -4,21 +4,22 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
-import type { Message } from '../../../lib/notify/message.js';
+import type { Incident } from '../../../lib/incidents/incident.js';
+import type { AboutIncidents, Message } from '../../../lib/notify/message.js';
+import { foundTable } from '../display/incidents.js';
 import { printable } from '../display/terminal.js';
 
 export interface Receiver {
   url: string;
   secret: string;
-  /** Resolves once a `drift.detected` has been printed. */
-  heardDrift: Promise<unknown>;
+  /** Resolves with the first incident of an `incident.opened`, once that has been printed. */
+  heardIncident: Promise<Incident>;
 }
 
+/** The firing incidents come last, where the eye ends. */
 function print({ type, data }: Message): void {
-  console.log(`\nWebhook received, signature verified: ${type}\n  ${printable(data.summary)}`);
-  for (const { windowStart, column, status, summary } of 'alerts' in data ? data.alerts : []) {
-    console.log(printable(`  - ${windowStart.slice(0, 10)} ${column ?? 'row count'} (${status}): ${summary}`));
-  }
+  console.log(`\nWebhook received, signature verified: ${type}\n${printable(data.summary)}`);
+  if ('incidents' in data) console.log(`\n${foundTable(data.incidents.toReversed(), 'UTC')}`);
 }
 
 /** Listens on loopback for as long as the process lives, and prints each message that is rightly signed. */
@@ -29,11 +30,12 @@ export async function startReceiver(): Promise<Receiver> {
       .then((body) => {
         const message = new Webhook(secret).verify(body, request.headers as Record<string, string>) as Message;
         print(message);
-        response.writeHead(204, { connection: 'close' }).end(() => server.emit(message.type));
+        response.writeHead(204, { connection: 'close' }).end(() => server.emit(message.type, message.data));
       })
       .catch(() => response.writeHead(400).end());
   });
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}/alerts`, secret, heardDrift: once(server, 'drift.detected') };
+  const heardIncident = once(server, 'incident.opened').then(([data]) => (data as AboutIncidents).incidents[0]);
+  return { url: `http://127.0.0.1:${port}/incidents`, secret, heardIncident };
 }

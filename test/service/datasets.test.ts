@@ -191,7 +191,7 @@ describe('inferred columns', () => {
     await service.put('/v1/datasets/orders', definition);
     const answers = await Promise.all([0, 1].map((n) => service.upload('orders', orders(n))));
     expect(answers.flatMap(({ leftOut }) => leftOut ?? []).map(({ name }) => name)).toEqual(
-      expect.arrayContaining(['order_id', 'comment', 'address']),
+      expect.arrayContaining(['order_id', 'comment', 'address.zip']),
     );
     const inferred = [
       { name: 'amount', type: 'numeric' },

@@ -31,7 +31,7 @@ function IncidentSection({ incident, calendar }: { incident: Found; calendar: Ca
       <div class="figures">
         {incident.chart.length > 1 && (
           <figure>
-            <figcaption>{evidence.at(0)?.label}, inside its expected range</figcaption>
+            <figcaption>{evidence.at(0)?.label}, and its expected range</figcaption>
             <IncidentChart incident={incident} calendar={calendar} width={560} />
           </figure>
         )}

@@ -1,18 +1,15 @@
-// How often untouched windows are flagged and injected faults are caught. Prints the tables of docs/thresholds.md.
+// How often untouched windows are flagged and injected faults are caught. Prints the tables of docs/thresholds.md
+// and docs/incidents.md; `--only alerts` or `--only incidents` prints those of one page.
 import { parseArgs } from 'node:util';
 import { UNTOUCHED, VOLUME_CASES, ramped } from './faults.js';
 import { HELD_OUT } from './held-out.js';
+import { DEFAULT_TABLES, runTrials } from './incidents/report.js';
+import { tryAsIncidents } from './incidents/weekly.js';
+import { percent, printTable, printTarget } from './report.js';
 import { RIVALS, askRival } from './rivals.js';
 import { DEFAULT_DATA, openData } from './series.js';
 import { CATEGORIES, OTHER_NUMBERS, RAMPS, TARGET, VOLUMES, WARM_UP, targetSeries } from './suites.js';
 import { drifted, ratesOf, tryAll, tryCases } from './trial.js';
-
-const percent = (share) => `${(100 * share).toFixed(1)}%`;
-
-function printTable(title, header, rows) {
-  const lines = [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
-  console.log(`\n## ${title}\n\n${lines.join('\n')}`);
-}
 
 function printRates(title, byLabel) {
   const rows = Object.entries(byLabel).map(([label, { windows, flagged, caught, faults }]) => [
@@ -33,6 +30,7 @@ async function compareRules(read, withRivals) {
   for (const sensitivity of ['low', 'high']) {
     rates[`Driftline, \`${sensitivity}\``] = ratesOf(await tryAll(series, { settings: { sensitivity } }));
   }
+  rates['Driftline, as incidents'] = ratesOf(series.flatMap(tryAsIncidents), Boolean);
   rates['Driftline with no history'] = ratesOf(trials, ({ unlearned }) => drifted(unlearned));
   rates['KS p < 0.05'] = ratesOf(trials, (trial) => scoreOf(trial, 'ks').pValue < 0.05);
   rates['PSI > 0.2'] = ratesOf(trials, (trial) => scoreOf(trial, 'psi').value > 0.2);
@@ -43,8 +41,7 @@ async function compareRules(read, withRivals) {
 
   const met = ours.flagged <= TARGET.flagged && ours.caught >= TARGET.caught;
   const target = `at most ${percent(TARGET.flagged)} flagged and at least ${percent(TARGET.caught)} caught`;
-  console.log(`\nThe target of ${target} is ${met ? 'met' : 'MISSED'}.`);
-  if (!met) process.exitCode = 1;
+  printTarget(target, met);
 }
 
 async function runSuites(title, suites, read, options) {
@@ -81,14 +78,24 @@ async function runRamps(read) {
   printTable(title, ['', '`previous`', '`rolling`, 28 days', `\`fixed\`, first ${WARM_UP.day} days`], rows);
 }
 
+async function runAlerts(read, withPython) {
+  await compareRules(read, withPython);
+  if (withPython) await runSuites('Held out: airport weather, weekly', HELD_OUT, read);
+  await runSuites('Other numeric columns', OTHER_NUMBERS, read);
+  await runSuites('Categorical columns', CATEGORIES, read);
+  await runSuites('Number of rows', VOLUMES, read, { column: null, cases: VOLUME_CASES });
+  await runRamps(read);
+}
+
 const { values: options } = parseArgs({
-  options: { data: { type: 'string', default: DEFAULT_DATA }, 'no-python': { type: 'boolean' } },
+  options: {
+    data: { type: 'string', default: DEFAULT_DATA },
+    tables: { type: 'string', default: DEFAULT_TABLES },
+    only: { type: 'string' },
+    'no-python': { type: 'boolean' },
+  },
 });
-const read = openData(options.data);
+if (![undefined, 'alerts', 'incidents'].includes(options.only)) throw new Error('--only takes alerts or incidents.');
 const withPython = !options['no-python'];
-await compareRules(read, withPython);
-if (withPython) await runSuites('Held out: airport weather, weekly', HELD_OUT, read);
-await runSuites('Other numeric columns', OTHER_NUMBERS, read);
-await runSuites('Categorical columns', CATEGORIES, read);
-await runSuites('Number of rows', VOLUMES, read, { column: null, cases: VOLUME_CASES });
-await runRamps(read);
+if (options.only !== 'incidents') await runAlerts(openData(options.data), withPython);
+if (options.only !== 'alerts') await runTrials(options.tables, withPython);

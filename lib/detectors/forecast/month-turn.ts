@@ -1,7 +1,8 @@
 import { medianOf } from './order-statistics.js';
 import type { TimedSeries } from './series.js';
 
-const MONTHS = 3;
+/** How many months are looked at: to expect an effect, and to excuse one. Two holidays may share a date by chance. */
+export const MONTHS = { expected: 2, excused: 3 };
 /** Once may have been an incident. */
 const LEAST_MONTHS = 2;
 
@@ -17,12 +18,20 @@ function excessAt({ calendar, values }: TimedSeries, window: number, at: number)
 
 /**
  * What this place in the month has added to a series, as month-end billing does; 0 unless it added more than `margin`
- * in most of the latest months. Flagged windows count, since the first two such days were incidents.
+ * in two of the latest `months`. Flagged windows count, since the first two such days were incidents.
  */
-export function monthlyEffect(series: TimedSeries, at: number, names: string[], margin: number): number {
+export function monthlyEffect(
+  series: TimedSeries,
+  at: number,
+  names: string[],
+  margin: number,
+  months: number,
+): number {
   for (const name of names) {
-    const months = series.calendar.sameDayOfMonth(at, name).slice(0, MONTHS);
-    const excesses = months.map((window) => excessAt(series, window, at));
+    const excesses = series.calendar
+      .sameDayOfMonth(at, name)
+      .slice(0, months)
+      .map((window) => excessAt(series, window, at));
     for (const sign of [1, -1]) {
       const large = excesses.filter((excess) => sign * excess > margin);
       if (large.length >= LEAST_MONTHS) return medianOf(large);

@@ -45,7 +45,7 @@ function followsFromMix(assessment: WindowAssessment, cause: Cause, volume: Caus
 }
 
 function isSameFault(first: Cause, other: Cause): boolean {
-  if (first.columns[0] === other.columns[0]) {
+  if (first.columns.includes(other.columns[0])) {
     // The cells that went missing leave other values behind.
     return first.topic === 'missing' && other.topic === 'values' && strengthOf(other) < VERY_STRONG;
   }

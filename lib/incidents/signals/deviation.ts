@@ -1,10 +1,10 @@
 import type { Forecast } from '../../detectors/forecast/forecaster.js';
-import { monthlyEffect } from '../../detectors/forecast/month-turn.js';
+import { MONTHS, monthlyEffect } from '../../detectors/forecast/month-turn.js';
 import { medianOf } from '../../detectors/forecast/order-statistics.js';
 import { cleanBefore } from '../../detectors/forecast/series.js';
 import type { Sensitivity } from '../../detectors/policy.js';
 import type { WindowUnit } from '../../windows/calendar.js';
-import { evenCounts } from './duplicates.js';
+import { SURELY_TWICE, evenCounts } from './duplicates.js';
 import type { SignalHistory } from './history.js';
 import { HALF_ROW, MEASURES, type Observation, criteriaOf, measureOf } from './measures.js';
 import { type Signal, signalKey } from './signal.js';
@@ -43,8 +43,11 @@ const CHANCE = 4.9;
 /** More windows and more columns give more chances of a false alarm, so the deviations grow by this power of both. */
 const MULTIPLICITY = { power: 0.1, usualColumns: 5, most: 1.3 };
 const WINDOWS_A_DAY: Record<WindowUnit, number> = { hour: 24, day: 1, week: 1 / 7, month: 1 / 30 };
-/** A segment's rows matter once they change by this share of the table, or else by this much in log odds (4 times). */
-const SEGMENT_MATTERS = { shareOfTable: 0.06, logOdds: 1.4 };
+/**
+ * A segment's rows matter once they change by `shareOfTable`, or `fall` by this much in log odds (to a quarter). In a
+ * column with many values only the commonest are listed, and small ones come and go, so a rise needs `listedShare`.
+ */
+const SEGMENT_MATTERS = { shareOfTable: 0.06, fall: 1.4, listedShare: 0.15 };
 /** However many counts are even, rows that were loaded twice must stand this many deviations above their forecast. */
 const LEAST_DEVIATIONS_TWICE = 2;
 
@@ -75,10 +78,15 @@ function floorOf(history: SignalHistory, signal: Signal, seen: Observation, fore
   const least = forecast.learning ? coldStart : floor;
   if (signal.measure === 'row_share') {
     const share = MEASURES.row_share.natural(forecast.expected);
-    const part = SEGMENT_MATTERS.shareOfTable / Math.min(share, 1 - share);
-    const needed = seen.value > forecast.expected === share < 0.5 ? Math.log1p(part) : -Math.log(Math.max(0, 1 - part));
-    return Math.max(least, Math.min(needed, SEGMENT_MATTERS.logOdds));
+    const isRise = seen.value > forecast.expected === share < 0.5;
+    const { shareOfTable, fall, listedShare } = SEGMENT_MATTERS;
+    const isListed = !history.current.view.groupings.has(signal.segment!.column);
+    const part = (isListed && isRise ? listedShare : shareOfTable) / Math.min(share, 1 - share);
+    const mostNeeded = isListed && share < shareOfTable / 2 ? Infinity : fall;
+    return Math.max(least, isRise ? Math.log1p(part) : Math.min(-Math.log(Math.max(0, 1 - part)), mostNeeded));
   }
+  if (signal.measure === 'new_share' && history.current.view.valueCounts(signal.column!)!.unlisted > 0)
+    return Math.max(least, Math.asin(Math.sqrt(SEGMENT_MATTERS.listedShare)));
   if (!measureOf(signal).inDeviations || least === Infinity) return least;
   // A constant has no deviation, and its mean is off in the last digits only.
   return least * Math.max(pooledDeviation(history, signal), 1e-9 * Math.abs(seen.value));
@@ -94,7 +102,6 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
 
   const criteria = criteriaOf(signal);
   const { dayOfMonth, workingDayOfMonth } = index.positions[now];
-  const effectOf = (names: string[], least: number): number => monthlyEffect(forecaster.series, now, names, least);
   const noise = samplingNoise(signal, seen, forecast.expected, current.view.rows);
   // A window that is smaller than those learned from is noisier than their errors show.
   const scale = Math.max(noise, Math.sqrt(forecast.scale ** 2 + Math.max(0, noise ** 2 - forecast.noise ** 2)));
@@ -105,7 +112,9 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
     strictness * Math.max(deviations * scale, CHANCE * noise),
     PAST_ERROR_MARGIN * forecast.repeatedError,
   );
-  const usualEffect = forecaster.steady ? 0 : effectOf(dayOfMonth, margin);
+  const usualEffect = forecaster.steady
+    ? 0
+    : monthlyEffect(forecaster.series, now, dayOfMonth, margin, MONTHS.expected);
   const expected = forecast.expected + usualEffect;
   const error = seen.value - expected;
 
@@ -114,14 +123,14 @@ export function deviationOf(history: SignalHistory, signal: Signal, strictness: 
     // Each even count doubles the odds of a second load, as 2 ln 2 more in the squared deviations would.
     const eased = (needed: number): number =>
       Math.sqrt(Math.max(LEAST_DEVIATIONS_TWICE ** 2, needed ** 2 - 2 * Math.LN2 * even));
-    floor = strictness * Math.max(criteria.floor, floor / strictness / Math.sqrt(even));
+    floor = Math.max(strictness * criteria.floor, even >= SURELY_TWICE ? 0 : floor / Math.sqrt(even));
     margin = Math.min(margin, Math.max(floor, strictness * Math.max(eased(deviations) * scale, eased(CHANCE) * noise)));
   }
 
   const strength = Math.abs(error) / (margin * (error < 0 ? (criteria.fall ?? 1) : 1)) || 0;
   const isNear = (other: number): boolean => Math.abs(seen.value - other) < NEAR * margin;
   const followsMonth = (names: string[]): boolean => {
-    const effect = effectOf(names, NEAR * margin);
+    const effect = monthlyEffect(forecaster.series, now, names, NEAR * margin, MONTHS.excused);
     return effect !== 0 && isNear(forecast.expected + effect);
   };
   const asInOtherMonths = strength > NEAR && [dayOfMonth, workingDayOfMonth].some(followsMonth);

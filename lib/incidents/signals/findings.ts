@@ -52,7 +52,7 @@ export class WindowAssessment {
 
   /** Every signal that is far from its forecast, and by enough to matter; the strongest first. */
   findings(): Deviation[] {
-    const signals = [TABLE_ROWS, ...screenSignals(this.history, this.strictness, this.minRows)];
+    const signals = [TABLE_ROWS, ...screenSignals(this.history, this)];
     const deviations = signals.flatMap((signal) => (this.isJudged(signal) && this.deviation(signal)) || []);
     // The turn of the month is forecast apart, and would widen the range of every other day.
     for (const { key, monthly } of deviations) if (monthly) this.history.flag(key);
@@ -84,12 +84,14 @@ export class WindowAssessment {
     return one.count >= LEAST_CELLS && (!one.segment || this.outdoesSiblings(one));
   }
 
+  readonly leastInSegment = (table: Signal): number =>
+    Math.min(ALWAYS_NEWS[MEASURES[table.measure].unit], SIBLING_MARGIN * (this.deviation(table)?.margin ?? 0));
+
   /** Where some segments of a column often jump, as late arrivals do past midnight, the others may too. */
   private outdoesSiblings(one: Deviation): boolean {
     const size = Math.abs(one.error);
     if (size > ALWAYS_NEWS[MEASURES[one.measure].unit]) return true;
-    const table = this.deviation({ measure: one.measure, column: one.column, segment: null });
-    if (table && size < SIBLING_MARGIN * table.margin) return false;
+    if (size < this.leastInSegment({ measure: one.measure, column: one.column, segment: null })) return false;
     return this.across(one, one.segment!.column).every(
       ({ forecast: { largestError, noise } }) =>
         largestError < BEYOND_NOISE * noise || size > SIBLING_MARGIN * largestError,

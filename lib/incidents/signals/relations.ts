@@ -42,6 +42,15 @@ function spreadRatio({ windows, memory }: SignalHistory, column: string): number
   return spreads.pop()! / medianOf(spreads);
 }
 
+/** Whether both still move with some third column, which cells in the wrong rows would not. */
+function isLinked({ current }: SignalHistory, { column, partner }: Signal): boolean {
+  const { columns, pairs } = current.view.summary.correlations!;
+  const ends = [column!, partner!].map((name) => columns.indexOf(name));
+  const isRelated = (a: number, b: number): boolean =>
+    a !== b && Math.abs(pairs[pairPosition(Math.min(a, b), Math.max(a, b))] ?? 0) >= 100 * RELATION.least;
+  return columns.some((_, third) => ends.every((end) => isRelated(end, third)));
+}
+
 /** Whether a correlation that is far from its forecast shows values in the wrong rows. */
 export function isBrokenRelation(history: SignalHistory, pair: Deviation): boolean {
   const { column, partner, observed, expected, error, scale } = pair;
@@ -50,6 +59,6 @@ export function isBrokenRelation(history: SignalHistory, pair: Deviation): boole
     return false;
   // Stray values widen a column, and weaken its correlations by as much, while the other rows are as they were.
   const kept = ratios.reduce((share, ratio) => share * Math.max(1, ratio), observed / expected);
-  const isGone = Math.abs(observed) < GONE * history.observe(pair, history.now)!.noise;
+  const isGone = Math.abs(observed) < GONE * history.observe(pair, history.now)!.noise && !isLinked(history, pair);
   return kept < RELATION.kept && (isGone || Math.abs(error) > WEAKENED_DEVIATIONS * scale);
 }

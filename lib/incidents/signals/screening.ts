@@ -13,6 +13,13 @@ const SEGMENT_NOISE = 4;
 /** The median of three is not swayed by one odd window. */
 const REFERENCES = 3;
 
+export interface Screen {
+  strictness: number;
+  minRows: number;
+  /** The smallest error in a segment that is news, for a signal of the whole table. */
+  leastInSegment: (table: Signal) => number;
+}
+
 export const COLUMN_MEASURES = MEASURE_NAMES.filter(
   (measure) => !['rows', 'row_share', 'correlation'].includes(measure),
 );
@@ -65,7 +72,12 @@ const SEGMENT_VALUES = {
 };
 
 /** The signals of one grouping's segments that have moved apart from the table's. */
-function movedSegments(view: WindowView, earlier: WindowView[], grouping: Grouping, strictness: number): Signal[] {
+function movedSegments(
+  view: WindowView,
+  earlier: WindowView[],
+  grouping: Grouping,
+  { strictness, leastInSegment }: Screen,
+): Signal[] {
   const { column: by, values, rows } = grouping;
   const large = [...values.keys()].filter((at) => rows[at] >= LEAST_SEGMENT_ROWS);
   const sides = earlier.flatMap((before) => {
@@ -81,16 +93,18 @@ function movedSegments(view: WindowView, earlier: WindowView[], grouping: Groupi
       const [valueOf, floor] = [SEGMENT_VALUES[measure], MOVED.floor * strictness * MEASURES[measure].segment.floor];
       for (const at of large) {
         const [value, least] = [valueOf(rows[at], sums, at), (SEGMENT_NOISE * spread) / Math.sqrt(rows[at])];
-        let votes = 0;
+        let [votes, largest] = [0, 0];
         for (let side = 0; side < sides.length; side++) {
           const [position, past] = [sides[side].positions[at], pastSums[side]];
           if (position < 0 || !past) continue;
           const change = value - valueOf(sides[side].rows[position], past, position) - tableChange;
           const size = measure === 'typical_value' ? Math.abs(change) : change;
           votes += size > floor && size > least ? 1 : -1;
+          largest = Math.max(largest, Math.abs(change + tableChange));
           if (votes < -1) break;
         }
-        if (votes >= 0) moved.push({ measure, column, segment: segmentOf(by, values[at]) });
+        if (votes >= 0 && largest > MOVED.floor * leastInSegment({ measure, column, segment: null }))
+          moved.push({ measure, column, segment: segmentOf(by, values[at]) });
       }
     };
     if (empty > 0) screen('missing_share', 0.5);
@@ -111,7 +125,8 @@ const flaggedTwice = (windows: PastWindow[]): string[] =>
  * The signals of the current window that are worth a forecast, which takes a hundred times longer than this look at
  * three earlier windows. Most signals stand still.
  */
-export function screenSignals(history: SignalHistory, strictness: number, minRows: number): Signal[] {
+export function screenSignals(history: SignalHistory, screen: Screen): Signal[] {
+  const { strictness, minRows } = screen;
   const { windows, index, now, current } = history;
   const { view } = current;
   if (view.rows < Math.max(minRows, LEAST_CELLS)) return [];
@@ -127,7 +142,7 @@ export function screenSignals(history: SignalHistory, strictness: number, minRow
     for (const signal of signals) if (hasMoved(history, references, signal, strictness)) moved.push(signal);
   }
   for (const grouping of view.groupings.values())
-    if (grouping.values.length > 1) moved.push(...movedSegments(view, earlier, grouping, strictness));
+    if (grouping.values.length > 1) moved.push(...movedSegments(view, earlier, grouping, screen));
 
   // What was unusual in two of those windows may be so again unseen. So may what marked this day of the last months.
   const lastMonths = index.positions[now].dayOfMonth.map((name) => index.sameDayOfMonth(now, name).slice(0, 3));

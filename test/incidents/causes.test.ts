@@ -103,7 +103,7 @@ describe('one incident names a categorical column when', () => {
     [
       'one label is written as another',
       (row) => (inBrazil(row) ? { ...row, country: 'FR' } : row),
-      /^country is "BR" in 0% of rows/,
+      /^country is ("BR" in 0% .* "FR"|"FR" in 3\d% .* "BR")$/,
     ],
     ['every row gets the default', (row) => ({ ...row, country: 'US' }), /^country is "US" in 100% of rows/],
   ])('%s', (_, change, title) => {

@@ -19,8 +19,8 @@ const MODEL = { task: 'binary', prediction: 'prediction', score: 'score', label:
 const METRICS = ['roc_auc', 'accuracy'];
 const RUNS = 3;
 const LEAST_SPEED_RATIO = 5;
-/** Errors that differ by less are the same but for the order of their sums. */
-const TIE = 1e-9;
+/** CBPE rounds its expected counts to five decimals, which moves a ROC AUC by some 1e-8. */
+const TIE = 1e-7;
 
 function rowsOf(path) {
   const [, ...lines] = readFileSync(path, 'utf8').trimEnd().split('\n');

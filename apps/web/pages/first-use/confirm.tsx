@@ -58,7 +58,8 @@ export function Confirm({ origin, schema, onRestart }: ConfirmProps): JSX.Elemen
   const trial = useTrial(origin);
   const [name, setName] = useState(nameFrom(origin.stem));
   const [chosen, setChosen] = useState(new Map<string, Use>());
-  const [settings, setSettings] = useState<Values>({ baseline: { type: 'previous' } });
+  // Choosing one column's type declares them all, which by default refuses data whose columns change.
+  const [settings, setSettings] = useState<Values>({ baseline: { type: 'previous' }, onSchemaChange: 'report' });
   const [channels, setChannels] = useState<string[]>([]);
   const [step, setStep] = useState<Step>();
   const [news, setNews] = useState<string[]>();

@@ -35,7 +35,7 @@ function Settings({ dataset, schema }: { dataset: Dataset; schema: Schema }): JS
   const [discards, setDiscards] = useState(0);
   const [deleting, setDeleting] = useState(false);
   const [saving, checking] = [useAction(), useAction()];
-  const stored: Values = saved && saved.updatedAt > dataset.updatedAt ? saved : dataset;
+  const stored: Values = saved && saved.updatedAt >= dataset.updatedAt ? saved : dataset;
   const draft = { ...stored, ...changes };
   const patch = mergePatch(stored, draft);
   const changed = Object.keys(patch).length > 0;

@@ -13,6 +13,8 @@ for (let loan = 0; loan < (labels ? LABELLED_DAYS : DAYS) * LOANS_A_DAY; loan++)
   const score = 1 / (1 + Math.exp(-logOdds));
   const repaid = Number(random() < score);
   const time = new Date(Date.UTC(2025, 1, 1) + day * 86_400_000).toISOString();
-  const cells = labels ? [`L${loan}`, repaid] : [time, `L${loan}`, Math.round(50_000 + 8000 * logOdds), score.toFixed(3)];
+  const cells = labels
+    ? [`L${loan}`, repaid]
+    : [time, `L${loan}`, Math.round(50_000 + 8000 * logOdds), score.toFixed(3)];
   console.log(cells.join());
 }

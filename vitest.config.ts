@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** Folders under test/ that need more than Node. Each is a project of its own: `vitest run --project spark`. */
-const suites = ['data', 'spark', 'browser', 'faults', 'package', 'servers', 'upgrade'];
+const suites = ['data', 'spark', 'mysql', 'trino', 'browser', 'faults', 'package', 'servers', 'upgrade'];
 
 const common = { globalSetup: 'test/support/setup.ts', testTimeout: 60_000, hookTimeout: 120_000 };
 

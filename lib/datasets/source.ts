@@ -13,6 +13,7 @@ function tableSource(type: SqlSourceType) {
           title: 'URL',
           description: 'Holds the credentials. Returned masked; send it back masked, or leave it out, to keep it.',
           examples: [example],
+          format: 'password',
         })
         .optional(),
       table: text(1024).meta({ title: 'Table', description: 'A table or view, such as `sales.orders`.' }).optional(),

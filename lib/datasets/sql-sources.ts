@@ -50,6 +50,14 @@ const ENTRIES = {
       'grpc_keepalive_without_calls',
     ],
   },
+  mysql: {
+    title: 'MySQL',
+    example: 'mysql://user:password@host:3306/database',
+    nameQuote: '`',
+    backslashes: true,
+    openParameters: ['ssl-mode'],
+  },
+  trino: { title: 'Trino', example: 'https://user:password@host:8443', structs: true, openParameters: [] },
 };
 
 export type SqlSourceType = keyof typeof ENTRIES;

@@ -5,6 +5,7 @@ import { tableFromIPC, type Vector } from 'apache-arrow';
 import type { TableSource } from '../../datasets/source.js';
 import type { Statement } from '../../ingest/sql/engine.js';
 import { badUrl } from '../sql/faults.js';
+import { isLoopback } from '../sql/url.js';
 import { type Progress, SERVICE, WHOLE_SESSION } from './protocol.js';
 
 export interface SparkAddress {
@@ -20,7 +21,6 @@ export interface SparkAddress {
 }
 
 const SHAPE = /^sc:\/\/([\w.-]+|\[[\da-f:.]+\])(?::(\d{1,5}))?\/?(?:;(.*))?$/i;
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/i;
 
 function parametersOf(source: TableSource, text: string): Record<string, string> {
   const pairs = text.split(';').filter(Boolean);
@@ -69,7 +69,7 @@ export function sparkAddress(source: TableSource): SparkAddress {
   const headers = Object.fromEntries(Object.entries(others).filter(([name]) => !name.startsWith('grpc_keepalive_')));
   if (session_id !== undefined) throw badUrl(source, 'names a session_id, but each read opens and ends its own');
   // A token leaves this machine in the clear only when the URL says so.
-  const tlsByDefault = caCertificate !== undefined || (Boolean(token) && !LOOPBACK.test(host));
+  const tlsByDefault = caCertificate !== undefined || (Boolean(token) && !isLoopback(host));
   return {
     authority: `${host}:${port}`,
     tls: flag(source, 'use_ssl', use_ssl) ?? tlsByDefault,

@@ -20,12 +20,15 @@ export interface Connection {
 export interface SqlSource {
   /** The most cells that one query should count. */
   cellsPerPiece: number;
-  connect(source: TableSource): Promise<Connection>;
+  /** `signal` ends whatever it asks the server in order to set the session up. */
+  connect(source: TableSource, signal: AbortSignal): Promise<Connection>;
 }
+
+const SETUP_TIMEOUT_MS = 30_000;
 
 /** Gives every query its time limit. Whatever stopped a query is its error, not what the server made of the stop. */
 export async function openEngine({ connect }: SqlSource, source: TableSource, signal?: AbortSignal): Promise<Engine> {
-  const connection = await connect(source);
+  const connection = await connect(source, AbortSignal.timeout(SETUP_TIMEOUT_MS));
 
   async function limited<T>(run: (stop: AbortController) => Promise<T>): Promise<T> {
     signal?.throwIfAborted();

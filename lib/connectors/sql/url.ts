@@ -14,6 +14,8 @@ export interface SourceUrl {
   parameters: URLSearchParams;
 }
 
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+
 /** An unknown name may be a piece of a password, so only names that drivers are known to use are repeated. */
 const DRIVER_PARAMETER = /^(ssl|gss|krb|pass|service|host|port|target_|socket|charset)[a-z_-]*$/i;
 

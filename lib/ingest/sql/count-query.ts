@@ -1,3 +1,4 @@
+import { UserError } from '../../platform/errors.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
 import { missingValuesOf } from '../../formats/cells.js';
@@ -32,10 +33,14 @@ export interface CountRow {
   variance: number | null;
 }
 
+const LIST_TOO_LONG =
+  "One column's values in a window are more than the database sends at once. Raise max_allowed_packet on the server, or lower exactLimit.";
+
 /** Parses the lists of an engine that sends them as JSON text. */
 export function withLists(row: CountRow): CountRow {
   for (const field of ['numbers', 'texts', 'counts', 'cumulative'] as const) {
     const list: unknown = row[field];
+    if (list === '') throw new UserError(LIST_TOO_LONG, 422);
     if (typeof list === 'string') row[field] = JSON.parse(list);
   }
   return row;
@@ -91,19 +96,21 @@ function distinctCells(
 function rankedCells(distinct: string, dialect: Dialect): string {
   const [least, most] = [SUMMABLE.least, SUMMABLE.most].map((bound) => cast(dialect, String(bound), 'double'));
   const order = `PARTITION BY ${SLICE}, is_text ORDER BY number, rarity, text`;
-  const soFar = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)`;
-  const overAll = `OVER (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)`;
+  // Some engines refuse a frame for row_number(), and MySQL makes a pass for each window that is not named.
   return `
     SELECT ${SLICE}, is_text, number, text, n, clamped,
-      row_number() ${soFar} AS place, sum(n) ${soFar} AS running,
-      count(*) ${overAll} AS places, sum(n) ${overAll} AS total, sum(n * clamped) ${overAll} AS clamped_sum,
-      first_value(clamped) ${overAll} AS lowest, last_value(clamped) ${overAll} AS highest,
-      lag(clamped) OVER (${order}) AS below, lead(clamped) OVER (${order}) AS above
+      count(*) OVER so_far AS place, sum(n) OVER so_far AS running,
+      count(*) OVER over_all AS places, sum(n) OVER over_all AS total, sum(n * clamped) OVER over_all AS clamped_sum,
+      first_value(clamped) OVER over_all AS lowest, last_value(clamped) OVER over_all AS highest,
+      lag(clamped) OVER in_order AS below, lead(clamped) OVER in_order AS above
     FROM (
       SELECT *, number IS NULL AS is_text, CASE WHEN number IS NULL THEN -n ELSE 0 END AS rarity,
         CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END AS clamped
       FROM (${distinct}) AS distinct_cells
-    ) AS ordered_cells`;
+    ) AS ordered_cells
+    WINDOW so_far AS (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW),
+      over_all AS (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING),
+      in_order AS (${order})`;
 }
 
 /**

@@ -60,12 +60,12 @@ export interface Dialect {
   isRealDate(time: string): string;
   /** Milliseconds from 1970, as a double, to the second at least. A time without a zone is read as UTC. */
   millis(time: string): string;
-  /** An aggregate: the list of `value` over the rows where `condition` holds. It may arrive as JSON text. */
+  /** An aggregate: the list of `value` over the rows where `condition` holds. It may arrive as JSON text, empty if too long. */
   list(value: string, condition: string, type: 'text' | 'double'): string;
   /** A subquery whose expressions are worked out once per row, however often the outer query names them. */
   once(select: string): string;
-  /** Costly values to name many times: a FROM item that works them out once per row, and how to name each. */
-  derive(values: string[]): { join: string; names: string[] };
+  /** Costly times to name many times: a FROM item that works them out once per row, and how to name each. */
+  derive(times: string[]): { join: string; names: string[] };
   /** A SELECT of the kept columns and the named ones. */
   unpivot(unpivot: Unpivot): string;
   /** The types of column that the engine can count beside numbers and categories. */

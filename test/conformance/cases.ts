@@ -1,3 +1,4 @@
+import { inCents, sales } from '../support/sales.js';
 import { tableOf } from './tables.js';
 
 const MINUTE_MS = 60_000;
@@ -50,6 +51,28 @@ const ODD_NAMES = [
   'number',
 ];
 
+const OFFSETS = { Z: 0, '+05:30': 330, '-0330': -210, '+02': 120, ' -08:00': -480 };
+function withOffset(millis: number) {
+  const [offset, minutes] = Object.entries(OFFSETS)[(millis / (30 * MINUTE_MS)) % 5];
+  return wall(millis + minutes * MINUTE_MS) + offset;
+}
+
+const SALES = sales(0, 32, inCents(30));
+const sold = (name: string) => (n: number) => SALES[n][name];
+
+const chance = (n: number) => ((n * 61) % 199) / 199;
+/** Every eleventh label has not come. */
+const labelled = (label) => (n: number) => (n % 11 ? label(n) : null);
+
+function withModel(model, columns) {
+  return {
+    title: `a ${model.task} model`,
+    table: threeWeeks({ x: ['float8', (n) => n % 97], ...columns }),
+    definition: { columns: numeric('x'), model: { label: 'truth', ...model } },
+    windowRows: WEEKS,
+  };
+}
+
 /** `windowRows` and `cells` (missing and invalid, over all rows) are counted by hand, so that agreeing is not enough. */
 export const CASES = [
   {
@@ -67,6 +90,52 @@ export const CASES = [
     windowRows: WEEKS,
     cells: { double: [108, 72], text: [180, 60], empty: [120, 0], label: [108, 0] },
   },
+  {
+    title: 'the last digit of a double, and texts that a collation takes for equal',
+    table: threeWeeks({
+      double: ['float8', ['-1.2345678901234567e-300', '0.30000000000000004', '0.3', '1e-320', '1.2345678901234567e300']],
+      label: ['text', ['a', 'A', 'a ', 'á', 'ß', 'ss', '😀', '😁', 'back\\slash "x",', 'a\r\n']],
+      exported: ['text', (n) => `${wandering(n)}\r`],
+      single: ['real', ['0.1', '1234567.5']],
+    }),
+    definition: { columns: [...numeric('double', 'exported'), ...categorical('label', 'single')], segments: ['label'] },
+    windowRows: WEEKS,
+    cells: { double: [0, 0], exported: [0, 0], label: [0, 0] },
+  },
+  {
+    title: "an incident: one region's prices arrive in cents",
+    table: tableOf(SALES.length, {
+      t: ['timestamptz', sold('ts')],
+      region: ['text', sold('region')],
+      channel: ['text', sold('channel')],
+      price: ['decimal(12,2)', sold('price')],
+      weight: ['float8', sold('weight')],
+    }),
+    definition: { window: 'day' },
+    now: '2025-04-04T06:00Z',
+    windowRows: Array(32).fill(300),
+    incidents: [{ kind: 'values', columns: ['price'], where: [{ column: 'region', value: 'south' }] }],
+  },
+  withModel(
+    { task: 'binary', score: 'p', id: 'id' },
+    {
+      id: ['bigint', (n) => 9_007_199_254_740_000n + BigInt(n * 7)],
+      p: ['float8', chance],
+      truth: ['boolean', labelled((n) => chance(n) + (n % 5) / 10 > 0.7)],
+    },
+  ),
+  withModel(
+    { task: 'multiclass', prediction: 'guess', score: 'p' },
+    {
+      guess: ['text', ['cat', 'dog', 'Dog']],
+      p: ['real', chance],
+      truth: ['text', labelled((n) => ['cat', 'dog', 'Dog'][(n % 4 ? n : n + 1) % 3])],
+    },
+  ),
+  withModel(
+    { task: 'regression', prediction: 'guess' },
+    { guess: ['float8', wandering], truth: ['decimal(12,2)', labelled((n) => (wandering(n) + 9 * chance(n)).toFixed(2))] },
+  ),
   {
     title: 'decimals, floats, large integers, booleans and dates',
     table: threeWeeks({
@@ -139,6 +208,14 @@ export const CASES = [
     cells: { region: [60, 0] },
   },
   {
+    title: 'late rows',
+    table: threeWeeks({ x: ['float8', wandering] }),
+    late: tableOf(60, { t: ['timestamptz', (n) => instant(MONDAY + (240 + 3 * n) * 84 * MINUTE_MS)], x: ['float8', chance] }),
+    definition: { columns: numeric('x') },
+    now: '2025-02-03T06:00Z',
+    windowRows: [120, 120, 160, 20],
+  },
+  {
     title: 'inferred columns',
     table: threeWeeks({
       id: ['bigint', (n) => n],
@@ -152,11 +229,7 @@ export const CASES = [
   },
   inNewYork('timestamps over daylight-saving changes', { t: ['timestamptz', instants(instant)] }, SHORT_AND_LONG_DAY),
   inNewYork('epoch seconds', { t: ['bigint', instants((millis) => millis / 1000)] }, SHORT_AND_LONG_DAY),
-  inNewYork(
-    'ISO text with an offset',
-    { t: ['text', instants((millis) => `${wall(millis + 330 * MINUTE_MS)}+05:30`)] },
-    SHORT_AND_LONG_DAY,
-  ),
+  inNewYork('ISO text with offsets', { t: ['text', instants(withOffset)] }, SHORT_AND_LONG_DAY),
   inNewYork('day numbers', { t: ['float8', walls((millis) => millis / 86_400_000 + 25_569)] }, EVEN_DAYS, {
     format: 'spreadsheet-days',
   }),
@@ -206,5 +279,7 @@ export const PAST_THE_LIMIT = tableOf(6000, {
   t: ['timestamptz', (n) => instant(MONDAY + n * 201_600)],
   x: ['float8', (n) => spread(n) + (n % 33 === 0 ? 0 : 1e9 + (n < 3000 ? 0 : 0.4))],
   side: ['text', ['left', 'right', 'right']],
+  p: ['float8', (n) => Math.abs(spread(n))],
+  truth: ['integer', (n) => Number(Math.abs(spread(n)) > chance(n))],
   word: ['text', (n) => (n % 2 ? `common-${n % (n < 3000 ? 10 : 14)}` : `rare-${n % 1400}`)],
 });

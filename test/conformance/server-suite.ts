@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { quotingOf } from '../../lib/connectors/catalog.js';
 import { refusal, weeksOfRows, windowRows } from '../connectors/probes.js';
 import { query } from '../support/database.js';
 import { startRelay } from '../support/relay.js';
@@ -70,12 +71,31 @@ export function describeServer(service, { title, load, secret, port, endlessQuer
 
     test('a connection that is cut half way leaves no counts, and the next run makes up for it', async () => {
       const { relay, name } = await relayed(1);
-      relay.cutAfter = 50_000;
+      relay.cutAfter = 20_000;
       expect((await service.tryRun(name)).error).toMatch(/connection to \w+ broke.*check the server/);
       expect(await service.list(`/v1/datasets/${name}/batches`)).toEqual([]);
       relay.cutAfter = Infinity;
       await service.run(name);
       expect(await windowRows(service, name)).toEqual({ 0: 3000, 1: 3000 });
+    });
+
+    test('a table of 300 columns is counted', async () => {
+      const numbers = Array.from({ length: 299 }, (_, at) => [`x${at}`, ['float8', (n) => (n * at) % 89 + 0.5]]);
+      const table = tableOf(100, { t: ['timestamptz', [week(0)]], side: ['text', ['left', 'right']], ...Object.fromEntries(numbers) });
+      const name = await weekly(service, { source: await load('suite_wide', table), columns: undefined });
+      await service.run(name);
+      const [batch] = await service.list(`/v1/datasets/${name}/batches`);
+      expect([batch.rows, batch.columns.length]).toEqual([100, 300]);
+    });
+
+    test('the condition that quotingOf writes finds its rows', async () => {
+      const [column, value] = ['a "b` c', "it's a \\"];
+      const source = await load('suite_quoted', tableOf(90, { t: ['timestamptz', [week(0)]], x: ['float8', Number], [column]: ['text', [value, 'other', null]] }));
+      const { name: quoteName, text } = quotingOf(source);
+      const query = `SELECT t, x FROM ${source.table} WHERE ${quoteName(column)} = ${text(value)}`;
+      const name = await weekly(service, { source: { ...source, table: undefined, query } });
+      await service.run(name);
+      expect(await windowRows(service, name)).toEqual({ 0: 30 });
     });
 
     test('five times the rows move about as many bytes', async () => {

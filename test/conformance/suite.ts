@@ -1,12 +1,13 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { aggregatesIn, mergeEncoded } from '../../lib/columns/encoding.js';
 import { query } from '../support/database.js';
 import { CASES, PAST_THE_LIMIT } from './cases.js';
 import { type TestTable, asCsv } from './tables.js';
 
-/** Puts a table where a source can read it, and gives that source. */
+/** Puts rows where a source can read them, beside any that it has under that name, and gives that source. */
 type Load = (name: string, table: TestTable) => Promise<object>;
 
+const NOW = '2026-01-05T12:00:00Z';
 let datasets = 0;
 
 /** What is stored of each window beside its profiles, oldest first. */
@@ -21,13 +22,38 @@ async function aggregatesOf(service, name: string) {
   return windows.map(({ parts }) => aggregatesIn(mergeEncoded(parts, exactLimit)));
 }
 
+/** A sum of fractions depends on the order of its terms, in its last digits. */
+const TOLERANCE = 1e-9;
+
+/** A copy of `actual` in which each fraction that is within TOLERANCE of the expected one is that one. */
+function snapped(actual, expected) {
+  if (typeof actual === 'number' && typeof expected === 'number') {
+    const scale = Number.isInteger(actual) && Number.isInteger(expected) ? 0 : Math.max(Math.abs(expected), 1);
+    return Math.abs(actual - expected) <= TOLERANCE * scale ? expected : actual;
+  }
+  if (Array.isArray(actual) || ArrayBuffer.isView(actual)) return actual.map((one, at) => snapped(one, expected?.[at]));
+  if (actual?.constructor !== Object) return actual;
+  return Object.fromEntries(Object.entries(actual).map(([key, one]) => [key, snapped(one, expected?.[key])]));
+}
+
+function expectSame({ sums, ...exact }, { sums: expectedSums, ...expected }) {
+  expect(exact).toEqual(expected);
+  expect(snapped(sums, expectedSums)).toEqual(expectedSums);
+}
+
 /** Registers the table, by upload unless `load` is given, checks it, and gives all that users can see of it. */
-async function outcome(service, { table, definition }, load?: Load) {
+async function outcome(service, { table, definition, late = undefined, now = NOW }, load?: Load) {
   const name = `conformance_${++datasets}`;
+  service.setTime(now);
+  onTestFinished(() => service.setTime(NOW));
   const source = await load?.(name, table);
   await service.register({ name, source, time: { columns: ['t'] }, minRows: 2, paused: true, ...definition });
   if (!source) await service.upload(name, asCsv(table));
   await service.run(name);
+  if (late) {
+    await (load ? load(name, late) : service.upload(name, asCsv(late)));
+    await service.run(name);
+  }
 
   const { columns, segments } = await service.get(`/v1/datasets/${name}`);
   const results = await service.results(name);
@@ -44,8 +70,11 @@ async function outcome(service, { table, definition }, load?: Load) {
     );
     explanations.push(explanation);
   }
-  const aggregates = await aggregatesOf(service, name);
-  return { columns, results, aggregates, windowRows: windows.map(({ rows }) => rows), cells, explanations };
+  const sums = {
+    aggregates: await aggregatesOf(service, name),
+    incidents: (await service.incidents(name)).map(({ id, dataset, url, alerts, ...found }) => found),
+  };
+  return { columns, results, windowRows: windows.map(({ rows }) => rows), cells, explanations, sums };
 }
 
 /** The metrics whose errorBound limits the value itself, rather than the shares that it is made from. */
@@ -87,7 +116,10 @@ export function describeConformance(service, loaders: Record<string, Load>) {
     const byUpload = () => (uploaded ??= outcome(service, example));
 
     test('by upload', async () => {
-      const { windowRows, cells, results, aggregates } = await byUpload();
+      const { windowRows, cells, results, sums } = await byUpload();
+      const { aggregates, incidents } = sums;
+      if (example.incidents) expect(incidents).toMatchObject(example.incidents);
+      if (example.definition.model) expect(aggregates[0].outcomes).toMatchObject({ task: example.definition.model.task });
       expect(windowRows).toEqual(example.windowRows);
       expect(cells).toMatchObject(example.cells ?? {});
       const groupings = aggregates.map(({ breakdown }) => breakdown?.groupings.map(({ column }) => column));
@@ -96,7 +128,7 @@ export function describeConformance(service, loaders: Record<string, Load>) {
     });
 
     test.each(sources)('from %s', async (_, load) => {
-      expect(await outcome(service, example, load)).toEqual(await byUpload());
+      expectSame(await outcome(service, example, load), await byUpload());
     });
   });
 
@@ -106,15 +138,19 @@ export function describeConformance(service, loaders: Record<string, Load>) {
       { name: 'word', type: 'categorical' },
       { name: 'side', type: 'categorical' },
     ];
-    const limited = (exactLimit) => ({ table: PAST_THE_LIMIT, definition: { columns, exactLimit } });
-    let exact;
+    const model = { task: 'binary', score: 'p', label: 'truth' };
+    const limited = (exactLimit) => ({ table: PAST_THE_LIMIT, definition: { columns, model, exactLimit } });
+    let exact, uploaded;
 
     test.each([['upload', undefined], ...sources])('%s stays within errorBound', async (_, load) => {
       exact ??= await outcome(service, limited(10_000));
       const summarised = await outcome(service, limited(256), load);
       expectWithinBounds(summarised, exact);
-      expect(summarised.aggregates).toEqual(exact.aggregates);
-      expect(summarised.aggregates[0].breakdown.groupings).toMatchObject([{ column: 'side' }]);
+      uploaded ??= load ? await outcome(service, limited(256)) : summarised;
+      const [{ aggregates }, expected] = [summarised.sums, uploaded.sums.aggregates];
+      expect(snapped(aggregates, expected)).toEqual(expected);
+      expect(aggregates.map(({ breakdown }) => breakdown)).toEqual(exact.sums.aggregates.map(({ breakdown }) => breakdown));
+      expect(aggregates[0].breakdown.groupings).toMatchObject([{ column: 'side' }]);
     });
   });
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { stringify } from 'csv-stringify/sync';
@@ -44,7 +44,7 @@ export async function writeParquet(path: string, table: TestTable) {
 
 export async function createTable(url: string, name: string, table: TestTable) {
   const columns = Object.entries(table.types).map(([column, type]) => `${quoted(column)} ${type}`);
-  await query(url, `CREATE TABLE ${quoted(name)} (${columns.join()})`);
+  await query(url, `CREATE TABLE IF NOT EXISTS ${quoted(name)} (${columns.join()})`);
   const cells = typedCells(table, (at) => `cells->>${at}`).join();
   await query(url, `INSERT INTO ${quoted(name)} SELECT ${cells} FROM json_array_elements($1) AS cells`, [
     JSON.stringify(table.rows),
@@ -59,9 +59,10 @@ const WRITERS = {
 
 /** Deals the rows out to three files, so that every window has to be put together again. */
 export async function writeFolder(folder: string, format: keyof typeof WRITERS, { types, rows }: TestTable) {
-  mkdirSync(folder);
+  mkdirSync(folder, { recursive: true });
+  const present = readdirSync(folder).length;
   for (const part of [0, 1, 2]) {
     const own = rows.filter((_, n) => n % 3 === part);
-    await WRITERS[format](join(folder, `part-${part}.${format}`), { types, rows: own });
+    await WRITERS[format](join(folder, `part-${present + part}.${format}`), { types, rows: own });
   }
 }

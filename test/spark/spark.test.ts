@@ -39,7 +39,7 @@ const sourceFor = (settings) => ({ type: 'spark', url: spark.url, ...settings })
 
 async function load(name, table) {
   await writeFolder(join(root, name), 'parquet', table);
-  await sql(`CREATE TABLE ${name} USING parquet LOCATION '${join(root, name)}'`);
+  await sql(`CREATE TABLE IF NOT EXISTS ${name} USING parquet LOCATION '${join(root, name)}'`);
   return sourceFor({ table: `default.${name}` });
 }
 

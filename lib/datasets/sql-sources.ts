@@ -55,7 +55,7 @@ const ENTRIES = {
     example: 'mysql://user:password@host:3306/database',
     nameQuote: '`',
     backslashes: true,
-    openParameters: ['ssl-mode'],
+    openParameters: ['ssl-mode', 'allowPublicKeyRetrieval'],
   },
   trino: { title: 'Trino', example: 'https://user:password@host:8443', structs: true, openParameters: [] },
 };

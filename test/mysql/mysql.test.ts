@@ -139,7 +139,7 @@ describe('TLS', () => {
   test.each([
     ['by default where the server has it', sourceAt(MySQL.url), true],
     ['with a private authority', sourceAt(`${named}?ssl-mode=VERIFY_IDENTITY`, MySQL.certificate), true],
-    ['unless it is turned off', sourceAt(`${MySQL.url}?ssl-mode=DISABLED`), false],
+    ['unless it is turned off', sourceAt(`${MySQL.url}?ssl-mode=DISABLED&allowPublicKeyRetrieval=true`), false],
   ])('is used %s', async (_, source, secured) => {
     const query = "SELECT variable_value <> '' AS secured FROM performance_schema.session_status WHERE variable_name = 'Ssl_cipher'";
     const { preview } = await service.post('/v1/sources/test', { source: { ...source, table: undefined, query } });

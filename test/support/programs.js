@@ -28,7 +28,8 @@ export async function runUntilReady(program, args, folder, ready) {
   const child = spawn(program, args, { cwd: folder, env: { PATH: process.env.PATH, HOME: folder } });
   const ended = once(child, 'close');
   const kill = () => child.kill('SIGKILL');
-  process.once('exit', kill);
+  // A test runner ends its worker with SIGTERM, which by itself skips the handlers for exit.
+  process.once('exit', kill).once('SIGTERM', () => process.exit(1));
   let output = '';
   await new Promise((resolve, reject) => {
     function read(text) {

@@ -8,6 +8,8 @@ import { readUrl } from '../sql/url.js';
 
 const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'] as const;
 
+const PARAMETERS = ['ssl-mode', 'allowPublicKeyRetrieval'];
+
 export interface MysqlAddress {
   host: string;
   port: number;
@@ -15,10 +17,12 @@ export interface MysqlAddress {
   password: string;
   database?: string;
   sslMode: (typeof SSL_MODES)[number];
+  /** Without TLS, MySQL's default sign-in encrypts the password with a key that the server is trusted to send. */
+  allowPublicKeyRetrieval: boolean;
 }
 
 export function mysqlAddress(source: TableSource): MysqlAddress {
-  const { host, port, user, password, path, parameters } = readUrl(source, ['mysql', 'mariadb'], ['ssl-mode']);
+  const { host, port, user, password, path, parameters } = readUrl(source, ['mysql', 'mariadb'], PARAMETERS);
   if (!user) throw badUrl(source, 'names no user');
   const asked = parameters.get('ssl-mode')?.toUpperCase() ?? (source.caCertificate ? 'VERIFY_CA' : 'PREFERRED');
   const sslMode = SSL_MODES.find((known) => known === asked);
@@ -27,7 +31,8 @@ export function mysqlAddress(source: TableSource): MysqlAddress {
   if (sslMode === 'VERIFY_IDENTITY' && isIP(host)) {
     throw new UserError('source.url: ssl-mode=VERIFY_IDENTITY needs a host name. For an IP address, use VERIFY_CA.');
   }
-  return { host, port: Number(port || 3306), user, password, database: path || undefined, sslMode };
+  const allowPublicKeyRetrieval = parameters.get('allowPublicKeyRetrieval') === 'true';
+  return { host, port: Number(port || 3306), user, password, database: path || undefined, sslMode, allowPublicKeyRetrieval };
 }
 
 /** The TLS settings to try in turn, with the meanings that MySQL's client gives to `ssl-mode`. */
@@ -61,10 +66,10 @@ export interface MysqlSession {
 }
 
 async function signIn(address: MysqlAddress, ssl: mysql.SslOptions | undefined, timeoutMs: number) {
-  const { host, port, user, password, database } = address;
+  const { host, port, user, password, database, allowPublicKeyRetrieval } = address;
   const socket: Socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS });
   const client = mysql.createConnection({
-    ...{ host, port, user, password, database, ssl, typeCast },
+    ...{ host, port, user, password, database, ssl, allowPublicKeyRetrieval, typeCast },
     stream: socket,
     charset: 'utf8mb4',
     connectTimeout: timeoutMs,
@@ -99,6 +104,8 @@ async function signIn(address: MysqlAddress, ssl: mysql.SslOptions | undefined, 
   return { run, close, id: client.threadId, cut: () => void socket.destroy(new Error('the query was cancelled')) };
 }
 
+const NEEDS_KEY = 'this user can sign in only over TLS, or with allowPublicKeyRetrieval=true on a network that you trust';
+
 export async function openSession(source: TableSource, address: MysqlAddress): Promise<MysqlSession> {
   let cause = '';
   for (const ssl of tlsAttempts(address, source.caCertificate)) {
@@ -112,8 +119,9 @@ export async function openSession(source: TableSource, address: MysqlAddress): P
       // If the kill fails, the server's own time limit ends the query.
       return { run, close, abandon: () => kill().then(cut, cut) };
     } catch (error) {
-      cause = messageOf(error);
-      if ((error as mysql.QueryError).code !== 'HANDSHAKE_NO_SSL_SUPPORT') break;
+      const { code } = error as mysql.QueryError;
+      cause = code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED' ? NEEDS_KEY : messageOf(error);
+      if (code !== 'HANDSHAKE_NO_SSL_SUPPORT') break;
     }
   }
   throw cannotConnect(source, `${address.host}:${address.port}`, hideSecrets(cause, [address.password]));

@@ -93,7 +93,10 @@ export const CASES = [
   {
     title: 'the last digit of a double, and texts that a collation takes for equal',
     table: threeWeeks({
-      double: ['float8', ['-1.2345678901234567e-300', '0.30000000000000004', '0.3', '1e-320', '1.2345678901234567e300']],
+      double: [
+        'float8',
+        ['-1.2345678901234567e-300', '0.30000000000000004', '0.3', '1e-320', '1.2345678901234567e300'],
+      ],
       label: ['text', ['a', 'A', 'a ', 'á', 'ß', 'ss', '😀', '😁', 'back\\slash "x",', 'a\r\n']],
       exported: ['text', (n) => `${wandering(n)}\r`],
       single: ['real', ['0.1', '1234567.5']],
@@ -128,13 +131,16 @@ export const CASES = [
     { task: 'multiclass', prediction: 'guess', score: 'p' },
     {
       guess: ['text', ['cat', 'dog', 'Dog']],
-      p: ['real', chance],
+      p: ['real', (n) => (n % 33) / 32],
       truth: ['text', labelled((n) => ['cat', 'dog', 'Dog'][(n % 4 ? n : n + 1) % 3])],
     },
   ),
   withModel(
     { task: 'regression', prediction: 'guess' },
-    { guess: ['float8', wandering], truth: ['decimal(12,2)', labelled((n) => (wandering(n) + 9 * chance(n)).toFixed(2))] },
+    {
+      guess: ['float8', wandering],
+      truth: ['decimal(12,2)', labelled((n) => (wandering(n) + 9 * chance(n)).toFixed(2))],
+    },
   ),
   {
     title: 'decimals, floats, large integers, booleans and dates',
@@ -210,7 +216,10 @@ export const CASES = [
   {
     title: 'late rows',
     table: threeWeeks({ x: ['float8', wandering] }),
-    late: tableOf(60, { t: ['timestamptz', (n) => instant(MONDAY + (240 + 3 * n) * 84 * MINUTE_MS)], x: ['float8', chance] }),
+    late: tableOf(60, {
+      t: ['timestamptz', (n) => instant(MONDAY + (240 + 3 * n) * 84 * MINUTE_MS)],
+      x: ['float8', chance],
+    }),
     definition: { columns: numeric('x') },
     now: '2025-02-03T06:00Z',
     windowRows: [120, 120, 160, 20],

@@ -80,8 +80,12 @@ export function describeServer(service, { title, load, secret, port, endlessQuer
     });
 
     test('a table of 300 columns is counted', async () => {
-      const numbers = Array.from({ length: 299 }, (_, at) => [`x${at}`, ['float8', (n) => (n * at) % 89 + 0.5]]);
-      const table = tableOf(100, { t: ['timestamptz', [week(0)]], side: ['text', ['left', 'right']], ...Object.fromEntries(numbers) });
+      const numbers = Array.from({ length: 299 }, (_, at) => [`x${at}`, ['float8', (n) => ((n * at) % 89) + 0.5]]);
+      const table = tableOf(100, {
+        t: ['timestamptz', [week(0)]],
+        side: ['text', ['left', 'right']],
+        ...Object.fromEntries(numbers),
+      });
       const name = await weekly(service, { source: await load('suite_wide', table), columns: undefined });
       await service.run(name);
       const [batch] = await service.list(`/v1/datasets/${name}/batches`);
@@ -90,7 +94,14 @@ export function describeServer(service, { title, load, secret, port, endlessQuer
 
     test('the condition that quotingOf writes finds its rows', async () => {
       const [column, value] = ['a "b` c', "it's a \\"];
-      const source = await load('suite_quoted', tableOf(90, { t: ['timestamptz', [week(0)]], x: ['float8', Number], [column]: ['text', [value, 'other', null]] }));
+      const source = await load(
+        'suite_quoted',
+        tableOf(90, {
+          t: ['timestamptz', [week(0)]],
+          x: ['float8', Number],
+          [column]: ['text', [value, 'other', null]],
+        }),
+      );
       const { name: quoteName, text } = quotingOf(source);
       const query = `SELECT t, x FROM ${source.table} WHERE ${quoteName(column)} = ${text(value)}`;
       const name = await weekly(service, { source: { ...source, table: undefined, query } });

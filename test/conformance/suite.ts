@@ -119,7 +119,8 @@ export function describeConformance(service, loaders: Record<string, Load>) {
       const { windowRows, cells, results, sums } = await byUpload();
       const { aggregates, incidents } = sums;
       if (example.incidents) expect(incidents).toMatchObject(example.incidents);
-      if (example.definition.model) expect(aggregates[0].outcomes).toMatchObject({ task: example.definition.model.task });
+      if (example.definition.model)
+        expect(aggregates[0].outcomes).toMatchObject({ task: example.definition.model.task });
       expect(windowRows).toEqual(example.windowRows);
       expect(cells).toMatchObject(example.cells ?? {});
       const groupings = aggregates.map(({ breakdown }) => breakdown?.groupings.map(({ column }) => column));
@@ -149,7 +150,9 @@ export function describeConformance(service, loaders: Record<string, Load>) {
       uploaded ??= load ? await outcome(service, limited(256)) : summarised;
       const [{ aggregates }, expected] = [summarised.sums, uploaded.sums.aggregates];
       expect(snapped(aggregates, expected)).toEqual(expected);
-      expect(aggregates.map(({ breakdown }) => breakdown)).toEqual(exact.sums.aggregates.map(({ breakdown }) => breakdown));
+      expect(aggregates.map(({ breakdown }) => breakdown)).toEqual(
+        exact.sums.aggregates.map(({ breakdown }) => breakdown),
+      );
       expect(aggregates[0].breakdown.groupings).toMatchObject([{ column: 'side' }]);
     });
   });

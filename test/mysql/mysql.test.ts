@@ -32,7 +32,9 @@ const loaderFor =
     });
     const zoned = Object.values(types).map((type) => type === 'timestamptz');
     await sql(`CREATE TABLE IF NOT EXISTS ${name} (${columns.join()})`);
-    await sql(`INSERT INTO ${name} VALUES ?`, [rows.map((row) => row.map((cell, at) => (zoned[at] ? cell.slice(0, -1) : cell)))]);
+    await sql(`INSERT INTO ${name} VALUES ?`, [
+      rows.map((row) => row.map((cell, at) => (zoned[at] ? cell.slice(0, -1) : cell))),
+    ]);
     return { type: 'mysql', url, table: name };
   };
 
@@ -60,7 +62,13 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
 
   test('zero dates and days that do not exist are in no window, and are warned of', async () => {
     await sql('CREATE TABLE zeros (t DATETIME, x DOUBLE)');
-    const times = ['0000-00-00', '2025-02-00', '2025-00-10', '2025-02-30', ...Array(200).fill(['2025-01-27', '2025-02-28']).flat()];
+    const times = [
+      '0000-00-00',
+      '2025-02-00',
+      '2025-00-10',
+      '2025-02-30',
+      ...Array(200).fill(['2025-01-27', '2025-02-28']).flat(),
+    ];
     await sql('INSERT INTO zeros VALUES ?', [times.map((time) => [time, 1])]);
     const { name, run } = await counted('zeros');
     expect(await windowRows(service, name)).toEqual({ 3: 200, 7: 200 });
@@ -68,11 +76,14 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
   });
 
   test('a TIMESTAMP is an instant, and a DATETIME is in the zone of the dataset', async () => {
-    await sql("CREATE TABLE clocks (stamp TIMESTAMP NULL, wall DATETIME, x DOUBLE)");
+    await sql('CREATE TABLE clocks (stamp TIMESTAMP NULL, wall DATETIME, x DOUBLE)');
     await sql("INSERT INTO clocks VALUES ('2025-01-07 02:00', '2025-01-07 02:00', 1)");
     const days = [];
     for (const column of ['stamp', 'wall']) {
-      const { name } = await counted('clocks', { time: { columns: [column], zone: 'America/New_York' }, window: 'day' });
+      const { name } = await counted('clocks', {
+        time: { columns: [column], zone: 'America/New_York' },
+        window: 'day',
+      });
       days.push((await service.list(`/v1/datasets/${name}/windows`))[0].windowStart);
     }
     expect(days).toEqual(['2025-01-06T05:00:00.000Z', '2025-01-07T05:00:00.000Z']);
@@ -81,10 +92,14 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
   test("MySQL's own types are read as their values", async () => {
     await sql(`CREATE TABLE kinds (t DATE, x BIGINT UNSIGNED, padded INT(5) ZEROFILL, flag BIT(1), yes BOOLEAN,
       born YEAR, size ENUM('S', 'M'), old VARCHAR(9) CHARACTER SET latin1, body JSON, bytes BLOB)`);
-    await sql(`INSERT INTO kinds VALUES ('2025-01-06', 18446744073709551615, 7, 1, true, 1999, 'M', 'größe', '{}', 'a')`);
+    await sql(
+      `INSERT INTO kinds VALUES ('2025-01-06', 18446744073709551615, 7, 1, true, 1999, 'M', 'größe', '{}', 'a')`,
+    );
     const source = { ...orders, table: 'kinds' };
     const { preview } = await service.post('/v1/sources/test', { source });
-    expect(preview.rows).toEqual([['2025-01-06', '18446744073709551615', '7', '1', '1', '1999', 'M', 'größe', '(json)', '(binary)']]);
+    expect(preview.rows).toEqual([
+      ['2025-01-06', '18446744073709551615', '7', '1', '1', '1999', 'M', 'größe', '(json)', '(binary)'],
+    ]);
     const { name } = await counted('kinds');
     const [batch] = await service.list(`/v1/datasets/${name}/batches`);
     expect(batch.columns).toEqual([{ name: 'x', missing: 0, invalid: 0 }]);
@@ -93,28 +108,37 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
   test.each(['TIMESTAMP NULL', 'DATETIME'])('an index on a %s serves the due windows', async (type) => {
     const table = `indexed_${type.length}`;
     await load(`${table}_rows`, weeksOfRows(...Array.from({ length: 50 }, (_, n) => n)));
-    await sql(`CREATE TABLE ${table} (t ${type}, x DOUBLE, INDEX (t)) SELECT a.* FROM ${table}_rows a, (SELECT 1 FROM orders LIMIT 4) b`);
+    await sql(
+      `CREATE TABLE ${table} (t ${type}, x DOUBLE, INDEX (t)) SELECT a.* FROM ${table}_rows a, (SELECT 1 FROM orders LIMIT 4) b`,
+    );
     await sql(`ANALYZE TABLE ${table}`);
     const name = await weekly(service, { source: { ...orders, table } });
     const rowsRead = async () =>
-      (await sql("SHOW GLOBAL STATUS WHERE Variable_name IN ('Handler_read_next', 'Handler_read_rnd_next')")).reduce((sum, { Value }) => sum + Number(Value), 0);
+      (await sql("SHOW GLOBAL STATUS WHERE Variable_name IN ('Handler_read_next', 'Handler_read_rnd_next')")).reduce(
+        (sum, { Value }) => sum + Number(Value),
+        0,
+      );
     const before = await rowsRead();
     await service.run(name, { from: week(20), to: week(21) });
-    expect(await windowRows(service, name)).toEqual({ 20: 200 });
-    // One scan of the table would read 10,000.
+    expect(await windowRows(service, name)).toEqual({ 19: 200, 20: 200 });
+    // Those are the window and its baseline. One scan of the table would read 10,000.
     expect((await rowsRead()) - before).toBeLessThan(6000);
   });
 
   test('nothing is written, even by a user who may', async () => {
     await sql(`CREATE FUNCTION wipe() RETURNS INT DETERMINISTIC BEGIN DELETE FROM zeros; RETURN 1; END`);
     const source = { type: 'mysql', url: url.replace('reader', 'admin') };
-    const calling = await refusal(service, { source: { ...source, query: 'SELECT t, x FROM orders WHERE wipe() = 1' } });
+    const calling = await refusal(service, {
+      source: { ...source, query: 'SELECT t, x FROM orders WHERE wipe() = 1' },
+    });
     expect(calling).toMatch(/READ ONLY/);
     expect(await refusal(service, { source: { ...source, query: 'DROP TABLE orders' } })).toMatch(/one SELECT/);
   });
 
   test("the server's own settings do not change the counts", async () => {
-    await sql("SET GLOBAL sql_select_limit = 1, GLOBAL group_concat_max_len = 10, GLOBAL sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES'");
+    await sql(
+      "SET GLOBAL sql_select_limit = 1, GLOBAL group_concat_max_len = 10, GLOBAL sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES'",
+    );
     onTestFinished(() => sql('SET GLOBAL sql_select_limit = DEFAULT, GLOBAL sql_mode = DEFAULT'));
     const name = await weekly(service, { source: { type: 'mysql', url, query: 'SELECT "t", "x" FROM "orders"' } });
     await service.run(name);
@@ -141,7 +165,8 @@ describe('TLS', () => {
     ['with a private authority', sourceAt(`${named}?ssl-mode=VERIFY_IDENTITY`, MySQL.certificate), true],
     ['unless it is turned off', sourceAt(`${MySQL.url}?ssl-mode=DISABLED&allowPublicKeyRetrieval=true`), false],
   ])('is used %s', async (_, source, secured) => {
-    const query = "SELECT variable_value <> '' AS secured FROM performance_schema.session_status WHERE variable_name = 'Ssl_cipher'";
+    const query =
+      "SELECT variable_value <> '' AS secured FROM performance_schema.session_status WHERE variable_name = 'Ssl_cipher'";
     const { preview } = await service.post('/v1/sources/test', { source: { ...source, table: undefined, query } });
     expect(preview.rows).toEqual([[String(Number(secured))]]);
   });

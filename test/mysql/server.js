@@ -40,7 +40,14 @@ export async function startMysql(flavour) {
   flags.push('--bind-address=127.0.0.1', `--port=${port}`, `--socket=${join(folder, 'socket')}`);
   flags.push(`--init-file=${join(folder, 'setup.sql')}`, '--default-time-zone=+05:30');
   const stop = await runUntilReady(program, flags, folder, /ready for connections/);
-  const admin = await mysql.createConnection({ host: '127.0.0.1', port, user: 'admin', password, database: 'shop', allowPublicKeyRetrieval: true });
+  const admin = await mysql.createConnection({
+    host: '127.0.0.1',
+    port,
+    user: 'admin',
+    password,
+    database: 'shop',
+    allowPublicKeyRetrieval: true,
+  });
   await admin.query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES'");
   return {
     port,

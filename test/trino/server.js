@@ -63,7 +63,13 @@ export async function startTrino({ plugins = ['memory'], java: javaFlags = [] } 
     'http-server.authentication.allow-insecure-over-http': true,
     'http-server.log.enabled': false,
   });
-  const args = ['-Xmx2g', '-Djdk.attach.allowAttachSelf=true', '-Duser.timezone=Asia/Kolkata', ...javaFlags];
+  const args = [
+    '-Xmx2g',
+    '-Dfile.encoding=UTF-8',
+    '-Djdk.attach.allowAttachSelf=true',
+    '-Duser.timezone=Asia/Kolkata',
+    ...javaFlags,
+  ];
   args.push('-Dconfig=etc/config.properties', '-cp', join(home, 'lib/*'), 'io.trino.server.TrinoServer');
   const stop = await runUntilReady(join(bin, 'java'), args, folder, /SERVER STARTED/);
   return { port, plainPort, password, certificate, url: `https://reader:${password}@localhost:${port}`, stop };

@@ -59,7 +59,15 @@ const ENDLESS = `SELECT from_unixtime(a) AS t, b AS x
 const isIdle = async () =>
   (await sql("SELECT 1 FROM system.runtime.queries WHERE state NOT IN ('FINISHED', 'FAILED')")).length === 1;
 
-describeServer(service, { title: 'Trino', load, secret: trino.password, port: trino.port, endlessQuery: ENDLESS, isIdle, logged });
+describeServer(service, {
+  title: 'Trino',
+  load,
+  secret: trino.password,
+  port: trino.port,
+  endlessQuery: ENDLESS,
+  isIdle,
+  logged,
+});
 
 test.each(['iceberg', 'deltalake'])('rows that were deleted from a table in %s are not counted', async (catalog) => {
   await sql(`CREATE SCHEMA ${catalog}.sales`);
@@ -81,7 +89,10 @@ test('the fields of a row are columns, and lists are left out with a note', asyn
   const definition = { name: 'rows', source: { ...connection, query }, time: { columns: ['t'] }, paused: true };
   const { columns, warnings } = await service.register(definition);
   expect(columns.map(({ name }) => name)).toEqual(['payment.amount']);
-  expect(warnings).toEqual([expect.stringMatching(/"payment\.tags".*array\(varchar\)/), expect.stringMatching(/"pair"/)]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/"payment\.tags".*array\(varchar\)/),
+    expect.stringMatching(/"pair"/),
+  ]);
   await service.run('rows');
 });
 
@@ -113,7 +124,10 @@ describe('behind a gateway', () => {
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => server.close().closeAllConnections());
-    return { methods, source: { ...orders, url: `http://reader@127.0.0.1:${server.address().port}`, timeoutMs: 60_000 } };
+    return {
+      methods,
+      source: { ...orders, url: `http://reader@127.0.0.1:${server.address().port}`, timeoutMs: 60_000 },
+    };
   }
 
   test('an answer of many pages arrives whole, though every other request fails', async () => {
@@ -123,7 +137,11 @@ describe('behind a gateway', () => {
       return failure && (failure === 'cut' ? response.destroy() : response.writeHead(failure).end());
     });
     const engine = await openEngine(sqlSource, source);
-    const rows = await fetchRows(engine, () => "SELECT n, lpad('', 1000, 'x') || CAST(n AS varchar) AS filler FROM UNNEST(sequence(1, 9000)) AS numbers (n)");
+    const rows = await fetchRows(
+      engine,
+      () =>
+        "SELECT n, lpad('', 1000, 'x') || CAST(n AS varchar) AS filler FROM UNNEST(sequence(1, 9000)) AS numbers (n)",
+    );
     await engine.close();
     expect([rows.length, new Set(rows.map(({ n }) => n)).size]).toEqual([9000, 9000]);
     expect(methods.length).toBeGreaterThan(2 * failures.length);
@@ -142,7 +160,9 @@ describe('behind a gateway', () => {
     [200, /not Trino's.*coordinator/],
     [302, /HTTP 302.*coordinator/],
   ])('another service that answers %i is neither quoted nor followed', async (status, expected) => {
-    const { source, methods } = await gateway((_, response) => response.writeHead(status, { location: '/' }).end('Secret page'));
+    const { source, methods } = await gateway((_, response) =>
+      response.writeHead(status, { location: '/' }).end('Secret page'),
+    );
     const detail = await refusal(service, { source });
     expect(detail).toMatch(expected);
     expect(detail).not.toContain('Secret');

@@ -62,7 +62,7 @@ function settingsFor(flavour: Flavour, modes: string, { timeoutMs }: TableSource
     // These two cut an answer short without an error.
     sql_select_limit: NO_LIMIT,
     group_concat_max_len: 2 ** 30,
-    sort_buffer_size: `greatest(@@sort_buffer_size, ${SORT_BYTES})`,
+    sort_buffer_size: SORT_BYTES,
     // For when the service dies before it can cancel.
     ...(flavour === 'mysql' ? { max_execution_time: timeoutMs } : { max_statement_time: timeoutMs / 1000 }),
   };
@@ -88,7 +88,9 @@ function explain(error: unknown, source: TableSource, password: string): UserErr
   if (sqlState === undefined || ENDED.includes(errno)) return connectionBroke(source, cause);
   if (TIMED_OUT.includes(errno)) return tooSlow(source);
   if (PASSING.includes(errno)) {
-    return new PassingFault(cannotRead(source, cause, 'Find what locks or alters the table, or read a replica.').message);
+    return new PassingFault(
+      cannotRead(source, cause, 'Find what locks or alters the table, or read a replica.').message,
+    );
   }
   if (NO_ROOM.includes(errno)) {
     return cannotRead(source, cause, 'Give the server more room for temporary tables, or choose a shorter window.');
@@ -117,7 +119,11 @@ async function connect(source: TableSource, signal: AbortSignal): Promise<Connec
 
   try {
     let server = { version: '', modes: '' };
-    await run<typeof server>('SELECT version() AS version, @@sql_mode AS modes LIMIT 1', signal, (row) => (server = row));
+    await run<typeof server>(
+      'SELECT version() AS version, @@sql_mode AS modes LIMIT 1',
+      signal,
+      (row) => (server = row),
+    );
     const flavour = flavourOf(server.version);
     await run(`SET SESSION ${settingsFor(flavour, server.modes, source)}`, signal);
     await run('SET SESSION TRANSACTION READ ONLY', signal);

@@ -32,7 +32,15 @@ export function mysqlAddress(source: TableSource): MysqlAddress {
     throw new UserError('source.url: ssl-mode=VERIFY_IDENTITY needs a host name. For an IP address, use VERIFY_CA.');
   }
   const allowPublicKeyRetrieval = parameters.get('allowPublicKeyRetrieval') === 'true';
-  return { host, port: Number(port || 3306), user, password, database: path || undefined, sslMode, allowPublicKeyRetrieval };
+  return {
+    host,
+    port: Number(port || 3306),
+    user,
+    password,
+    database: path || undefined,
+    sslMode,
+    allowPublicKeyRetrieval,
+  };
 }
 
 /** The TLS settings to try in turn, with the meanings that MySQL's client gives to `ssl-mode`. */
@@ -104,7 +112,8 @@ async function signIn(address: MysqlAddress, ssl: mysql.SslOptions | undefined, 
   return { run, close, id: client.threadId, cut: () => void socket.destroy(new Error('the query was cancelled')) };
 }
 
-const NEEDS_KEY = 'this user can sign in only over TLS, or with allowPublicKeyRetrieval=true on a network that you trust';
+const NEEDS_KEY =
+  'this user can sign in only over TLS, or with allowPublicKeyRetrieval=true on a network that you trust';
 
 export async function openSession(source: TableSource, address: MysqlAddress): Promise<MysqlSession> {
   let cause = '';

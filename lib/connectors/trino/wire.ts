@@ -172,7 +172,8 @@ export function openClient(source: TableSource, { origin, headers, secrets }: Tr
         while (page.nextUri) yield (page = await fetchPage(pathOf(page.nextUri), signal));
       } finally {
         // If this fails too, Trino drops the query once nobody has asked for it in five minutes.
-        if (page.nextUri) await send('DELETE', pathOf(page.nextUri), AbortSignal.timeout(CANCEL_TIMEOUT_MS)).catch(() => {});
+        if (page.nextUri)
+          await send('DELETE', pathOf(page.nextUri), AbortSignal.timeout(CANCEL_TIMEOUT_MS)).catch(() => {});
       }
     },
     close: () => agent.destroy(),

@@ -1,34 +1,24 @@
-// Spark counts a large table for a real worker: `npm run bench:spark -- [MILLIONS OF ROWS]...`.
-// Fails when a result is wrong, or the worker takes too much memory.
+// A database counts a large table for a real worker: `npm run bench:sql -- ENGINE [MILLIONS OF ROWS]...`.
+// Fails when a result is wrong, the bytes that travel grow with the rows, or the worker takes too much memory.
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startPostgres } from '../dist/lib/platform/embedded/server.js';
-import { packageRoot } from '../dist/lib/platform/paths.js';
-import { startSpark } from '../test/spark/server.js';
-import { startRelay } from './spark-relay.js';
-import { connect, jsonBody } from './speed/client.js';
-import { during, startProgram } from './speed/program.js';
+import { startPostgres } from '../../dist/lib/platform/embedded/server.js';
+import { packageRoot } from '../../dist/lib/platform/paths.js';
+import { connect, jsonBody } from '../speed/client.js';
+import { during, startProgram } from '../speed/program.js';
+import { ENGINES, SHIFT, WEEKS } from './engines.js';
 
+const engine = ENGINES[process.argv[2]];
+assert.ok(engine, `Name an engine: ${Object.keys(ENGINES).join(', ')}.`);
+
+/** From the smallest table to the largest. More pieces mean a few more bytes, and larger counts more digits. */
+const MOST_GROWTH = 1.5;
 const MOST_WORKER_MB = 500;
 const PATIENCE_MS = 1_800_000;
-const WEEKS = 10;
-/** Distinct amounts in a week, which is six times the default exactLimit. */
-const AMOUNTS = 100_000;
-/** The last week's amounts move up by this share of their range, so it is the true `ks`. */
-const SHIFT = 0.1;
-
-/** Spark makes the rows as it reads them. A week holds every amount equally often, in scattered order. */
-function ordersQuery(rows) {
-  const week = `(id DIV ${rows / WEEKS})`;
-  return `SELECT timestamp_seconds(${Date.parse('2024-01-01') / 1000} + ${week} * 604800 + id % 604800) AS ordered_at,
-      CAST(id * 7919 % ${AMOUNTS} + IF(${week} = ${WEEKS - 1}, ${SHIFT * AMOUNTS}, 0) AS DOUBLE) / 100 AS amount,
-      id % 20 AS quantity, concat('country-', id % 50) AS country
-    FROM range(${rows})`;
-}
 
 async function startRole(role, env) {
   const args = [join(packageRoot, 'dist/apps/cli/main.js'), role];
@@ -62,12 +52,11 @@ async function checkResults({ call }, name, rows) {
   return scores.at(-1);
 }
 
-async function measure({ client, relay, token, worker }, rows) {
+async function measure({ client, relay, server, worker }, rows) {
   const name = `orders-${randomUUID()}`;
-  const url = `sc://127.0.0.1:${relay.port}/;token=${token}`;
   const definition = {
     name,
-    source: { type: 'spark', url, query: ordersQuery(rows), timeoutMs: PATIENCE_MS },
+    source: { ...(await engine.source(server, relay, rows)), timeoutMs: PATIENCE_MS },
     time: { columns: ['ordered_at'] },
     columns: [
       { name: 'amount', type: 'numeric' },
@@ -84,10 +73,7 @@ async function measure({ client, relay, token, worker }, rows) {
   const { value, errorBound } = await checkResults(client, name, rows);
   return {
     'rows counted': rows,
-    queries: travelled.queries,
-    'rows sent': travelled.rows,
-    'values sent': travelled.values,
-    'bytes sent': travelled.bytes,
+    travelled,
     'worker peak MB': Math.round(worker.peakBytes() / 1e6),
     ks: Number(value.toFixed(5)),
     errorBound: Number(errorBound.toFixed(5)),
@@ -96,7 +82,7 @@ async function measure({ client, relay, token, worker }, rows) {
 }
 
 /** Each size gets a new worker, whose peak is then its own. */
-async function measureAll(sizes, { url: databaseUrl }, { port, token }, folder) {
+async function measureAll(sizes, { url: databaseUrl }, server, folder) {
   const env = {
     PATH: process.env.PATH,
     PORT: '0',
@@ -105,12 +91,14 @@ async function measureAll(sizes, { url: databaseUrl }, { port, token }, folder) 
     DRIFTLINE_API_KEY: randomUUID(),
     DRIFTLINE_SECRET_KEY: randomUUID(),
   };
-  return during(startRelay(port), (relay) =>
+  return during(engine.startRelay(server.port), (relay) =>
     during(startRole('api', env), async ({ address }) => {
       const client = connect(address, env.DRIFTLINE_API_KEY);
       const lines = [];
       for (const rows of sizes) {
-        lines.push(await during(startRole('worker', env), (worker) => measure({ client, relay, token, worker }, rows)));
+        lines.push(
+          await during(startRole('worker', env), (worker) => measure({ client, relay, server, worker }, rows)),
+        );
         console.log(lines.at(-1));
       }
       client.close();
@@ -119,7 +107,7 @@ async function measureAll(sizes, { url: databaseUrl }, { port, token }, folder) 
   );
 }
 
-const millions = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 100];
+const millions = process.argv.length > 3 ? process.argv.slice(3).map(Number) : engine.millions;
 assert.ok(
   millions.every((size) => Number.isInteger(size) && size > 0),
   'Give each size as a whole number of millions of rows.',
@@ -127,8 +115,10 @@ assert.ok(
 const sizes = millions.map((size) => size * 1e6);
 const folder = mkdtempSync(join(tmpdir(), 'driftline-bench-'));
 const lines = await during(startPostgres(join(folder, 'postgres'), { durable: true }), (postgres) =>
-  during(startSpark({ memory: '3g' }), (spark) => measureAll(sizes, postgres, spark, folder)),
+  during(engine.start(), (server) => measureAll(sizes, postgres, server, folder)),
 ).finally(() => rmSync(folder, { recursive: true, force: true }));
 
 const peak = Math.max(...lines.map((line) => line['worker peak MB']));
 assert.ok(peak < MOST_WORKER_MB, `The worker's peak is ${peak} MB, and should be under ${MOST_WORKER_MB}.`);
+const bytes = lines.map(({ travelled }) => travelled.bytes);
+assert.ok(Math.max(...bytes) < MOST_GROWTH * Math.min(...bytes), `The bytes grow with the rows: ${bytes.join(', ')}.`);

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:http2';
 import { tableFromIPC } from 'apache-arrow';
-import { SERVICE } from '../dist/lib/connectors/spark/protocol.js';
+import { SERVICE } from '../../dist/lib/connectors/spark/protocol.js';
 
 /** A gRPC message follows a flag byte and its length. */
 function* messagesIn(body) {

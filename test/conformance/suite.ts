@@ -72,6 +72,7 @@ async function outcome(service, { table, definition, late = undefined, now = NOW
   }
   const sums = {
     aggregates: await aggregatesOf(service, name),
+    performance: definition.model ? await service.list(`/v1/datasets/${name}/performance`) : [],
     incidents: (await service.incidents(name)).map(({ id, dataset, url, alerts, ...found }) => found),
   };
   return { columns, results, windowRows: windows.map(({ rows }) => rows), cells, explanations, sums };
@@ -117,10 +118,9 @@ export function describeConformance(service, loaders: Record<string, Load>) {
 
     test('by upload', async () => {
       const { windowRows, cells, results, sums } = await byUpload();
-      const { aggregates, incidents } = sums;
+      const { aggregates, incidents, performance } = sums;
+      expect(performance.some(({ realized }) => realized > 0)).toBe('model' in example.definition);
       if (example.incidents) expect(incidents).toMatchObject(example.incidents);
-      if (example.definition.model)
-        expect(aggregates[0].outcomes).toMatchObject({ task: example.definition.model.task });
       expect(windowRows).toEqual(example.windowRows);
       expect(cells).toMatchObject(example.cells ?? {});
       const groupings = aggregates.map(({ breakdown }) => breakdown?.groupings.map(({ column }) => column));

@@ -18,8 +18,11 @@ const dialect: Dialect = defineDialect({
     localDateTime: 'timestamp(3)',
     instant: 'timestamp(3) with time zone',
   },
-  text: (value, kind) =>
-    cast(dialect, kind === 'instant' ? `CAST(${value} AT TIME ZONE 'UTC' AS timestamp(9))` : value, 'text'),
+  text(value, kind) {
+    if (kind === 'instant') return cast(dialect, `CAST(${value} AT TIME ZONE 'UTC' AS timestamp(9))`, 'text');
+    // A real prints seven digits at most.
+    return cast(dialect, kind === 'float' ? cast(dialect, value, 'double') : value, 'text');
+  },
   // A long decimal that is cast directly can miss the nearest double.
   double: (value) => `TRY_CAST(CAST(${value} AS varchar) AS double)`,
   millis: (time) => `floor(to_unixtime(${time}) * 1000)`,

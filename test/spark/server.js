@@ -7,7 +7,9 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pythonWith } from '../../bench/environments.js';
 
-const PYSPARK = { name: 'pyspark', version: '4.3.0', folder: '.venv-spark' };
+/** SPARK_VERSION=4.0.0 tests the oldest that is supported. */
+const { SPARK_VERSION: version = '4.3.0' } = process.env;
+const PYSPARK = { name: 'pyspark', version, folder: join('.venv-spark', version) };
 
 /** Installs PySpark at first use. The server asks for `token`, and picks its own port. */
 export async function startSpark({ memory = '1g', settings = {} } = {}) {

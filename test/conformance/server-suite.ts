@@ -87,7 +87,7 @@ export function describeServer(service, { title, load, secret, port, endlessQuer
         ...Object.fromEntries(numbers),
       });
       const name = await weekly(service, { source: await load('suite_wide', table), columns: undefined });
-      await service.run(name);
+      expect((await service.tryRun(name)).error).toBeNull();
       const [batch] = await service.list(`/v1/datasets/${name}/batches`);
       expect([batch.rows, batch.columns.length]).toEqual([100, 300]);
     });

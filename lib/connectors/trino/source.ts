@@ -25,6 +25,8 @@ const dialect: Dialect = defineDialect({
   },
   // A long decimal that is cast directly can miss the nearest double.
   double: (value) => `TRY_CAST(CAST(${value} AS varchar) AS double)`,
+  // Trino compiles a list into one Java method, which takes 254 arguments and 64 KB at most.
+  mostColumns: 50,
   millis: (time) => `floor(to_unixtime(${time}) * 1000)`,
   derive(times) {
     const names = times.map((_, at) => `derived_${at}`);

@@ -68,7 +68,7 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     return slice;
   }
 
-  await table.engine.stream<CountRow>(countStatement(table, plan, columns, windows), (row) => {
+  function take(row: CountRow): void {
     const window = parts[row.window_no];
     const slice = sliceOf(window, row);
     if (row.column_no === 0) slice.rows += row.cells;
@@ -82,7 +82,13 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     if (column.type === 'numeric') noteAmounts(window.amounts[row.column_no], withLists(row), column.unit);
     if (example !== undefined) window.examples.set(column.name, example);
     if (oddTexts) window.oddTexts[row.column_no] = oddTexts;
-  });
+  }
+
+  const { mostColumns = Infinity } = table.engine.dialect;
+  for (let first = 0; first < Math.max(columns.length, 1); first += mostColumns) {
+    const counting = countStatement(table, plan, columns.slice(first, first + mostColumns), windows);
+    await table.engine.stream<CountRow>(counting, (row) => take({ ...row, column_no: first + row.column_no }));
+  }
   for (const [at, column] of columns.entries()) {
     if (!hasOwnQuery(column.type)) continue;
     await countColumn(table, plan, column, windows, (key, profile) => {

@@ -68,6 +68,8 @@ export interface Dialect {
   derive(times: string[]): { join: string; names: string[] };
   /** A SELECT of the kept columns and the named ones. */
   unpivot(unpivot: Unpivot): string;
+  /** The most columns that one statement can count, where the engine has such a limit. */
+  mostColumns?: number;
   /** The types of column that the engine can count beside numbers and categories. */
   columnQueries?: Partial<Record<ColumnType, ColumnQuery>>;
 }

@@ -80,7 +80,10 @@ export function describeServer(service, { title, load, secret, port, endlessQuer
     });
 
     test('a table of 300 columns is counted', async () => {
-      const numbers = Array.from({ length: 299 }, (_, at) => [`x${at}`, ['float8', (n) => (n === at % 100 ? null : ((n * at) % 89) + 0.5)]]);
+      const numbers = Array.from({ length: 299 }, (_, at) => [
+        `x${at}`,
+        ['float8', (n) => (n === at % 100 ? null : ((n * at) % 89) + 0.5)],
+      ]);
       const table = tableOf(100, {
         t: ['timestamptz', [week(0)]],
         side: ['text', ['left', 'right']],

@@ -62,6 +62,7 @@ export function dialectOf(flavour: Flavour): Dialect {
     groupReference: (group) => (flavour === 'mysql' ? `$${group}` : `\\${group}`),
     parseTime: (text, type) => (type === 'instant' ? parseInstant(text) : `CAST(${text} AS DATETIME)`),
     isRealDate,
+    firstInstant: Date.parse('1970-01-01T00:00:01Z'),
     millis: (time) => `CASE WHEN ${isRealDate(time)} THEN timestampdiff(SECOND, '1970-01-01', ${time}) * 1e3 END`,
     list(value, condition, type) {
       const items = `group_concat(CASE WHEN ${condition} THEN ${type === 'text' ? `json_quote(${value})` : value} END)`;

@@ -68,6 +68,8 @@ export interface Dialect {
   derive(times: string[]): { join: string; names: string[] };
   /** A SELECT of the kept columns and the named ones. */
   unpivot(unpivot: Unpivot): string;
+  /** Where a column of instants has a narrow range, and no index serves a bound outside it: its first millisecond. */
+  firstInstant?: number;
   /** The most columns that one statement can count, where the engine has such a limit. */
   mostColumns?: number;
   /** The types of column that the engine can count beside numbers and categories. */

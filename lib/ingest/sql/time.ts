@@ -76,6 +76,15 @@ function typedTime(reading: TimeReading): TimeSql {
   };
 }
 
+/** For a type that holds nothing past `YEARS`, and before `first` only a placeholder. */
+function narrowTime(reading: TimeReading, first: number): TimeSql {
+  const { value, bound } = reading;
+  return {
+    readings: [{ ...reading, range: { ...reading.range, start: first } }],
+    unreadable: () => `(${value} IS NULL OR ${value} < ${bound(first)})`,
+  };
+}
+
 function epochTime(value: string, dialect: Dialect, bind: Bind): TimeSql {
   const readings = EPOCH_UNITS_PER_SECOND.map((perSecond): TimeReading => ({
     value,
@@ -148,6 +157,8 @@ export function timeSql(table: SqlTable, plan: CountPlan, bind: Bind): TimeSql {
   const [{ kind }] = columns;
   const value = columnSql(dialect, columns[0]);
   if (columns.length === 1) {
+    if (kind === 'instant' && dialect.firstInstant !== undefined)
+      return narrowTime(typedReading(value, kind, dialect, bind), dialect.firstInstant);
     if (kind === 'date' || kind === 'localDateTime' || kind === 'instant')
       return typedTime({ ...typedReading(value, kind, dialect, bind), valid: dialect.isRealDate(value) });
     if (NUMBER_KINDS.includes(kind) && plan.time?.format === undefined) return epochTime(value, dialect, bind);

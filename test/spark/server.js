@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pythonWith } from '../../bench/environments.js';
 
-/** SPARK_VERSION=4.0.0 tests the oldest that is supported. */
+/** SPARK_VERSION=4.0.0 tests that version. */
 const { SPARK_VERSION: version = '4.3.0' } = process.env;
 const PYSPARK = { name: 'pyspark', version, folder: join('.venv-spark', version) };
 

@@ -57,20 +57,22 @@ export const uniform = (seed) => `((hash(i * 1000 + ${seed}) >> 11)::DOUBLE + 0.
 
 /** Kinds of column, as SQL for a seed. The numbers follow a logistic distribution whose centre moves with the season. */
 const KINDS = {
-  distinct: (seed) => `ln(1 / (${uniform(seed)}) - 1) * ${seed} + sin(weeks / 8.3) * ${seed / 2}`,
-  rounded: (seed) => `round(100 + ${KINDS.distinct(seed)}, 2)`,
+  distinct: (seed, spread) => `ln(1 / (${uniform(seed)}) - 1) * ${spread} + sin(weeks / 8.3) * ${spread / 2}`,
+  rounded: (seed, spread) => `round(100 + ${KINDS.distinct(seed, spread)}, 2)`,
   category: (seed) => `'kind ' || floor(pow(${uniform(seed)}, 2) * 20)::INTEGER`,
 };
 
-/** So many columns of each kind, such as `{ rounded: 7 }`. */
-export function columnsOf(counts) {
-  return Object.entries(counts)
-    .flatMap(([kind, count]) => Array(count).fill(kind))
+/** So many columns of each kind, such as `{ rounded: 7 }`, and then the like of them again. */
+export function columnsOf(counts, times = 1) {
+  const kinds = Object.entries(counts).flatMap(([kind, count]) => Array(count).fill(kind));
+  return Array(times)
+    .fill(kinds)
+    .flat()
     .map((kind, index) => ({
       kind,
       name: `${kind}_${index + 1}`,
       type: kind === 'category' ? 'categorical' : 'numeric',
-      sql: KINDS[kind](index + 1),
+      sql: KINDS[kind](index + 1, (index % kinds.length) + 1),
     }));
 }
 

@@ -13,6 +13,8 @@ const PART_CELLS = 8_000_000;
 const MOST_PARTS = 32;
 /** Enough to guess types from. */
 const SAMPLE_CELLS = 400_000;
+/** A sample comes in runs of rows, since DuckDB then skips the vectors between them. */
+const SAMPLE_RUNS = 32;
 const ROW_NUMBER = 'file_row_number';
 
 const scanSql = ({ file }: DuckDbSession): string => `read_parquet(${file}, hive_partitioning = false)`;
@@ -167,7 +169,8 @@ export async function* parquetBlocks(
       position < 0 ? undefined : selectionOf(fieldSql(paths[position]), types[position], needs?.[at]),
     );
     const range = parts.length > 1 ? `WHERE ${ROW_NUMBER} >= ${part.start} AND ${ROW_NUMBER} < ${part.end}` : '';
-    const sampled = part.stride ? `AND ${ROW_NUMBER} % ${part.stride} = 0` : '';
+    const period = Math.ceil((part.end - part.start) / SAMPLE_RUNS);
+    const sampled = part.stride ? `AND ${ROW_NUMBER} % ${period} < ${Math.ceil(period / part.stride)}` : '';
     const selected = selections.map((selection) => selection?.sql ?? 'false').join(', ') || 'false';
     for await (const chunk of chunksOf(session, `SELECT ${selected} FROM ${scanSql(session)} ${range} ${sampled}`)) {
       const first = passed;

@@ -43,3 +43,14 @@ test.each([
     expect(reads).toBeLessThanOrEqual(distinct + 2);
   }
 });
+
+test('in the short blocks of a wide table, a number stands for its cell whether or not cells repeat', () => {
+  for (const values of [5, 5000]) {
+    const [cells, told] = [new DistinctCells(true), []];
+    for (let first = 0; first < 3000; first += 250) {
+      const texts = times(250, (row) => String(((first + row) * 7) % values));
+      const numbers = cells.number(textCells(texts), (number, row) => (told[number] = texts[row]));
+      expect(texts.map((_, row) => told[numbers[row]])).toEqual(texts);
+    }
+  }
+});

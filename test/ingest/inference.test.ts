@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { addDistinct, addHash, countDistinct, hashBytes } from '../../lib/ingest/columns/distinct-count.js';
+import { addDistinct, addHash, countDistinct, hashBytes, noDistinct } from '../../lib/ingest/columns/distinct-count.js';
 import { TIME, count, countsOf, csvOf, times, written } from './count.js';
 
 const verdicts = ({ columns, report }) =>
@@ -96,7 +96,7 @@ describe('inferred columns', () => {
 });
 
 test.each([1, 2048, 2049, 30_000, 50_000, 300_000])('%i distinct values are told within 3%, however split', (size) => {
-  const [whole, first, second] = times(3, () => ({ hashes: new Set() }));
+  const [whole, first, second] = times(3, noDistinct);
   for (let at = 0; at < size; at++) {
     const bytes = Buffer.from(`row ${at}`);
     const hash = hashBytes(bytes);

@@ -49,7 +49,7 @@ const [NARROW, WIDE] = [20, 1000];
 const DAYS = 10;
 
 async function tableOf(width, scale) {
-  const columns = columnsOf({ rounded: 0.7 * width, category: 0.3 * width });
+  const columns = columnsOf({ rounded: 14, category: 6 }, width / NARROW);
   const rowsAWindow = Math.ceil((100_000 / DAYS) * scale);
   const fileOf = (windows) => generated({ columns, rowsAWindow, windows, windowMs: DAY_MS });
   return {

@@ -26,6 +26,8 @@ const MOST_CELLS = 1 << 14;
 const MOST_TEXT_BYTES = 1 << 20;
 /** In a batch with fewer rows, building the table takes longer than reading each cell. */
 const FEWEST_ROWS = 256;
+/** Blocks this short are those of a wide table, whose columns' tables crowd each other out of the cache. */
+const WIDE_BLOCK_ROWS = 512;
 /** All lists and objects are the same to a column. */
 const NESTED = {};
 const NO_TEXTS = Buffer.alloc(0);
@@ -48,6 +50,7 @@ function hashOf(low: number, high: number): number {
 export class DistinctCells {
   private size = 0;
   private rows = 0;
+  private longestBlock = 0;
   private kind: BlockColumn['kind'] | undefined;
   /** Four words a slot: two of the key, the cell's length, and its number plus one. At most half are taken. */
   private slots = NO_SLOTS;
@@ -68,7 +71,10 @@ export class DistinctCells {
     if (numbers.length < rows) [numbers, newRows] = [new Int32Array(rows), new Int32Array(rows)];
     newCount = 0;
     const full = this.forgets && (this.size > MOST_CELLS || this.longBytes > MOST_TEXT_BYTES);
-    if (full && 2 * this.size > this.rows) this.repeats = false;
+    this.longestBlock = Math.max(this.longestBlock, rows);
+    const crowded =
+      this.forgets && cells.kind === 'text' && this.longestBlock <= WIDE_BLOCK_ROWS && this.rows >= WIDE_BLOCK_ROWS;
+    if ((full || crowded) && 2 * this.size > this.rows) this.repeats = false;
     if (full || cells.kind !== this.kind) this.clear(cells.kind);
     this.rows += rows;
     if (!this.repeats || (this.forgets && this.rows < FEWEST_ROWS)) {

@@ -4,9 +4,13 @@ const MOST_EXACT = 2048;
 
 /** How many different hashes a column has: the hashes themselves while they are few, then a HyperLogLog (±1%). */
 export interface DistinctCount {
-  hashes: Set<number>;
+  /** By open addressing, with 0 in the free slots. A `Set` takes several times as long to fill and to send. */
+  hashes: Int32Array;
+  size: number;
   registers?: Uint8Array;
 }
+
+export const noDistinct = (): DistinctCount => ({ hashes: new Int32Array(2 * MOST_EXACT), size: 0 });
 
 /** A hash of some bytes, in 32 well-mixed bits. It is the same in every process, and so is the estimate. */
 export function hashBytes(bytes: Uint8Array): number {
@@ -25,23 +29,35 @@ export function addHash(distinct: DistinctCount, hash: number): void {
     const rank = Math.clz32((hash << INDEX_BITS) | (REGISTERS >> 1)) + 1;
     const at = hash >>> (32 - INDEX_BITS);
     if (rank > registers[at]) registers[at] = rank;
-  } else if (hashes.add(hash).size > MOST_EXACT) toRegisters(distinct);
+    return;
+  }
+  const key = hash || 1;
+  let slot = key & (hashes.length - 1);
+  for (; hashes[slot] !== 0; slot = (slot + 1) & (hashes.length - 1)) if (hashes[slot] === key) return;
+  hashes[slot] = key;
+  if (++distinct.size > MOST_EXACT) toRegisters(distinct);
+}
+
+function addHashes(distinct: DistinctCount, hashes: Int32Array): void {
+  for (let slot = 0; slot < hashes.length; slot++) if (hashes[slot] !== 0) addHash(distinct, hashes[slot]);
 }
 
 function toRegisters(distinct: DistinctCount): Uint8Array {
   distinct.registers ??= new Uint8Array(REGISTERS);
-  for (const hash of distinct.hashes) addHash(distinct, hash);
-  distinct.hashes.clear();
+  addHashes(distinct, distinct.hashes);
+  distinct.hashes = new Int32Array();
   return distinct.registers;
 }
 
 export function addDistinct(into: DistinctCount, { hashes, registers }: DistinctCount): void {
-  for (const hash of hashes) addHash(into, hash);
-  if (registers) into.registers = toRegisters(into).map((rank, at) => Math.max(rank, registers[at]));
+  addHashes(into, hashes);
+  if (!registers) return;
+  const own = toRegisters(into);
+  for (let at = 0; at < REGISTERS; at++) if (registers[at] > own[at]) own[at] = registers[at];
 }
 
-export function countDistinct({ hashes, registers }: DistinctCount): number {
-  if (!registers) return hashes.size;
+export function countDistinct({ size, registers }: DistinctCount): number {
+  if (!registers) return size;
   let [empty, sum] = [0, 0];
   for (const rank of registers) {
     if (rank === 0) empty++;

@@ -4,7 +4,7 @@ import { type BlockColumn, cellAt, lengthOf } from '../../formats/table.js';
 import { looksLikeTime } from '../../formats/times/detect.js';
 import { isTyped } from '../../formats/times/joined.js';
 import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
-import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes } from './distinct-count.js';
+import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes, noDistinct } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
 import { MOST_UNITS, addUnits, countUnit } from './units.js';
@@ -84,7 +84,7 @@ export class FactGatherer {
     units: new Map(),
     min: Infinity,
     max: -Infinity,
-    distinct: { hashes: new Set() },
+    distinct: noDistinct(),
   };
   private readonly distinct = new DistinctCells(true);
   /** By the number of a distinct cell, its bits of `IS`. */

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../lib/platform/paths.js';
+import { scratchFolder } from '../support/config.js';
 
 const FOLDER = join(packageRoot, 'test/fixtures/releases');
 
@@ -13,7 +14,12 @@ if (rewriting) mkdirSync(join(FOLDER, version), { recursive: true });
 
 export const releases = existsSync(FOLDER) ? readdirSync(FOLDER).filter((name) => /^\d/.test(name)) : [];
 
-export const fixturePath = (release: string, name: string) => join(FOLDER, release, name);
+/** Stands for a record that lasts one run, which shows that the next release can be recorded. */
+export const UNRELEASED = 'this build';
+const unreleasedFolder = scratchFolder();
+
+export const fixturePath = (release: string, name: string) =>
+  release === UNRELEASED ? join(unreleasedFolder, name) : join(FOLDER, release, name);
 
 export const readFixture = (release: string, name: string) =>
   JSON.parse(readFileSync(fixturePath(release, name), 'utf8'));
@@ -26,6 +32,6 @@ function layOut(value, depth: number): string {
   return `{\n${entries.join(',\n')}\n}`;
 }
 
-export function writeFixture(name: string, value: object, depth: number) {
-  writeFileSync(fixturePath(version, name), `${layOut(value, depth)}\n`);
+export function writeFixture(name: string, value: object, depth: number, release = version) {
+  writeFileSync(fixturePath(release, name), `${layOut(value, depth)}\n`);
 }

@@ -9,22 +9,22 @@ import { startMailbox } from '../support/mailbox.js';
 import { startReceiver } from '../support/receiver.js';
 import { testService, until } from '../support/service.js';
 import { ramps } from '../support/weeks.js';
-import { fixturePath, readFixture, releases, rewriting, version, writeFixture } from './releases.js';
+import { UNRELEASED, fixturePath, readFixture, releases, rewriting, version, writeFixture } from './releases.js';
 import { MAIL_FROM, RETRIED, listAt, liveThroughStory } from './story.js';
 
 /** Its rows last only as long as a run. */
 const PASSING_TABLE = 'run_tasks';
 
 beforeAll(async () => {
-  if (!rewriting) return;
+  const release = rewriting ? version : UNRELEASED;
   const { config, answers, secrets } = await liveThroughStory();
   const { databaseUrl, apiKey, secretKey } = config;
-  await saveBackup(databaseUrl, { apiKey, secretKey }, fixturePath(version, 'data.backup'));
-  writeFixture('answers.json', answers, 2);
-  writeFixture('secrets.json', secrets, 1);
+  await saveBackup(databaseUrl, { apiKey, secretKey }, fixturePath(release, 'data.backup'));
+  writeFixture('answers.json', answers, 2, release);
+  writeFixture('secrets.json', secrets, 1, release);
 });
 
-describe.each(releases)('the data that %s stored', (release) => {
+describe.each(rewriting ? releases : [...releases, UNRELEASED])('the data that %s stored', (release) => {
   let databaseUrl, header, answers, secrets, receiver, mailbox, service;
   const start = (roles) =>
     testService({ databaseUrl, ...header.keys, roles, smtpUrl: mailbox.url, mailFrom: MAIL_FROM });

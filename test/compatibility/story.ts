@@ -3,10 +3,14 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { getDataset } from '../../lib/datasets/dataset.js';
 import { rollUp } from '../../lib/ingest/batches/rollups.js';
+import { applyRetention } from '../../lib/runs/retention.js';
+import { DAY_MS } from '../../lib/windows/durations.js';
+import { MODEL, labelsOf, loans as loansIn, unlabelled } from '../models/loans.js';
 import { scratchFolder } from '../support/config.js';
 import { emptyDatabase, query } from '../support/database.js';
 import { startMailbox } from '../support/mailbox.js';
 import { startReceiver } from '../support/receiver.js';
+import { inCents, sales } from '../support/sales.js';
 import { testService, until } from '../support/service.js';
 import { ramp, ramps, rowsIn, week } from '../support/weeks.js';
 
@@ -68,6 +72,32 @@ async function live(service) {
   await service.run('live');
 }
 
+/** An incident that only forecasts find, and its message. */
+async function prices(service) {
+  await service.register({
+    name: 'prices',
+    time: { columns: ['ts'] },
+    window: 'day',
+    paused: true,
+    channels: ['pager'],
+  });
+  await service.upload('prices', sales(0, 24, inCents(23)));
+  await service.run('prices');
+}
+
+/** Late labels, for predictions that are still kept and for those whose ids have been forgotten. */
+async function loans(service) {
+  const now = service.context.clock();
+  await service.register({ name: 'loans', ...timed, model: { ...MODEL, keepDays: 1 } });
+  for (const n of [0, 1]) {
+    service.setTime(now - (1 - n) * 2 * DAY_MS);
+    await service.upload('loans', unlabelled(loansIn(n)));
+    await service.post('/v1/datasets/loans/labels', labelsOf(loansIn(n)));
+  }
+  await applyRetention(service.context);
+  await service.run('loans');
+}
+
 /** Sources that are pulled. Returns the table's URL, which holds a password. */
 async function pulled(service) {
   const [folder] = service.config.fileRoots;
@@ -89,9 +119,11 @@ async function pulled(service) {
 async function answersOf(service) {
   const names = (await service.list('/v1/datasets')).map(({ name }) => name);
   const paths = [
-    ...['datasets', 'alerts', 'silences', 'channels', 'deliveries', 'keys'],
+    ...['datasets', 'alerts', 'incidents', 'silences', 'channels', 'deliveries', 'keys'],
     ...names.flatMap((name) => ['batches', 'windows', 'runs', 'results'].map((list) => `datasets/${name}/${list}`)),
     'datasets/visits/results?segmentColumn=shop&metric=ks',
+    'datasets/loans/labels',
+    'datasets/loans/performance',
   ];
   const answers = {};
   for (const path of paths) answers[path] = await listAt(service, path);
@@ -115,10 +147,11 @@ export async function liveThroughStory() {
     const settings = { type: 'webhook', url: `${receiver.url}/${name}`, secret: webhookSecret };
     await service.put(`/v1/channels/${name}`, { ...settings, headers: { 'x-team': 'data' } });
   }
+  await service.put('/v1/channels/pager', { type: 'webhook', url: `${receiver.url}/ops`, send: 'incidents' });
   await service.put('/v1/channels/mail', { type: 'email', to: ['ops@example.com'] });
   await service.put('/v1/channels/chat', { type: 'slack', url: `${receiver.url}/never-called` });
 
-  for (const chapter of [orders, visits, scores, live]) await chapter(service);
+  for (const chapter of [loans, orders, visits, scores, live, prices]) await chapter(service);
   const tableUrl = await pulled(service);
   await service.register({ name: 'empty', schedule: '0 6 1 7 *' });
   await service.post('/v1/silences', { dataset: 'visits', endsAt: '2026-02-01', reason: 'Refit' });

@@ -38,7 +38,7 @@ function denial(bucket: string, { accessKeyId, asService }: Connection): string 
 function refusal(failure: Failure, status: number, bucket: string, connection: Connection): string {
   const server = serverName(connection);
   const field = (name: string) => (connection.asService ? "The service's own AWS credentials" : `source.${name}`);
-  const code = failure.Code !== undefined && /^\w{1,60}$/.test(failure.Code) ? failure.Code : undefined;
+  const code = failure.Code !== undefined && /^\w{1,60}$/.test(failure.Code) ? failure.Code : '';
   switch (code) {
     case 'NoSuchBucket':
       return `source.path: ${server} has no bucket "${bucket}". Check its name, and source.endpoint.`;

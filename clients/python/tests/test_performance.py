@@ -19,11 +19,11 @@ def test_late_labels_turn_into_performance(client):
     assert (answer["matched"], answer["unmatched"]) == (100, 0)
     assert client.send_labels("loans", labels, idempotency_key="monday") == answer
 
-    frame = client.performance_frame("loans", metric="accuracy")
+    frame = client.performance("loans", as_frame=True, metric="accuracy")
     assert list(frame["windowStart"].dt.day) == [6, 7]
     assert frame["realized"].isna().tolist() == [False, True]
     assert [frame["realized"][0], frame["estimated"][1]] == pytest.approx([0.9, 0.9])
     assert [item["rows"] for item in client.performance("loans", metric="f1", span="week")] == [200]
-    assert client.performance_frame("loans", start=date(2026, 1, 1)).empty
+    assert client.performance("loans", as_frame=True, start=date(2026, 1, 1)).empty
     with pytest.raises(ApiError, match="no mae"):
         client.performance("loans", metric="mae")

@@ -2,7 +2,7 @@ import os
 import random
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, overload
@@ -39,11 +39,25 @@ def _path(dataset: str) -> str:
     return f"/v1/datasets/{quote(dataset, safe='')}"
 
 
-class _IncidentFilter(TypedDict, total=False):
-    status: Literal["firing", "resolved"]
-    kind: Literal["volume", "values", "schema", "relation", "performance"]
+def _query(filters: Mapping[str, Any]) -> Json:
+    """`start` and `end` stand for the API's `from`, which Python reserves, and `to`."""
+    others = {name: value for name, value in filters.items() if name not in ("start", "end")}
+    return {**others, "from": _instant(filters.get("start")), "to": _instant(filters.get("end"))}
+
+
+class _Range(TypedDict, total=False):
     start: Instant
     end: Instant
+
+
+class _PerformanceFilter(_Range, total=False):
+    metric: str
+    span: Span
+
+
+class _IncidentFilter(_Range, total=False):
+    status: Literal["firing", "resolved"]
+    kind: Literal["volume", "values", "schema", "relation", "performance"]
 
 
 @dataclass(frozen=True)
@@ -176,8 +190,7 @@ class Driftline:
         self, dataset: str | None = None, *, as_frame: bool = False, **filters: Unpack[_IncidentFilter]
     ) -> "list[Json] | pd.DataFrame":
         """Every matching incident, newest first, as the API gives it or as a pandas DataFrame."""
-        span = {"from": _instant(filters.pop("start", None)), "to": _instant(filters.pop("end", None))}
-        incidents = list(self._items("/v1/incidents", {"dataset": dataset, **filters, **span}))
+        incidents = list(self._items("/v1/incidents", {"dataset": dataset, **_query(filters)}))
         return incident_frame(incidents) if as_frame else incidents
 
     def acknowledge(self, incident_id: str, note: str | None = None) -> Json:
@@ -192,30 +205,22 @@ class Driftline:
         path = f"/v1/incidents/{quote(incident_id, safe='')}/{action}"
         return self._request("POST", path, json=_given({"note": note}))
 
+    @overload
     def performance(
-        self,
-        dataset: str,
-        *,
-        metric: str | None = None,
-        span: Span | None = None,
-        start: Instant | None = None,
-        end: Instant | None = None,
-    ) -> list[Json]:
-        """The model's realized and estimated performance for each window and metric, oldest first."""
-        filters = {"metric": metric, "span": span, "from": _instant(start), "to": _instant(end)}
-        return list(self._items(f"{_path(dataset)}/performance", filters))
+        self, dataset: str, *, as_frame: Literal[False] = False, **filters: Unpack[_PerformanceFilter]
+    ) -> list[Json]: ...
 
-    def performance_frame(
-        self,
-        dataset: str,
-        *,
-        metric: str | None = None,
-        span: Span | None = None,
-        start: Instant | None = None,
-        end: Instant | None = None,
-    ) -> "pd.DataFrame":
-        """As `performance`, with NaN for what is not known. Needs pandas."""
-        return performance_frame(self.performance(dataset, metric=metric, span=span, start=start, end=end))
+    @overload
+    def performance(
+        self, dataset: str, *, as_frame: Literal[True], **filters: Unpack[_PerformanceFilter]
+    ) -> "pd.DataFrame": ...
+
+    def performance(
+        self, dataset: str, *, as_frame: bool = False, **filters: Unpack[_PerformanceFilter]
+    ) -> "list[Json] | pd.DataFrame":
+        """The model's realized and estimated performance for each window and metric, oldest first."""
+        items = list(self._items(f"{_path(dataset)}/performance", _query(filters)))
+        return performance_frame(items) if as_frame else items
 
     def raise_on_drift(self, dataset: str, *, before: Instant | None = None) -> None:
         """Raises `DriftDetected` if the latest closed window drifted, in any segment, and `NotChecked` if nobody knows."""

@@ -1,4 +1,4 @@
-"""Prints the columns that a package, left at its defaults, flags on each day that the question on standard input lists."""
+"""Prints the columns that a package, left at its defaults, flags on each day that standard input lists."""
 
 import json
 import sys
@@ -12,7 +12,7 @@ Judge = Callable[[pd.DataFrame, pd.DataFrame], list[str]]
 
 
 def evidently_judge(_: pd.DataFrame, types: dict[str, str]) -> Judge:
-    """Each day against the one before, by the test that `ValueDrift` picks. Its report would spend the time on plots."""
+    """Each day against the one before, by the test that `ValueDrift` picks. A report spends its time on plots."""
     from evidently.legacy.calculations.stattests import get_stattest
     from evidently.legacy.core import ColumnType
 
@@ -49,7 +49,7 @@ def nannyml_judge(reference: pd.DataFrame, types: dict[str, str]) -> Judge:
 def main(package: str) -> None:
     warnings.simplefilter("ignore")
     question = json.load(sys.stdin)
-    types = {column["name"]: column["type"] for column in question["columns"] if column["name"] not in question["skipped"]}
+    types = {one["name"]: one["type"] for one in question["columns"] if one["name"] not in question["skipped"]}
     files = {question["table"], *(case["file"] for case in question["cases"])}
     frames = {file: pd.read_parquet(file, columns=["ts", *types]) for file in files}
     table = frames[question["table"]]
@@ -60,8 +60,8 @@ def main(package: str) -> None:
         frame, start = frames[file], pd.Timestamp(day)
         return frame[(frame["ts"] >= start) & (frame["ts"] < start + pd.Timedelta(days=1))].reset_index(drop=True)
 
-    cases = question["cases"]
-    json.dump([judge(rows_of(one["file"], one["day"]), rows_of(question["table"], one["before"])) for one in cases], sys.stdout)
+    days = [(rows_of(one["file"], one["day"]), rows_of(question["table"], one["before"])) for one in question["cases"]]
+    json.dump([judge(day, before) for day, before in days], sys.stdout)
 
 
 if __name__ == "__main__":

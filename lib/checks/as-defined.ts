@@ -8,6 +8,8 @@ export interface DefinedProfiles {
   bundle: Bundle;
   /** Columns that came with a change of schema which nobody has accepted. */
   added: Bundle;
+  /** The columns that some rows have under a former name, with the share of values under it. */
+  former: { column: string; name: string; share: number }[];
   aggregates: Aggregates;
 }
 
@@ -26,14 +28,31 @@ function profileOf({ name, type, formerNames = [] }: Column, stored: Bundle, row
   return { ...merged, missing: Math.max(0, rows - merged.count - merged.invalid) };
 }
 
+const valuesIn = (profile?: Profile): number => (profile ? profile.count + profile.invalid : 0);
+
+function formerUse({ name: column, formerNames = [] }: Column, stored: Bundle, bundle: Bundle) {
+  const name = formerNames.find((one) => valuesIn(stored.get(one)) > 0);
+  const all = valuesIn(bundle.get(column));
+  return name === undefined || all === 0 ? [] : { column, name, share: Math.min(1, valuesIn(stored.get(name)) / all) };
+}
+
+/** Rows that lack one of a column's names and add another have the column. */
+function shapeAsDefined(shape: NonNullable<Aggregates['shape']>, columns: Column[]): typeof shape {
+  const [absent, added] = [new Map(shape.absent), new Map(shape.added)];
+  for (const { name, formerNames } of columns) {
+    if (!formerNames) continue;
+    const names = [name, ...formerNames];
+    const [lacking, adding] = [absent, added].map((rows) => names.reduce((all, one) => all + (rows.get(one) ?? 0), 0));
+    for (const rows of [absent, added]) names.forEach((one) => rows.delete(one));
+    if (lacking !== adding) (lacking > adding ? absent : added).set(name, Math.abs(lacking - adding));
+  }
+  return { absent, added };
+}
+
 /** What was stored of some rows, under the names and types that the dataset's columns have now. */
-export function asDefined(
-  stored: Bundle,
-  aggregates: Aggregates,
-  rows: number,
-  definition: Definition,
-): DefinedProfiles {
+export function asDefined(stored: Bundle, counted: Aggregates, rows: number, definition: Definition): DefinedProfiles {
   const { columns = [], exactLimit } = definition;
+  const aggregates = counted.shape ? { ...counted, shape: shapeAsDefined(counted.shape, columns) } : counted;
   const bundle: Bundle = new Map();
   const renames = new Map<string, string>();
   for (const column of columns) {
@@ -44,11 +63,12 @@ export function asDefined(
   }
   const isAdded = (name: string): boolean => Boolean(aggregates.shape?.added.has(name)) && !bundle.has(name);
   const added = new Map([...stored].filter(([name]) => isAdded(name)));
+  const former = columns.flatMap((column) => formerUse(column, stored, bundle));
   const { breakdown } = aggregates;
-  if (!breakdown || renames.size === 0) return { bundle, added, aggregates };
+  if (!breakdown || renames.size === 0) return { bundle, added, former, aggregates };
   const renamed = {
     columns: breakdown.columns.map((name) => renames.get(name) ?? name),
     groupings: breakdown.groupings.map((one) => ({ ...one, column: renames.get(one.column) ?? one.column })),
   };
-  return { bundle, added, aggregates: { ...aggregates, breakdown: renamed } };
+  return { bundle, added, former, aggregates: { ...aggregates, breakdown: renamed } };
 }

@@ -1,6 +1,6 @@
 import type { Span } from '../windows/calendar.js';
 import type { Incident, IncidentKind, IncidentResolution } from './incident.js';
-import type { SchemaChange } from './schema/changes.js';
+import { type SchemaChange, isSameChange } from './schema/changes.js';
 import { whereKey } from './signals/signal.js';
 
 /** What is told of an incident. It is fixed when the incident opens, except for the chart, which grows. */
@@ -17,7 +17,7 @@ export interface IncidentEpisode extends IncidentReport {
   resolution: IncidentResolution | null;
   /** The columns that moved as a consequence. Null is the row count. */
   related: (string | null)[];
-  /** Of a schema incident. */
+  /** Of a schema incident: those that have not been undone. */
   changes?: SchemaChange[];
 }
 
@@ -33,6 +33,19 @@ export function isSameSubject(a: Subject, b: Subject): boolean {
     (shareColumn || a.kind === 'performance') &&
     whereKey(a.where) === whereKey(b.where)
   );
+}
+
+/** Whether `found` changes the schema again, after the change that a person accepted. */
+export function isFurtherChange(found: IncidentEpisode, { window, changes }: IncidentEpisode): boolean {
+  if (!changes || found.window.start <= window.start) return false;
+  return !found.changes?.some((one) => changes.some((other) => isSameChange(one, other)));
+}
+
+/** The incident under the names that its columns have now. `renames` gives each by its former ones. */
+export function renamed(episode: IncidentEpisode, renames: Map<string, string>): IncidentEpisode {
+  const now = (name: string): string => renames.get(name) ?? name;
+  const where = episode.where.map(({ column, value }) => ({ column: now(column), value }));
+  return renames.size === 0 ? episode : { ...episode, columns: episode.columns.map(now), where };
 }
 
 /** Whether an alert on this column, or for null on the row count, is part of what the incident tells. */

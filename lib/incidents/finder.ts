@@ -1,6 +1,6 @@
 import { type Definition, calendarOf } from '../datasets/definition.js';
 import type { Span } from '../windows/calendar.js';
-import { type IncidentEpisode, isSameSubject } from './episode.js';
+import { type IncidentEpisode, isFurtherChange, isSameSubject } from './episode.js';
 import type { IncidentResolution } from './incident.js';
 import { type LaidOutSummary, withoutColumns } from './schema/layout.js';
 import { SchemaWatch } from './schema/watch.js';
@@ -124,7 +124,8 @@ export class IncidentFinder {
           one.after < before &&
           episode.window.start <= one.after &&
           episode.lastWindow >= one.episode.window.start &&
-          isSameSubject(one.episode, episode),
+          isSameSubject(one.episode, episode) &&
+          !isFurtherChange(episode, one.episode),
       );
       if (accepted) this.close(incident, 'accepted', accepted.after);
       return accepted;

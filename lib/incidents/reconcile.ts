@@ -1,5 +1,5 @@
 import type { Announced } from '../alerts/lifecycle.js';
-import { type IncidentEpisode, isSameSubject } from './episode.js';
+import { type IncidentEpisode, isFurtherChange, isSameSubject, renamed } from './episode.js';
 
 export interface StoredIncident {
   id: string;
@@ -32,8 +32,10 @@ const isAdopted = ({ episode }: StoredIncident): boolean =>
   episode.kind === 'schema' && episode.resolution === 'accepted';
 
 const startsWith = (a: IncidentEpisode, b: IncidentEpisode): boolean => a.window.start === b.window.start;
-const overlap = (a: IncidentEpisode, b: IncidentEpisode): boolean =>
-  a.window.start <= b.lastWindow && b.window.start <= a.lastWindow;
+/** It lasts until it is resolved, which after a long gap is well past the last window that was searched. */
+const reaches = ({ lastWindow, resolvedWindow }: IncidentEpisode, { window }: IncidentEpisode): boolean =>
+  window.start <= lastWindow || window.start < (resolvedWindow ?? -Infinity);
+const overlap = (a: IncidentEpisode, b: IncidentEpisode): boolean => reaches(a, b) && reaches(b, a);
 const isAlike = (a: IncidentEpisode, b: IncidentEpisode): boolean =>
   isSameSubject({ ...a, topic: '', where: [] }, { ...b, topic: '', where: [] });
 
@@ -44,20 +46,17 @@ const MATCH_RULES: ((found: IncidentEpisode, stored: IncidentEpisode) => boolean
   (found, stored) => startsWith(found, stored) && isAlike(found, stored),
 ];
 
-/** The incident under the names that its columns have now. */
-function renamed(episode: IncidentEpisode, renames: Map<string, string>): IncidentEpisode {
-  const now = (name: string): string => renames.get(name) ?? name;
-  const where = episode.where.map(({ column, value }) => ({ column: now(column), value }));
-  return renames.size === 0 ? episode : { ...episode, columns: episode.columns.map(now), where };
-}
-
 function match({ episodes, stored, renames }: Search): Map<IncidentEpisode, StoredIncident> {
   const isWithdrawn = ({ episode }: StoredIncident): number => Number(episode.resolution === 'withdrawn');
   const free = new Set(stored.toSorted((a, b) => isWithdrawn(a) - isWithdrawn(b)));
   const matches = new Map<IncidentEpisode, StoredIncident>();
   for (const same of MATCH_RULES) {
     for (const episode of episodes.filter((candidate) => !matches.has(candidate))) {
-      const incident = [...free].find((candidate) => same(episode, renamed(candidate.episode, renames)));
+      const incident = [...free].find(
+        (candidate) =>
+          same(episode, renamed(candidate.episode, renames)) &&
+          !(isAdopted(candidate) && isFurtherChange(episode, candidate.episode)),
+      );
       if (!incident) continue;
       matches.set(episode, incident);
       free.delete(incident);

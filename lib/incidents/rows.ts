@@ -1,7 +1,9 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
+import { spellingsOf } from '../aggregates/profiles/spelling.js';
 import { quotingOf } from '../connectors/catalog.js';
 import { type Definition, calendarOf } from '../datasets/definition.js';
+import { NUMERIC_MISSING_TEXTS } from '../formats/cells.js';
 import type { Condition, FoundIncident } from './incident.js';
 
 export const incidentRowsSchema = z.object({
@@ -12,14 +14,29 @@ export const incidentRowsSchema = z.object({
     .describe('One for the time of its first window. Null unless one column holds the time.'),
 });
 
+/** Where a cast to `VARCHAR` is refused. */
+const TEXT_TYPES: Partial<Record<string, string>> = { spark: 'STRING', mysql: 'CHAR' };
+
 /** The parts of a WHERE clause. */
 export function rowsSql(incident: FoundIncident, definition: Definition): z.infer<typeof incidentRowsSchema> {
   const quote = quotingOf(definition.source);
+  const textType = TEXT_TYPES[definition.source.type] ?? 'VARCHAR';
+  const list = (texts: string[]): string => [...new Set(texts)].map((text) => quote.text(text)).join(', ');
+  /** The source's type for the column is not known, so other spellings of a value are compared as text. */
   function condition({ column, value }: Condition): string {
     const name = quote.name(column);
-    if (value === null) return `${name} IS NULL`;
-    const isNumber = definition.columns?.some((one) => one.name === column && one.type === 'numeric');
-    return `${name} = ${isNumber && Number.isFinite(Number(value)) ? Number(value) : quote.text(value)}`;
+    const text = `TRIM(CAST(${name} AS ${textType}))`;
+    const isNumeric = definition.columns?.some((one) => one.name === column && one.type === 'numeric');
+    if (value === null) {
+      const listed = definition.missingValues.flatMap((missing) => spellingsOf(String(missing)));
+      const words = isNumeric ? ` OR LOWER(${text}) IN (${list(NUMERIC_MISSING_TEXTS)})` : '';
+      return `(${name} IS NULL OR ${text} IN (${list(['', ...listed])})${words})`;
+    }
+    // PostgreSQL gives a quoted value the column's type, whether that is text or a 32-bit float.
+    const isBare = isNumeric && Number.isFinite(Number(value)) && definition.source.type !== 'postgres';
+    const equal = `${name} = ${isBare ? Number(value) : quote.text(value)}`;
+    const others = isBare ? [] : spellingsOf(value).filter((spelling) => spelling !== value);
+    return others.length > 0 ? `(${equal} OR ${text} IN (${list(others)}))` : equal;
   }
   const { zone } = calendarOf(definition);
   const instant = (time: string): string =>

@@ -6,6 +6,7 @@ import { loadAlerts } from '../alerts/store.js';
 import { RULES_VERSION } from '../checks/due.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { type Definition, calendarOf } from '../datasets/definition.js';
+import { renamesOf } from '../datasets/renames.js';
 import { FORECAST_MEMORY } from '../detectors/forecast/memory.js';
 import { loadPerformance } from '../models/history.js';
 import { summarySettings } from '../models/model.js';
@@ -14,6 +15,7 @@ import type { Transaction } from '../platform/database.js';
 import { giveWay } from '../platform/deadline.js';
 import { type Span, closedUntil } from '../windows/calendar.js';
 import type { FilledWindow } from '../windows/timeline.js';
+import { renamed } from './episode.js';
 import { IncidentFinder } from './finder.js';
 import { type IncidentRevision, reviseIncidents, unchanged } from './reconcile.js';
 import { type SearchState, standingOf } from './search-state.js';
@@ -131,10 +133,13 @@ export async function searchIncidents(
   const remembered = recalled.slice(-performanceLookback(FORECAST_MEMORY[definition.window]))[0]?.start ?? from;
   const performance = await loadPerformance(db, dataset, { start: remembered, end: Infinity });
 
+  const renames = renamesOf(definition);
   const finder = new IncidentFinder(
     definition,
     userAlertsOf(alerts, definition),
-    stored.flatMap(({ episode, acceptedAfter }) => (acceptedAfter === null ? [] : { episode, after: acceptedAfter })),
+    stored.flatMap(({ episode, acceptedAfter }) =>
+      acceptedAfter === null ? [] : { episode: renamed(episode, renames), after: acceptedAfter },
+    ),
     definition.model && { definition, performance, alerts },
   );
   for (const window of recalled) {
@@ -159,9 +164,7 @@ export async function searchIncidents(
     episodes: finder.finish(),
     from,
     stored,
-    renames: new Map(
-      definition.columns?.flatMap(({ name, formerNames = [] }) => formerNames.map((old) => [old, name])),
-    ),
+    renames,
     knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
     newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
     now,

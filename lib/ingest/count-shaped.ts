@@ -4,6 +4,21 @@ import { type CountContext, countTable } from './counting/count-table.js';
 import type { CountPlan, Counted, TypedColumn } from './counts.js';
 import { firstOthers, fitShape, learnNames, requireMostColumns, withShape } from './shape.js';
 
+/** `columns` begin with the plan's, under the data's names. A segment is stored under the name that it has now. */
+async function countUnderDataNames(table: FileTable, plan: CountPlan, columns: TypedColumn[], setting: CountContext) {
+  const segments = plan.segments.map(
+    (segment) => columns[plan.columns!.findIndex(({ name }) => name === segment)]?.name ?? segment,
+  );
+  const counted = await countTable(table, { ...plan, columns, segments }, setting);
+  const slices = counted.slices.map((slice) => {
+    const { segment } = slice;
+    return segment
+      ? { ...slice, segment: { ...segment, column: plan.segments[segments.indexOf(segment.column)] } }
+      : slice;
+  });
+  return { ...counted, slices };
+}
+
 /** Counts a file's table, also when its columns are not the dataset's, if the plan allows that. */
 export async function countShaped(table: FileTable, plan: CountPlan, setting: CountContext): Promise<Counted> {
   if (!plan.shape) return countTable(table, plan, setting);
@@ -29,5 +44,6 @@ export async function countShaped(table: FileTable, plan: CountPlan, setting: Co
   });
   const fit = learned === plan ? found : fitShape(learned, names);
   const holds = guess && fit.columns.every((column) => guess.columns.some((one) => isDeepStrictEqual(one, column)));
-  return withShape(holds ? guess : await count(fit.columns), plan, fit);
+  const counted = holds ? guess : await countUnderDataNames(table, plan, fit.columns, setting);
+  return withShape(counted, plan, fit, table.names !== undefined);
 }

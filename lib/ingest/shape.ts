@@ -1,11 +1,11 @@
 // Counting data whose columns differ from the dataset's, for `onSchemaChange: "report"`.
-import { aggregatesIn, withAggregates } from '../columns/encoding.js';
+import { aggregatesIn, decodeBundle, withAggregates } from '../columns/encoding.js';
 import type { OtherColumns } from '../datasets/dataset.js';
 import { columnNameSchema } from '../datasets/fields.js';
 import { unmonitoredColumns } from '../datasets/model.js';
 import { listNames, looseName, matchColumns, missingColumns } from '../formats/names.js';
 import { UserError } from '../platform/errors.js';
-import type { CountPlan, Counted, TypedColumn } from './counts.js';
+import type { CountPlan, Counted, CountedSlice, TypedColumn } from './counts.js';
 
 /** Each is counted in every batch until a person accepts it. */
 const MOST_ADDED = 50;
@@ -115,13 +115,32 @@ function warningsOf({ absent, added }: ShapeFit): string[] {
   ];
 }
 
+type Difference = Pick<ShapeFit, 'absent' | 'added'>;
+
+/**
+ * Rows of JSON can change their keys within one file. An added column is then new only in the windows where it has
+ * values, and a column that has none in those windows is absent from them.
+ */
+function differencesByWindow(slices: CountedSlice[], { columns = [] }: CountPlan, fit: ShapeFit) {
+  const differences = new Map<CountedSlice, Difference>();
+  for (const slice of fit.added.length > 0 ? slices.filter(({ segment }) => !segment) : []) {
+    const empty = [...decodeBundle(slice.bytes)].flatMap(([name, { count, invalid }]) => (count + invalid ? [] : name));
+    const added = fit.added.filter((name) => !empty.includes(name));
+    const lost = columns.map(({ name }) => name).filter((name) => empty.includes(name));
+    differences.set(slice, { added, absent: added.length > 0 ? [...new Set([...fit.absent, ...lost])] : fit.absent });
+  }
+  return [...differences.values()].some(({ added }) => added.length < fit.added.length) ? differences : undefined;
+}
+
 /** Notes in each window's slice, and in the report, how the data differed. */
-export function withShape(counted: Counted, plan: CountPlan, fit: ShapeFit): Counted {
+export function withShape(counted: Counted, plan: CountPlan, fit: ShapeFit, hasHeader = true): Counted {
   const shaped = { ...counted, columns: plan.columns ?? counted.columns, others: fit.others };
   if (fit.absent.length + fit.added.length === 0) return shaped;
+  const differences = hasHeader ? undefined : differencesByWindow(counted.slices, plan, fit);
   const slices = counted.slices.map((slice) => {
     if (slice.segment) return slice;
-    const [absent, added] = [fit.absent, fit.added].map((names) => new Map(names.map((name) => [name, slice.rows])));
+    const own = differences?.get(slice) ?? fit;
+    const [absent, added] = [own.absent, own.added].map((names) => new Map(names.map((name) => [name, slice.rows])));
     return { ...slice, bytes: withAggregates(slice.bytes, { ...aggregatesIn(slice.bytes), shape: { absent, added } }) };
   });
   return {

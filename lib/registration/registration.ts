@@ -17,6 +17,7 @@ import { timeFormatProblem } from '../formats/times/format.js';
 import { pullContext } from '../connectors/pull-source.js';
 import { connectionOf, masked, resolveSource, secretOf } from './credentials.js';
 import { withModelSettled } from './model.js';
+import { withRenamesKept } from './renames.js';
 import { applyChange, moveWarnings } from './rescan.js';
 
 const NO_COLUMNS =
@@ -183,7 +184,7 @@ export async function register(
   for (;;) {
     const old = await findDataset(context, name);
     try {
-      return await save(context, old, withModelSettled(old, edit(old)));
+      return await save(context, old, withModelSettled(old, withRenamesKept(old, edit(old))));
     } catch (error) {
       if (!(error instanceof ConcurrentChangeError)) throw error;
     }

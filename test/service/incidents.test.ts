@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { applyRetention } from '../../lib/runs/retention.js';
+import { emptyDatabase, query } from '../support/database.js';
 import { after, dailySales, day, dayOf, inCents, sales } from '../support/sales.js';
 import { testService } from '../support/service.js';
 
@@ -130,6 +131,16 @@ describe('a day without rows', () => {
     expect(await service.incidents(name)).toEqual([]);
   });
 
+  it('keeps its id when later rows show that the gap began long before', async () => {
+    service.setTime(after(299));
+    const name = await dailySales(service);
+    await service.upload(name, sales(0, 30));
+    await liveThrough(name, 300, 301, () => null);
+    const [{ id }] = await service.incidents(name);
+    await liveThrough(name, 301, 302);
+    expect(await service.incidents(name)).toMatchObject([{ id, resolution: 'recovered' }]);
+  });
+
   it('is none on a quiet day, even one that is named afterwards', async () => {
     const name = await checkedUpTo(32, (row, n) => (n === 30 ? null : row));
     expect(outline(await service.incidents(name))).toEqual([['volume', 30, 31, 'recovered']]);
@@ -137,6 +148,36 @@ describe('a day without rows', () => {
     await service.run(name);
     expect(findings(await service.incidents(name))).toEqual([]);
   });
+});
+
+it.each([
+  ['blanks', 'text', [null, '', ' ', 'unknown'], 'north'],
+  ['booleans as text', 'text', ['true', 'True', 'TRUE'], 'false'],
+  ['booleans', 'boolean', [true], false],
+  ['whole numbers as text', 'text', ['1', '1.0'], '2'],
+  ['whole numbers', 'numeric(3, 2)', [1], 2],
+])('gives SQL that selects the rows in PostgreSQL, for %s', async (_, type, spellings, other) => {
+  const url = await emptyDatabase();
+  await query(url, `CREATE TABLE sales (ts timestamptz, tier ${type}, price float8)`);
+  const rows = sales(0, 21, inCents(20)).map((row, at) => ({
+    ...row,
+    tier: row.region === 'south' ? spellings[at % spellings.length] : other,
+  }));
+  await query(url, 'INSERT INTO sales SELECT * FROM json_populate_recordset(NULL::sales, $1)', [JSON.stringify(rows)]);
+  service.setTime(after(20));
+  const name = await dailySales(service, {
+    source: { type: 'postgres', url, table: 'sales' },
+    columns: [
+      { name: 'tier', type: 'categorical' },
+      { name: 'price', type: 'numeric' },
+    ],
+    missingValues: ['unknown'],
+  });
+  await service.run(name);
+  const [incident] = await service.incidents(name);
+  const { sql, window } = await service.get(`/v1/incidents/${incident.id}/rows`);
+  const selected = await query(url, `SELECT FROM sales WHERE ${sql} AND ${window}`);
+  expect(selected).toHaveLength(sales(20, 21).filter(({ region }) => region === 'south').length);
 });
 
 describe('the order of arrival', () => {

@@ -115,6 +115,124 @@ it('a change in the middle of a window is told in that window, and only there', 
   expect(mixed.rows).toBe(300);
 });
 
+describe('one change after another', () => {
+  const RENAME = 'weight was renamed to weight_kg';
+  const names = async (columns) => (await columns()).map((column) => column.name);
+
+  it('a rename that comes back is a rename again', async () => {
+    const { name, send } = await shop();
+    for (const edit of [renamed, undefined, renamed]) await send(1, edit);
+    expect(await told(name)).toEqual([
+      [20, 'schema', RENAME, 'recovered'],
+      [22, 'schema', RENAME, null],
+    ]);
+  });
+
+  it('the old name is news once the new one was accepted', async () => {
+    const { name, send, columns } = await shop();
+    await send(2, renamed);
+    await acceptLatest(name);
+    await send(2);
+    const back = [22, 'schema', 'weight_kg was renamed to weight'];
+    expect(await told(name)).toEqual([
+      [20, 'schema', RENAME, 'accepted'],
+      [...back, null],
+    ]);
+    await acceptLatest(name);
+    await send(1);
+    expect(await columns()).toContainEqual({ name: 'weight', type: 'numeric', formerNames: ['weight_kg'] });
+    expect(await told(name)).toEqual([
+      [20, 'schema', RENAME, 'accepted'],
+      [...back, 'accepted'],
+    ]);
+  });
+
+  it('two renames are accepted in turn', async () => {
+    const { name, send, columns } = await shop();
+    const again = ({ weight, ...row }) => ({ ...row, mass: weight });
+    await send(2, renamed);
+    await send(2, again);
+    await service.post(`/v1/incidents/${(await service.incidents(name))[0].id}/accept`);
+    await send(1, again);
+    expect(await told(name)).toEqual([
+      [20, 'schema', RENAME, 'accepted'],
+      [22, 'schema', 'weight_kg was renamed to mass', null],
+    ]);
+    await acceptLatest(name);
+    expect(await columns()).toContainEqual({ name: 'mass', type: 'numeric', formerNames: ['weight_kg', 'weight'] });
+  });
+
+  it('accepting leaves out the part that was undone', async () => {
+    const { name, send, columns } = await shop();
+    const taxed = (row) => ({ ...row, tax: row.price / 5 });
+    await send(1, (row) => dropped(taxed(row)));
+    await send(1, taxed);
+    await acceptLatest(name);
+    await send(1, taxed);
+    expect(await names(columns)).toEqual(['region', 'channel', 'price', 'weight', 'tax']);
+    expect(await told(name)).toHaveLength(1);
+  });
+
+  it('an incident that was accepted under the old name stays accepted', async () => {
+    const { name, send } = await shop();
+    const inGrams = (row) => ({ ...row, weight: row.weight * 1000 });
+    await send(1, inGrams);
+    await acceptLatest(name);
+    await send(1, (row) => renamed(inGrams(row)));
+    await acceptLatest(name);
+    await send(1, (row) => renamed(inGrams(row)));
+    expect(await told(name)).toEqual([
+      [20, 'values', expect.any(String), 'accepted'],
+      [21, 'schema', RENAME, 'accepted'],
+    ]);
+  });
+
+  it('a definition that is applied again keeps an accepted rename, under either name', async () => {
+    const thresholds = { ks: 0.5 };
+    const definition = (column: string) => ({
+      time: { columns: ['ts'] },
+      window: 'day',
+      paused: true,
+      onSchemaChange: 'report',
+      columns: [
+        { name: 'price', type: 'numeric' },
+        { name: column, type: 'numeric', thresholds },
+      ],
+    });
+    const { name, send, columns } = await shop(csv, definition('weight'));
+    await send(1, renamed);
+    await acceptLatest(name);
+    const accepted = await columns();
+    expect(accepted[1]).toEqual({ name: 'weight_kg', type: 'numeric', thresholds, formerNames: ['weight'] });
+    const { warnings } = await service.put(`/v1/datasets/${name}`, definition('weight'));
+    expect(await columns()).toEqual(accepted);
+    expect(warnings).toEqual([expect.stringContaining('"weight" was renamed to "weight_kg"')]);
+    await service.put(`/v1/datasets/${name}`, definition('weight_kg'));
+    expect(await columns()).toEqual(accepted);
+  });
+});
+
+it('keys that change within one file of JSON lines are told in the window where they do', async () => {
+  const { name, send } = await shop((rows) => rows.map((row) => JSON.stringify(row)).join('\n'));
+  await send(4, (row, n) => (n < 22 ? row : renamed(row)));
+  expect(await told(name)).toEqual([[22, 'schema', 'weight was renamed to weight_kg', null]]);
+});
+
+it('a renamed segment is still counted from a file with its old name', async () => {
+  const { name, send } = await shop(csv, { segments: ['channel'] });
+  await send(1, ({ channel, ...row }) => ({ ...row, outlet: channel }));
+  await acceptLatest(name);
+  await send(1);
+  const results = await service.results(name, {
+    column: 'price',
+    metric: 'ks',
+    from: day(21),
+    segmentColumn: 'outlet',
+    segmentValue: 'web',
+  });
+  expect(results).toMatchObject([{ rows: sales(21, 22).filter(({ channel }) => channel === 'web').length }]);
+});
+
 it('the newer file may come first', async () => {
   service.setTime(after(22));
   const name = await dailySales(service);

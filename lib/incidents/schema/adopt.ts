@@ -38,9 +38,10 @@ function adoptOne({ definition, learned }: Settings, change: SchemaChange): Sett
       gone.some((one) => one.name === name) ? ('to' in change ? change.to : []) : name,
     ),
   };
+  const isInferred = 'to' in applied ? learned.inferred.includes(applied.column) : pending !== undefined;
   const nextLearned: Learned = {
     ...learned,
-    inferred: [...learned.inferred, ...(pending ? [pending.name] : [])].filter(has),
+    inferred: [...learned.inferred, ...(fresh && isInferred ? [fresh] : [])].filter(has),
     retired: [...learned.retired.filter(({ name }) => !has(name)), ...gone],
     others: {
       ignored: pending && !pending.type ? [...ignored, pending.name] : ignored,

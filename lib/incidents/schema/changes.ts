@@ -1,5 +1,5 @@
 import { WindowView } from '../signals/window-view.js';
-import type { LaidOutSummary } from './layout.js';
+import type { LaidOutSummary, Layout } from './layout.js';
 
 export type SchemaChange =
   { change: 'dropped' | 'added' | 'retyped'; column: string } | { change: 'renamed'; column: string; to: string };
@@ -7,9 +7,14 @@ export type SchemaChange =
 export const namesOf = (change: SchemaChange): string[] =>
   'to' in change ? [change.column, change.to] : [change.column];
 
+/** A column that was added may have been renamed since. */
+export const isSameChange = (a: SchemaChange, b: SchemaChange): boolean =>
+  a.change === b.change && (a.change === 'added' || namesOf(a).every((name, at) => name === namesOf(b)[at]));
+
 /** A window with rows, ready to tell how each column stands in it. */
 export class WindowColumns {
   readonly view: WindowView;
+  readonly former: Layout['former'];
   private readonly rowsBy: Record<'absent' | 'added' | 'invalid', Map<string, number>>;
 
   constructor(
@@ -17,7 +22,8 @@ export class WindowColumns {
     private readonly defined: Set<string>,
   ) {
     this.view = new WindowView(summary);
-    const { absent, added, invalid } = summary.layout ?? {};
+    const { absent, added, invalid, former = [] } = summary.layout ?? {};
+    this.former = former;
     this.rowsBy = { absent: new Map(absent), added: new Map(added), invalid: new Map(invalid) };
   }
 
@@ -31,6 +37,12 @@ export class WindowColumns {
     const { absent, added } = this.rowsBy;
     if (!this.defined.has(name)) return 1 - (added.get(name) ?? 0) / this.view.rows;
     return this.view.columns.has(name) ? (absent.get(name) ?? 0) / this.view.rows : undefined;
+  }
+
+  /** The share of the column's values that came under the former name to which the change leads. */
+  formerShare(change: SchemaChange): number {
+    const [column, to] = namesOf(change);
+    return this.former.find((one) => one.column === column && one.name === to)?.share ?? 0;
   }
 
   wasAdded(name: string): boolean {
@@ -70,9 +82,21 @@ function isDropped(name: string, now: WindowColumns, past: WindowColumns[]): boo
   );
 }
 
-function isAdded(name: string, now: WindowColumns, past: WindowColumns[]): boolean {
+function isAdded(name: string, now: WindowColumns, past: PastColumns): boolean {
   const lacked = (window: WindowColumns): boolean => (window.absentShare(name) ?? Number(now.wasAdded(name))) === 1;
-  return (now.absentShare(name) ?? 1) < 1 && past.every(lacked);
+  if ((now.absentShare(name) ?? 1) === 1 || !lacked(past.all[0])) return false;
+  // A full column that comes a second time is a change again. A rare key of JSON comes and goes by chance.
+  const isFull = now.filled(name) >= ALWAYS_FILLED * now.view.rows;
+  return (isFull ? past.ordinary(name) : past.all).every(lacked);
+}
+
+/** The columns that had their present name in the window before, and now have a former one. */
+function renamedBack(now: WindowColumns, before: WindowColumns, known: Set<string>): SchemaChange[] {
+  const hadOwnName = (column: string): boolean =>
+    before.filled(column) > 0 && !before.former.some((one) => one.column === column && one.share >= FIRST_SIGN);
+  return now.former
+    .filter(({ column, share }) => share >= FIRST_SIGN && !known.has(column) && hadOwnName(column))
+    .map(({ column, name }) => ({ change: 'renamed', column, to: name }));
 }
 
 function isRetyped(name: string, now: WindowColumns, past: WindowColumns[]): boolean {
@@ -131,9 +155,9 @@ export function changesIn(now: WindowColumns, past: PastColumns, known: Set<stri
   if (past.all.length === 0) return [];
   const names = [...new Set([...now.unusual, ...past.all[0].unusual])].filter((name) => !known.has(name)).sort();
   const dropped = names.filter((name) => isDropped(name, now, past.ordinary(name)));
-  const added = names.filter((name) => isAdded(name, now, past.all));
+  const added = names.filter((name) => isAdded(name, now, past));
   const retyped = names.filter((name) => isRetyped(name, now, past.ordinary(name)));
-  const renames = pairRenames(dropped, added, now, past.all);
+  const renames = [...renamedBack(now, past.all[0], known), ...pairRenames(dropped, added, now, past.all)];
   const renamed = new Set(renames.flatMap(namesOf));
   const others = Object.entries({ dropped, added, retyped }).flatMap(([change, columns]) =>
     columns.filter((column) => !renamed.has(column)).map((column) => ({ change, column }) as SchemaChange),
@@ -142,8 +166,9 @@ export function changesIn(now: WindowColumns, past: PastColumns, known: Set<stri
 }
 
 /** Whether the window is again as it was before the change. */
-export function isUndone({ change, column }: SchemaChange, now: WindowColumns): boolean {
+export function isUndone(one: SchemaChange, now: WindowColumns): boolean {
+  const { change, column } = one;
   if (change === 'added') return now.absentShare(column) === 1;
   if (change === 'retyped') return now.filled(column) > 0 && now.invalidShare(column) < FIRST_SIGN;
-  return (now.absentShare(column) ?? 1) < FIRST_SIGN;
+  return (now.absentShare(column) ?? 1) + now.formerShare(one) < FIRST_SIGN;
 }

@@ -1,18 +1,22 @@
 import type { DefinedProfiles } from '../../checks/as-defined.js';
 import { type WindowSummary, summariseWindow } from '../signals/summary.js';
 
-/** How a window differs from the dataset's columns. Each list holds names with their rows. Plain JSON. */
+/** How a window differs from the dataset's columns. Pairs are names with their rows. Plain JSON. */
 export interface Layout {
   absent: [string, number][];
   added: [string, number][];
   /** Cells of numeric columns that hold no number. */
   invalid: [string, number][];
+  former: DefinedProfiles['former'];
 }
 
 export type LaidOutSummary = WindowSummary & { layout?: Layout };
 
 /** A summary that also has the added columns, and a layout if there is anything to say. */
-export function summariseWithLayout(rows: number, { bundle, added, aggregates }: DefinedProfiles): LaidOutSummary {
+export function summariseWithLayout(
+  rows: number,
+  { bundle, added, former, aggregates }: DefinedProfiles,
+): LaidOutSummary {
   const summary = summariseWindow(rows, added.size > 0 ? new Map([...bundle, ...added]) : bundle, aggregates);
   const layout: Layout = {
     absent: [...(aggregates.shape?.absent ?? [])].filter(([name]) => bundle.has(name)),
@@ -20,6 +24,7 @@ export function summariseWithLayout(rows: number, { bundle, added, aggregates }:
     invalid: [...bundle].flatMap(([name, { type, invalid }]) =>
       type === 'numeric' && invalid > 0 ? [[name, invalid]] : [],
     ),
+    former,
   };
   return Object.values(layout).some(({ length }) => length > 0) ? { ...summary, layout } : summary;
 }

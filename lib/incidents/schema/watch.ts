@@ -29,7 +29,8 @@ function titleOf(changes: SchemaChange[]): string {
   return phrases.length > 1 ? `${phrases.slice(0, -1).join(', ')}, and ${phrases.at(-1)}` : phrases[0];
 }
 
-function evidenceOf({ change, column }: SchemaChange, now: WindowColumns): IncidentEvidence {
+function evidenceOf(one: SchemaChange, now: WindowColumns): IncidentEvidence {
+  const { change, column } = one;
   const name = plainText(column);
   const [signal, label, observed, expected] =
     change === 'retyped'
@@ -37,11 +38,14 @@ function evidenceOf({ change, column }: SchemaChange, now: WindowColumns): Incid
       : [
           'present_share',
           `Rows that have the column ${name}`,
-          1 - now.absentShare(column)!,
+          (1 - now.absentShare(column)!) * (1 - now.formerShare(one)),
           Number(change !== 'added'),
         ];
   return { signal, column, label, unit: 'share', observed, expected, low: expected, high: expected };
 }
+
+const changedIn = (open: IncidentEpisode[]): Set<string> =>
+  new Set(open.flatMap(({ changes = [] }) => changes.flatMap(namesOf)));
 
 /** Finds changes of the table's columns. It sees a window before the signals do, which pass over changed columns. */
 export class SchemaWatch {
@@ -53,11 +57,13 @@ export class SchemaWatch {
     this.defined = new Set(columns.map(({ name }) => name));
   }
 
-  /** A change lasts until it is undone, or the dataset is edited to agree with it. */
-  standing({ changes = [] }: IncidentEpisode, summary: LaidOutSummary): Standing {
+  /** A change lasts until it is undone, which takes it out of the episode, or the dataset is edited to agree with it. */
+  standing(episode: IncidentEpisode, summary: LaidOutSummary): Standing {
     if (summary.rows === 0) return 'unknown';
     const now = new WindowColumns(summary, this.defined);
-    if (changes.every((change) => isUndone(change, now))) return 'recovered';
+    const changes = (episode.changes ?? []).filter((change) => !isUndone(change, now));
+    if (changes.length === 0) return 'recovered';
+    episode.changes = changes;
     const isExpected = (change: SchemaChange): boolean =>
       change.change !== 'retyped' &&
       namesOf(change).every((name) => this.defined.has(name) === (change.change === 'added' || name !== change.column));
@@ -71,7 +77,7 @@ export class SchemaWatch {
     const latest = (keep: (changed: Set<string>) => boolean): WindowColumns[] =>
       this.past.flatMap(({ window, changed }) => (keep(changed) ? window : [])).slice(0, USUAL_WINDOWS);
     const past = { all: latest(() => true), ordinary: (name: string) => latest((changed) => !changed.has(name)) };
-    const changes = changesIn(now, past, new Set(open.flatMap(({ columns }) => columns)));
+    const changes = changesIn(now, past, changedIn(open));
     if (changes.length === 0) return undefined;
     const report = {
       title: titleOf(changes),
@@ -87,7 +93,7 @@ export class SchemaWatch {
 
   /** Takes the window as history, and returns the columns that signals must pass over in it. */
   remember(summary: LaidOutSummary, open: IncidentEpisode[]): Set<string> {
-    const changed = new Set(open.flatMap(({ columns }) => columns));
+    const changed = changedIn(open);
     if (summary.rows > 0) {
       const window = new WindowColumns(summary, this.defined);
       this.past = [{ window, changed }, ...this.past.slice(0, SEARCHED_WINDOWS - 1)];

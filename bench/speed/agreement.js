@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 const RELATIVE = 1e-9;
 const ABSOLUTE = 1e-12;
 
-const keyOf = ({ windowStart, column, metric }) => `${metric} of ${column} on ${windowStart.slice(0, 10)}`;
+const keyOf = ({ windowStart, column, metric }) => `${metric} of ${column} at ${new Date(windowStart).toISOString()}`;
 
 /**
  * Holds our results against another's `scores`, which have the same fields, and says how many it compared.

@@ -10,7 +10,13 @@ const RUNTIME_IMPORT = /"@prisma\/client\/runtime\/(.+?)(?:\.mjs)?"/g;
 async function selfContained(path) {
   const contents = readFileSync(path);
   if (!/from ?"@prisma\//.test(contents.toString())) return contents;
-  const { outputFiles } = await build({ entryPoints: [path], bundle: true, platform: 'node', format: 'esm', write: false });
+  const { outputFiles } = await build({
+    entryPoints: [path],
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    write: false,
+  });
   return outputFiles[0].contents;
 }
 
@@ -30,7 +36,8 @@ export function prismaRuntime(root) {
 
   async function files() {
     const copies = [{ path: join(to, 'LICENSE'), contents: readFileSync(join(from, 'LICENSE')) }];
-    for (const name of imported) copies.push({ path: join(to, name), contents: await selfContained(join(from, 'runtime', name)) });
+    for (const name of imported)
+      copies.push({ path: join(to, name), contents: await selfContained(join(from, 'runtime', name)) });
     return copies;
   }
 

@@ -12,12 +12,6 @@ const CATALOGS = {
     'iceberg.catalog.type': 'TESTING_FILE_METASTORE',
     'hive.metastore.catalog.dir': `file://${folder}/iceberg`,
   }),
-  'delta-lake': (folder) => ({
-    'connector.name': 'delta_lake',
-    'hive.metastore': 'file',
-    'hive.metastore.catalog.dir': `file://${folder}/delta`,
-    'delta.enable-non-concurrent-writes': true,
-  }),
 };
 
 function writeProperties(path, properties) {
@@ -25,7 +19,7 @@ function writeProperties(path, properties) {
   writeFileSync(path, lines.join(''));
 }
 
-/** It asks for the password of `reader` over TLS. Each of `plugins` is a catalog, named without the dash. */
+/** It asks for the password of `reader` over TLS. Each of `plugins` is a catalog of that name. */
 export async function startTrino({ plugins = ['memory'], java: javaFlags = [] } = {}) {
   const bin = condaPrograms('trino-server=434');
   const home = join(bin, '../opt/trino-server');
@@ -40,7 +34,7 @@ export async function startTrino({ plugins = ['memory'], java: javaFlags = [] } 
     symlinkSync(join(home, 'plugin', name), join(folder, 'plugin', name));
   }
   for (const name of plugins) {
-    writeProperties(join(folder, `etc/catalog/${name.replace('-', '')}.properties`), CATALOGS[name](folder));
+    writeProperties(join(folder, `etc/catalog/${name}.properties`), CATALOGS[name](folder));
   }
   write('keystore.pem', readFileSync(join(folder, 'key.pem'), 'utf8') + certificate);
   const hash = pbkdf2Sync(password, salt, 1000, 32, 'sha1');

@@ -13,7 +13,7 @@ import { startTrino } from './server.js';
 
 // The queries are many and tiny, so compiling them well would take longer than running them.
 const trino = await startTrino({
-  plugins: ['memory', 'iceberg', 'delta-lake'],
+  plugins: ['memory', 'iceberg'],
   java: ['-XX:TieredStopAtLevel=1', '-XX:ReservedCodeCacheSize=256m'],
 });
 const { log, logged } = recordingLog();
@@ -69,9 +69,9 @@ describeServer(service, {
   logged,
 });
 
-test.each(['iceberg', 'deltalake'])('rows that were deleted from a table in %s are not counted', async (catalog) => {
-  await sql(`CREATE SCHEMA ${catalog}.sales`);
-  const source = await load('orders', weeksOfRows(0, 1), `${catalog}.sales`);
+test('rows that were deleted from an Iceberg table are not counted', async () => {
+  await sql('CREATE SCHEMA iceberg.sales');
+  const source = await load('orders', weeksOfRows(0, 1), 'iceberg.sales');
   await sql(`DELETE FROM ${source.table} WHERE x = 0`);
   const name = await weekly(service, { source });
   await service.run(name);

@@ -1,6 +1,6 @@
 import type { Step } from '../parts/layout.js';
 import { type Query, datasetPath, upload, withQuery } from './client.js';
-import type { Batch, FileTrial } from './shapes.js';
+import type { Batch, FileTrial, LabelBatch } from './shapes.js';
 
 type OnStep = (step: Step) => void;
 
@@ -16,12 +16,17 @@ function idempotencyKeyOf(file: File): string {
   return keys.get(file)!;
 }
 
-export function uploadBatch(dataset: string, file: File, query: Query, onStep: OnStep): Promise<Batch> {
+function sendFile<T>(path: string, file: File, onStep: OnStep): Promise<T> {
   const form = new FormData();
   form.set('file', file);
-  const options = { onProgress: stepsOf(file, onStep), idempotencyKey: idempotencyKeyOf(file) };
-  return upload(withQuery(`${datasetPath(dataset)}/batches`, query), form, options);
+  return upload(path, form, { onProgress: stepsOf(file, onStep), idempotencyKey: idempotencyKeyOf(file) });
 }
+
+export const uploadBatch = (dataset: string, file: File, query: Query, onStep: OnStep): Promise<Batch> =>
+  sendFile(withQuery(`${datasetPath(dataset)}/batches`, query), file, onStep);
+
+export const uploadLabels = (dataset: string, file: File, onStep: OnStep): Promise<LabelBatch> =>
+  sendFile(`${datasetPath(dataset)}/labels`, file, onStep);
 
 /** How the file would be read under this definition. Nothing is stored. */
 export function tryFile(file: File, definition: object, onStep: OnStep, signal: AbortSignal): Promise<FileTrial> {

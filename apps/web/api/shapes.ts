@@ -10,6 +10,8 @@ import type { incidentRowsSchema } from '../../../lib/incidents/rows.js';
 import type { sourceTrialSchema } from '../../../lib/registration/source-trial.js';
 
 export type { Incident } from '../../../lib/incidents/incident.js';
+export type { LabelBatch } from '../../../lib/models/labels/batch.js';
+export type { Performance } from '../../../lib/models/performance.js';
 export type { Key } from '../../../lib/platform/keys.js';
 export type { Alert } from '../../../lib/alerts/alert.js';
 export type { Channel } from '../../../lib/notify/channel-store.js';

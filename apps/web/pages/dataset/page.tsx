@@ -17,6 +17,7 @@ import { calendarOf, moment, windowName, windowPhrase } from '../../text/times.j
 import { AlertList } from '../alerts/list.js';
 import { IncidentItems, useIncidents } from '../incidents/list.js';
 import { History } from './history.js';
+import { PerformanceCard } from './performance.js';
 import { UploadDialog, usesReference } from './upload.js';
 
 const INCIDENTS_AT_ONCE = 3;
@@ -146,6 +147,7 @@ function DatasetView({ dataset, segment }: { dataset: Dataset; segment: Segment 
       )}
       <Facts dataset={dataset} />
       <Incidents dataset={dataset} />
+      {dataset.model && <PerformanceCard dataset={dataset} model={dataset.model} />}
       <History dataset={dataset} segment={segment} />
       <Card title="Alerts" actions={<a href={`#/alerts?dataset=${name}`}>Firing alerts and silences</a>}>
         <AlertList filter={{ dataset: name }} datasets={[dataset]} none="No alerts so far" pageSize={5} />

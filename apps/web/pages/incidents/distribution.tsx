@@ -72,6 +72,7 @@ export function BeforeAndAfter({ incident, dataset }: { incident: Incident; data
         <>
           <a href={seriesLink(series, incident.windowStart)}>{column}</a>{' '}
           {series.segment ? `where ${segmentName(series.segment)}` : 'in all rows'}
+          {explanation.data?.title && ` · ${explanation.data.title}`}
         </>
       }
       actions={

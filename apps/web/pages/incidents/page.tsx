@@ -46,14 +46,16 @@ function OverTime({ incident, calendar }: Props): JSX.Element {
 }
 
 function Where({ incident, calendar }: Props): JSX.Element {
-  const { where, rows, columns, evidence, windowStart } = incident;
+  const { kind, where, rows, columns, evidence, windowStart } = incident;
   const count = `${counted(rows, 'row')} ${duringWindow(windowStart, calendar)}`;
   return (
     <Card title="Where?" about={`${where.map(segmentName).join(' and ') || 'The whole table'} · ${count}`}>
       {evidence.length > 0 && <Fitted>{(width) => <RowsBesideRest incident={incident} width={width} />}</Fitted>}
       {!incident.rest && columns.length > 0 && (
         <div class="row tight">
-          <span class="muted small">{columns.length > 1 ? 'Columns' : 'Column'}</span>
+          <span class="muted small">
+            {kind === 'performance' ? 'Inputs that drifted' : columns.length > 1 ? 'Columns' : 'Column'}
+          </span>
           {columns.map((column) => (
             <span class="chip" key={column}>
               {column}

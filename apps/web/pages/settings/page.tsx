@@ -6,7 +6,7 @@ import { useDataset } from '../../api/datasets.js';
 import { useAction } from '../../api/loading.js';
 import { recheck } from '../../api/runs.js';
 import { useSchema } from '../../api/schemas.js';
-import type { Dataset } from '../../api/shapes.js';
+import type { Batch, Dataset, LabelBatch } from '../../api/shapes.js';
 import { Fields } from '../../forms/fields.js';
 import { mergePatch } from '../../forms/merge-patch.js';
 import type { Schema, Values } from '../../forms/schema.js';
@@ -14,10 +14,14 @@ import { Dialog, submitting } from '../../parts/controls.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded, Problem, Warnings } from '../../parts/states.js';
 import { datasetLink, go } from '../../routing.js';
+import { counted } from '../../text/numbers.js';
+import { calendarOf } from '../../text/times.js';
 import { ChannelPicker } from '../channels/picker.js';
+import { matchedText } from '../dataset/labels.js';
 import { ColumnsCard } from './columns.js';
 import { forColumns, sectionsOf } from './sections.js';
 import { SourceCard } from './source.js';
+import { UploadsCard } from './uploads.js';
 
 /** Settings that leave the verdicts on past windows as they are. */
 const WITHOUT_RECHECK = ['channels', 'paused', 'schedule', 'delayMinutes'];
@@ -27,6 +31,8 @@ function recounts({ time, window, weekStart, source = {} }: Values): boolean {
   const moved = ['type', 'path', 'table', 'query'].some((name) => name in (source as Values));
   return moved || [time, window, weekStart].some((change) => change !== undefined);
 }
+
+const batchText = ({ rows, role }: Batch): string => counted(rows, role === 'reference' ? 'reference row' : 'row');
 
 function Settings({ dataset, schema }: { dataset: Dataset; schema: Schema }): JSX.Element {
   // Only what the user touched, so that a change made elsewhere meanwhile is not undone.
@@ -40,6 +46,7 @@ function Settings({ dataset, schema }: { dataset: Dataset; schema: Schema }): JS
   const patch = mergePatch(stored, draft);
   const changed = Object.keys(patch).length > 0;
   const path = datasetPath(dataset.name);
+  const { zone } = calendarOf(dataset);
 
   const change = (next: Values): void =>
     setChanges(Object.fromEntries(Object.entries(next).filter(([name, value]) => value !== stored[name])));
@@ -85,6 +92,12 @@ function Settings({ dataset, schema }: { dataset: Dataset; schema: Schema }): JS
         ))}
       </form>
       <ColumnsCard schema={schema.properties!.columns.items!} dataset={dataset} onSaved={afterSaving} />
+      {dataset.source.type === 'upload' && (
+        <UploadsCard title="Uploads" path={`${path}/batches`} zone={zone} describe={batchText} />
+      )}
+      {dataset.model?.id !== undefined && (
+        <UploadsCard<LabelBatch> title="Files of labels" path={`${path}/labels`} zone={zone} describe={matchedText} />
+      )}
       <div class={changed || saved ? 'card stack save-bar' : 'card stack'}>
         <Problem error={changed ? saving.error : checking.error} />
         {!changed && <Warnings of={saved?.warnings ?? []} />}

@@ -1,5 +1,6 @@
+import type { Series } from '../checks/series.js';
 import type { Span } from '../windows/calendar.js';
-import type { Incident, IncidentKind, IncidentResolution } from './incident.js';
+import type { Condition, Incident, IncidentKind, IncidentResolution } from './incident.js';
 import { type SchemaChange, isSameChange } from './schema/changes.js';
 import { whereKey } from './signals/signal.js';
 
@@ -48,8 +49,20 @@ export function renamed(episode: IncidentEpisode, renames: Map<string, string>):
   return renames.size === 0 ? episode : { ...episode, columns: episode.columns.map(now), where };
 }
 
+/** Whether no row can meet both. */
+export const areApart = (a: Condition[], b: Condition[]): boolean =>
+  a.some((one) => b.some(({ column, value }) => column === one.column && value !== one.value));
+
 /** Whether an alert on this column, or for null on the row count, is part of what the incident tells. */
 export function covers({ kind, columns, related }: IncidentEpisode, column: string | null): boolean {
   if (kind === 'performance') return false;
   return related.includes(column) || (column === null ? kind === 'volume' : columns.includes(column));
+}
+
+export const whereOf = ({ segment }: Series): Condition[] =>
+  segment ? [{ ...segment, value: segment.value || null }] : [];
+
+/** The same for an alert, which may be on a segment that has none of the incident's rows. */
+export function accountsFor(episode: IncidentEpisode, alert: Series): boolean {
+  return covers(episode, alert.column) && !areApart(episode.where, whereOf(alert));
 }

@@ -1,6 +1,7 @@
+import { type SeriesFields, seriesOf } from '../checks/series.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Transaction } from '../platform/database.js';
-import { type IncidentEpisode, covers } from './episode.js';
+import { type IncidentEpisode, accountsFor } from './episode.js';
 import type { FoundIncident, Incident } from './incident.js';
 import { type StoredIncident, isOpen } from './reconcile.js';
 
@@ -21,8 +22,9 @@ export function presentFound(episode: IncidentEpisode, dataset: string): FoundIn
 
 /** Alerts with no resolved window were withdrawn. An accepted incident lasts through the window that ended it. */
 function alertsDuring(tx: Transaction, incidents: StoredIncident[]) {
-  return tx.$queryRaw<{ incident: string; id: string; column: string }[]>`
-    SELECT i.id AS incident, a.id, a."column" FROM incidents i JOIN alerts a ON a."datasetId" = i."datasetId"
+  return tx.$queryRaw<({ incident: string; id: string } & SeriesFields)[]>`
+    SELECT i.id AS incident, a.id, a."column", a."segmentColumn", a."segmentValue"
+    FROM incidents i JOIN alerts a ON a."datasetId" = i."datasetId"
       AND a."lastWindow" >= i."windowStart"
       AND (i.status = 'firing' OR a."windowStart" < i."resolvedWindow" OR a."windowStart" <= i."lastWindow"
            OR a."windowStart" <= i."acceptedAfter")
@@ -40,7 +42,7 @@ export async function presentIncidents(
   return incidents.map(({ id, dataset, episode, openedAt, resolvedAt, acknowledgedAt, note }) => ({
     id,
     ...presentFound(episode, dataset),
-    alerts: alerts.flatMap((alert) => (alert.incident === id && covers(episode, alert.column || null) ? alert.id : [])),
+    alerts: alerts.flatMap((alert) => (alert.incident === id && accountsFor(episode, seriesOf(alert)) ? alert.id : [])),
     openedAt: iso(openedAt),
     resolvedAt: isoOrNull(resolvedAt),
     acknowledgedAt: isoOrNull(acknowledgedAt),

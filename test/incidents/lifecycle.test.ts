@@ -147,3 +147,26 @@ test.each([
   });
   fc.assert(property, { seed: 14, numRuns: 2, endOnFailure: true });
 });
+
+test('one segment that was accepted stays quiet, and its way back is news within days', () => {
+  const story = shop({ length: 45, edit: during(30, 36, inCents, ({ country }) => country === 'BR') });
+  const [episode] = episodesOf({ ...story, windows: story.windows.slice(0, 32) });
+  expect(incidentsOf(story, [{ episode, after: story.windows[31].span.start }])).toMatchObject([
+    { at: 30, where: 'country=BR', resolution: 'accepted' },
+    { at: 36, where: 'country=BR' },
+  ]);
+});
+
+test.each([3, 100])('a fault of %i times that reaches a second segment is told again', (factor) => {
+  const spreads = (from, name) =>
+    during(
+      from,
+      99,
+      (row) => ({ ...row, amount: row.amount * factor }),
+      ({ country }) => country === name,
+    );
+  expect(told({ length: 36, edit: inTurn(spreads(30, 'DE'), spreads(31, 'FR')) })).toMatchObject([
+    { at: 30, where: 'country=DE' },
+    { at: 31, where: 'country=FR' },
+  ]);
+});

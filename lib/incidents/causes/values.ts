@@ -104,16 +104,19 @@ export function columnCauses(assessment: WindowAssessment, findings: Deviation[]
   const alike = suspects.filter((one) => one.segment!.column === best.segment!.column && one.strength > 1);
   const tableMoved = table !== undefined && table.strength > 1;
 
+  const named = alike.length > MOST_SEGMENTS ? [] : alike.filter((one) => one !== best);
+  const namedFit = [best ?? [], ...named].flat().reduce((sum, one) => sum + fit(one), 0);
+
   let causes: Cause[];
   if (!best) causes = [causeAt(tableMoved ? table : first)];
-  else if (tableMoved && (fit(best) < SEGMENT_ADVANTAGE * fit(table) || alike.length > MOST_SEGMENTS))
+  else if (tableMoved && (namedFit < SEGMENT_ADVANTAGE * fit(table) || alike.length > MOST_SEGMENTS))
     causes = [causeAt(table)];
   else {
-    const others = alike.length > MOST_SEGMENTS ? [] : alike.filter((one) => one !== best && one.strength >= STRONG);
-    const narrower = table && others.length === 0 ? narrowed(assessment, best, table, suspects) : {};
+    const narrower =
+      table && named.every(({ strength }) => strength < STRONG) ? narrowed(assessment, best, table, suspects) : {};
     // A suspect can fit best and yet be too noisy to show when the change is over.
     const lead = best.strength > 1 || narrower.where ? best : tableMoved ? table : first;
-    causes = [{ ...causeAt(best), ...narrower, lead, leads: [lead] }, ...others.map(causeAt)];
+    causes = [{ ...causeAt(best), ...narrower, lead, leads: [lead] }, ...(narrower.where ? [] : named).map(causeAt)];
     if (lead !== best && lead.segment) causes = [causeAt(lead)];
   }
   absorb(

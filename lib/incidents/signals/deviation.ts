@@ -73,9 +73,16 @@ function multiplicity({ calendar, current }: SignalHistory, signal: Signal): num
   return Math.max(1, Math.min(most, (WINDOWS_A_DAY[calendar.unit] * columns) ** power));
 }
 
+/** After a step in some of a column's cells, the measures of its shape vary by amounts that their past does not show. */
+function isUnsettled({ windows, memory }: SignalHistory, signal: Signal): boolean {
+  if (signal.column === null || measureOf(signal).segment || measureOf(signal).unit === 'share') return false;
+  const prefix = signalKey({ measure: 'typical_value', column: signal.column, segment: null });
+  return windows.slice(-memory.learning).some(({ shifts }) => shifts.some(({ key }) => key.startsWith(`${prefix}\0`)));
+}
+
 function floorOf(history: SignalHistory, signal: Signal, seen: Observation, forecast: Forecast): number {
   const { floor, coldStart } = criteriaOf(signal);
-  const least = forecast.learning ? coldStart : floor;
+  const least = forecast.learning || isUnsettled(history, signal) ? coldStart : floor;
   if (signal.measure === 'row_share') {
     const share = MEASURES.row_share.natural(forecast.expected);
     const isRise = seen.value > forecast.expected === share < 0.5;

@@ -147,6 +147,8 @@ export function screenSignals(history: SignalHistory, screen: Screen): Signal[] 
   // What was unusual in two of those windows may be so again unseen. So may what marked this day of the last months.
   const lastMonths = index.positions[now].dayOfMonth.map((name) => index.sameDayOfMonth(now, name).slice(0, 3));
   const unusual = new Set([references, ...lastMonths].flatMap((some) => flaggedTwice(some.map((at) => windows[at]))));
+  // A window from before a signal's step to a new level is no reference for it.
+  for (const { shifts } of windows.slice(Math.min(now, ...references))) for (const { key } of shifts) unusual.add(key);
   if (unusual.size > 0) for (const signal of moved) unusual.delete(signalKey(signal));
   return [...moved, ...[...unusual].map(signalOf).filter(({ measure }) => SCREENED.has(measure))];
 }

@@ -3,7 +3,7 @@ import type { WindowUnit } from '../../windows/calendar.js';
 import { type Cause, STRONG, absorb, isWeak } from '../causes/cause.js';
 import { isAdditive } from '../causes/excess.js';
 import { findCauses } from '../causes/find-causes.js';
-import { covers, isSameSubject } from '../episode.js';
+import { areApart, covers, isSameSubject } from '../episode.js';
 import { chartPoint, reportOf } from '../evidence.js';
 import { type Deviation, NEAR } from '../signals/deviation.js';
 import type { WindowAssessment } from '../signals/findings.js';
@@ -58,6 +58,7 @@ function standingOf(assessment: WindowAssessment, lead: BreakState['leads'][numb
 /** Whether an open incident already tells what this cause would. */
 function tells({ episode, state }: Break, cause: Cause): boolean {
   if (isSameSubject(episode, cause)) return true;
+  if (episode.kind === 'values' && areApart(episode.where, cause.where)) return false;
   const fresh = cause.findings.filter(({ key }) => !state.signals.includes(key));
   const touches = episode.kind === 'volume' || columnsOf(cause.leads).every((column) => covers(episode, column));
   if (!touches) return fresh.length === 0;

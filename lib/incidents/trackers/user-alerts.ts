@@ -2,8 +2,8 @@ import type { Episode } from '../../alerts/episodes.js';
 import { seriesKey } from '../../checks/series.js';
 import type { Definition } from '../../datasets/definition.js';
 import { iso } from '../../platform/clock.js';
-import { covers } from '../episode.js';
-import type { Condition, IncidentEvidence } from '../incident.js';
+import { accountsFor, whereOf } from '../episode.js';
+import type { IncidentEvidence } from '../incident.js';
 import { whereKey } from '../signals/signal.js';
 import { columnsText, plainText, whereText } from '../titles.js';
 import type { Opening, TrackedWindow, Tracker } from './tracker.js';
@@ -21,9 +21,6 @@ export function userAlertsOf(alerts: Episode[], { columns, thresholds }: Definit
     return holds && metrics.length > 0 ? { ...alert, evidence: { ...alert.evidence, metrics } } : [];
   });
 }
-
-const whereOf = ({ segment }: UserAlert): Condition[] =>
-  segment ? [{ ...segment, value: segment.value || null }] : [];
 
 function evidenceOf(alert: UserAlert): IncidentEvidence[] {
   const { column, evidence } = alert;
@@ -76,7 +73,7 @@ export const userAlerts: Tracker<string[]> = {
     const groups = new Map<string, UserAlert[]>();
     const opened = window.userAlerts.filter((alert) => alert.window.start === start);
     for (const alert of opened.sort((a, b) => (seriesKey(a) < seriesKey(b) ? -1 : 1))) {
-      if (window.open.some(({ episode }) => covers(episode, alert.column))) continue;
+      if (window.open.some(({ episode }) => accountsFor(episode, alert))) continue;
       // An alert on the whole of a column accounts for those on its segments.
       if (alert.segment && opened.some(({ column, segment }) => column === alert.column && !segment)) continue;
       const key = `${alert.column === null} ${whereKey(whereOf(alert))}`;

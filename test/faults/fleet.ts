@@ -6,6 +6,9 @@ import { scratchFolder } from '../support/config.js';
 import { query } from '../support/database.js';
 import { clientFor } from '../support/service.js';
 
+export const SEED = Number(process.env.FAULT_SEED ?? 20_240_101);
+export const KILLS = Number(process.env.FAULT_ROUNDS ?? 100);
+
 export const KEY = 'admin-key-of-the-fault-suite';
 export const WORKERS = ['worker-1', 'worker-2'];
 

@@ -5,13 +5,11 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolder } from '../support/config.js';
 import { startMailbox } from '../support/mailbox.js';
 import { startReceiver } from '../support/receiver.js';
-import { WORKERS, startFleet } from './fleet.js';
+import { KILLS, SEED, WORKERS, startFleet } from './fleet.js';
 import { outcomeOf } from './outcome.js';
 import { planRounds, playUndisturbed, playWithFaults } from './rounds.js';
 import { DATASETS, register } from './workload.js';
 
-const SEED = Number(process.env.FAULT_SEED ?? 20_240_101);
-const KILLS = Number(process.env.FAULT_ROUNDS ?? 100);
 const TIMEOUT_MS = 900_000 + KILLS * 40_000;
 const BACKENDS = ['postgres', 'redis'];
 
@@ -68,13 +66,17 @@ describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue 
 
   it.each(Object.keys(DATASETS))('the dataset "%s" stands as in an undisturbed run', (name) => {
     for (const [part, expected] of Object.entries(undisturbed[name])) {
-      expect(expected.length, `undisturbed ${part}`).toBeGreaterThan(0);
+      // A short run gives a dataset too few steps for an alert or an incident of its own.
+      const alike = /^(alert|incident)/.test(part) ? Object.values(undisturbed).flatMap((all) => all[part]) : expected;
+      expect(alike.length, `undisturbed ${part}`).toBeGreaterThan(0);
       expect.soft(outcome[name][part], part).toEqual(expected);
     }
   });
 
-  it('the stored batches are the acknowledged ones', async () => {
-    const stored = await fleet.sql('SELECT id FROM batches WHERE origin IS NULL');
+  it('the stored batches and files of labels are the acknowledged ones', async () => {
+    const stored = await fleet.sql(
+      'SELECT id FROM batches WHERE origin IS NULL UNION ALL SELECT id FROM label_batches',
+    );
     expect(stored.map(({ id }) => id).sort()).toEqual(answers.map(({ body }) => body.id).sort());
   });
 
@@ -95,6 +97,23 @@ describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue 
     const announced = [...messages.values()].filter(({ type }) => type === 'drift.detected');
     const ids = announced.flatMap(({ data }) => data.alerts.map(({ id }) => id));
     expect(ids.sort()).toEqual((await fleet.list('/v1/alerts')).map(({ id }) => id).sort());
+  });
+
+  it('no incident has been announced under two ids, or in two messages', async () => {
+    const messages = new Map(world.receiver.requests.map(({ headers, json }) => [headers['webhook-id'], json]));
+    const stored = new Map((await fleet.list('/v1/incidents')).map((incident) => [incident.id, incident]));
+    for (const type of ['incident.opened', 'incident.resolved']) {
+      const told = [...messages.values()].flatMap((message) => (message.type === type ? message.data.incidents : []));
+      const causes = told.map(({ dataset, kind, windowStart, columns, where }) =>
+        JSON.stringify([dataset, kind, windowStart, columns, where]),
+      );
+      expect(told.length, type).toBeGreaterThan(0);
+      expect(new Set(causes).size, type).toBe(told.length);
+      expect(
+        told.filter(({ id }) => !stored.has(id)),
+        type,
+      ).toEqual([]);
+    }
   });
 
   it('two schedulers have started no run twice, and no run has failed', async () => {
@@ -123,7 +142,7 @@ describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue 
     const total = (part) => Object.values(outcome).reduce((sum, dataset) => sum + dataset[part].length, 0);
     console.log(backend, {
       faults: rounds.reduce((tally, { victim }) => ({ ...tally, [victim]: (tally[victim] ?? 0) + 1 }), {}),
-      ...Object.fromEntries(['batches', 'results', 'alerts'].map((part) => [part, total(part)])),
+      ...Object.fromEntries(['batches', 'results', 'alerts', 'incidents'].map((part) => [part, total(part)])),
       deliveries: await count('deliveries'),
       ...struck,
       uploadsStoredButUnanswered: answers.filter(({ status }) => status === 200).length,

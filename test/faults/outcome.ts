@@ -5,6 +5,11 @@ function lasting({ id, url, firedAt, resolvedAt, ...alert }) {
   return alert;
 }
 
+/** The same for an incident. */
+function lastingIncident({ openedAt, alerts, ...incident }) {
+  return { ...lasting(incident), alerts: alerts.length };
+}
+
 const inOrder = (items) => items.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
 
 /** What a receiver that drops repeats by `webhook-id` is left with, in the order of arrival. */
@@ -18,7 +23,8 @@ function heard(receiver, dataset: string) {
         type,
         total: data.total,
         error: data.error,
-        alerts: inOrder(data.alerts.map(lasting)),
+        alerts: inOrder(data.alerts?.map(lasting) ?? []),
+        incidents: inOrder(data.incidents?.map(lastingIncident) ?? []),
       }))
   );
 }
@@ -30,14 +36,21 @@ export async function outcomeOf(fleet, { receiver }) {
   const outcome = {};
   for (const name of Object.keys(DATASETS)) {
     const segments = name === 'segmented' ? await fleet.results(name, { segmentColumn: 'outlet' }) : [];
+    // Two channels carry these, and only each has an order.
+    const messages = heard(receiver, name);
     outcome[name] = {
       // A step's parts arrive side by side, in any order.
       batches: inOrder((await fleet.list(`/v1/datasets/${name}/batches`)).map(({ rows }) => rows)),
       windows: (await fleet.list(`/v1/datasets/${name}/windows`)).map(({ checkedAt, ...window }) => window),
       results: [...(await fleet.results(name)), ...segments],
       alerts: inOrder((await fleet.alerts(name)).map(lasting)),
-      messages: heard(receiver, name),
+      incidents: inOrder((await fleet.list('/v1/incidents', { dataset: name })).map(lastingIncident)),
+      alertMessages: messages.filter(({ type }) => !type.startsWith('incident.')),
+      incidentMessages: messages.filter(({ type }) => type.startsWith('incident.')),
     };
   }
+  // Whether a label or its prediction came first shows in the rest of a file's report.
+  outcome.labelled.labels = (await fleet.list('/v1/datasets/labelled/labels')).map(({ rows }) => rows);
+  outcome.labelled.performance = await fleet.list('/v1/datasets/labelled/performance');
   return outcome;
 }

@@ -7,6 +7,7 @@ const WEEK_MS = 7 * 86_400_000;
 const FIRST_MONDAY = Date.parse('1990-01-01');
 const WEEKS_A_STEP = 3;
 const ROWS_A_WEEK = 1000;
+const ROWS_A_STEP = WEEKS_A_STEP * ROWS_A_WEEK;
 /** Enough small batches for rollups to begin within a window. */
 const BURST = 210;
 const RECOVERY_MS = 300_000;
@@ -23,6 +24,12 @@ export const DATASETS = {
   inferred: { parts: 1, settings: {} },
   live: { parts: 6, settings: { columns: declared, window: 'month', baseline: { type: 'rolling', windows: 2 } } },
   files: { parts: 4, settings: { columns: declared } },
+  // Days soon make enough history for forecasts, whose state is carried from run to run.
+  daily: { parts: 2, settings: { columns: declared, window: 'day' } },
+  labelled: {
+    parts: 2,
+    settings: { columns: declared, model: { task: 'binary', score: 'p', label: 'sold', id: 'order' } },
+  },
   // One part, or the alerts would depend on which parts a scheduled run happened to see.
   scheduled: { parts: 1, settings: { columns: declared, paused: false, schedule: '*/2 * * * * *' } },
 };
@@ -30,11 +37,29 @@ export const DATASETS = {
 export async function register(fleet, { receiver, folder }) {
   await fleet.put('/v1/channels/mail', { type: 'email', to: ['ops@corp.test'] });
   for (const [name, { settings }] of Object.entries(DATASETS)) {
-    await fleet.put(`/v1/channels/${name}`, { type: 'webhook', url: `${receiver.url}/${name}` });
+    const hook = { type: 'webhook', url: `${receiver.url}/${name}` };
+    await fleet.put(`/v1/channels/${name}`, hook);
+    await fleet.put(`/v1/channels/${name}-incidents`, { ...hook, send: 'incidents' });
     const source = name === 'files' ? { type: 'files', path: join(folder, '*.csv'), settleSeconds: 0 } : 'upload';
     const time = { columns: ['time'] };
-    await fleet.register({ name, source, time, channels: [name, 'mail'], paused: true, ...settings });
+    await fleet.register({
+      name,
+      source,
+      time,
+      channels: [name, `${name}-incidents`, 'mail'],
+      paused: true,
+      ...settings,
+    });
   }
+}
+
+const scoreOf = (order: number) => ((order * 7919) % 1000) / 1000;
+
+/** Labels lag by two weeks: some are for checked windows, and the others race their predictions. */
+function labelsOf({ number }) {
+  const first = number * ROWS_A_STEP - 2 * ROWS_A_WEEK;
+  const orders = Array.from({ length: ROWS_A_STEP }, (_, row) => first + row).filter((order) => order >= 0);
+  return orders.map((order) => ({ order, sold: ((order * 104_729) % 997) / 997 < scoreOf(order) }));
 }
 
 /** A step's CSV files. Prices jump in its second or third week, so alerts open and close both within and across runs. */
@@ -43,12 +68,14 @@ function partsOf({ dataset, number, seed }) {
   const normal = normalFrom(random);
   const jump = 1 + Math.floor(2 * random());
   const parts = dataset === 'live' && number % 12 === 1 ? BURST : DATASETS[dataset].parts;
-  const files = Array.from({ length: parts }, () => ['time,price,weight,outlet\n']);
-  for (let row = 0; row < WEEKS_A_STEP * ROWS_A_WEEK; row++) {
+  const files = Array.from({ length: parts }, () => ['time,price,weight,outlet,order,p\n']);
+  for (let row = 0; row < ROWS_A_STEP; row++) {
     const time = new Date(FIRST_MONDAY + Math.floor((number * WEEKS_A_STEP + row / ROWS_A_WEEK) * WEEK_MS));
     const price = 50 + 5 * normal() + (Math.floor(row / ROWS_A_WEEK) === jump ? 10 + 5 * number : 0);
     const outlet = ['web', 'shop', 'phone'][Math.floor(3 * random())];
-    files[row % parts].push(`${time.toISOString()},${price.toFixed(2)},${normal().toFixed(3)},${outlet}\n`);
+    const order = number * ROWS_A_STEP + row;
+    const cells = [time.toISOString(), price.toFixed(2), normal().toFixed(3), outlet, order, scoreOf(order)];
+    files[row % parts].push(`${cells.join()}\n`);
   }
   return files.map((lines) => lines.join(''));
 }
@@ -76,8 +103,12 @@ export async function insist(fleet, method: string, path: string, body?, headers
 
 /** Hands over a step's rows. Resolves with the answers to its uploads. */
 export function supply(fleet, { folder }, step) {
-  return Promise.all(
-    partsOf(step).flatMap((csv, part) => {
+  const key = { 'idempotency-key': `labels-${step.number}` };
+  return Promise.all([
+    ...(step.dataset === 'labelled'
+      ? [insist(fleet, 'POST', '/v1/datasets/labelled/labels', labelsOf(step), key)]
+      : []),
+    ...partsOf(step).flatMap((csv, part) => {
       const name = `${step.number}-${part}`;
       if (step.dataset !== 'files')
         return insist(fleet, 'POST', `/v1/datasets/${step.dataset}/batches`, csv, { 'idempotency-key': name });
@@ -85,7 +116,7 @@ export function supply(fleet, { folder }, step) {
       renameSync(join(folder, `${name}.draft`), join(folder, `${name}.csv`));
       return [];
     }),
-  );
+  ]);
 }
 
 /** Resolves once the rows supplied so far have been checked. */

@@ -1,5 +1,5 @@
-// How often untouched windows are flagged and injected faults are caught. Prints the tables of docs/thresholds.md
-// and docs/incidents.md; `--only alerts` or `--only incidents` prints those of one page.
+// How often untouched windows are flagged and injected faults are caught. Prints the tables of
+// bench/detection/README.md; `--only alerts` or `--only incidents` prints those of one part.
 import { parseArgs } from 'node:util';
 import { UNTOUCHED, VOLUME_CASES, ramped } from './faults.js';
 import { HELD_OUT } from './held-out.js';

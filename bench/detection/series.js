@@ -61,7 +61,9 @@ function windowsOf(slices, column) {
  */
 export function openData(folder) {
   if (!existsSync(join(folder, 'hour.csv'))) {
-    throw new Error(`${folder} does not hold the files that bench/detection/README.md lists; name their folder with --data.`);
+    throw new Error(
+      `${folder} does not hold the files that bench/detection/README.md lists; name their folder with --data.`,
+    );
   }
   return async function read(table, unit, type, columns, options = {}) {
     const { files, time, segment, from = '1900', to = '2100' } = { ...TABLES[table], ...options };

@@ -45,7 +45,11 @@ test('the README links to every page of the manual', () => {
 test('the pages that code and messages cite exist', () => {
   const sources = ['.env.example', ...filesIn(['lib', 'apps', 'bench', 'scripts', 'test'], /\.(tsx?|js|py)$/)];
   const cited = sources.flatMap((from) =>
-    [...page(from).matchAll(/\b((?:docs|bench)\/[\w/-]+\.md)(?:#([\w-]+))?/g)].map(([, file, anchor]) => ({ from, file, anchor })),
+    [...page(from).matchAll(/\b((?:docs|bench)\/[\w/-]+\.md)(?:#([\w-]+))?/g)].map(([, file, anchor]) => ({
+      from,
+      file,
+      anchor,
+    })),
   );
   expect(cited).not.toEqual([]);
   expect(cited.filter(isBroken)).toEqual([]);

@@ -1,6 +1,7 @@
 import { mergePatch } from '../datasets/change.js';
 import { type Dataset, getColumn, unknownDataset } from '../datasets/dataset.js';
 import { type Column, type Definition, columnSchema, definitionSchema } from '../datasets/definition.js';
+import type { Source } from '../datasets/source.js';
 import { parseWith } from '../datasets/validate.js';
 import { UserError } from '../platform/errors.js';
 import { type Draft, type Editor, type Registered, register } from './registration.js';
@@ -31,13 +32,20 @@ export function createDataset(context: Editor, definition: Definition): Promise<
   });
 }
 
+/** A definition from before folders listed archives would otherwise have those counted beside their originals. */
+function withStoredExtensions(source: Source, stored: Source | undefined): Source {
+  if (source.type !== 'files' || stored?.type !== 'files' || source.path !== stored.path) return source;
+  return stored.extensions ? { ...source, extensions: source.extensions ?? stored.extensions } : source;
+}
+
 export function putDataset(
   context: Editor,
   name: string,
-  given: Omit<Definition, 'name'> & { name?: string },
+  body: Omit<Definition, 'name'> & { name?: string },
 ): Promise<Registered> {
-  sameName(given.name, name);
+  sameName(body.name, name);
   return register(context, name, (old) => {
+    const given = { ...body, source: withStoredExtensions(body.source, old?.definition.source) };
     const stored = old?.definition.columns;
     if (!old || !stored || !given.columns) return { definition: { name, ...given, columns: given.columns ?? stored } };
     const declared = new Set(given.columns.map((column) => column.name));

@@ -50,6 +50,12 @@ test('a folder stands for its packed and Arrow files too, unless source.extensio
   const [all, some] = [await watching(files), await watching(files, { source: { extensions: ['csv'] } })];
   await Promise.all([all.run(), some.run()]);
   expect([await all.rows(), await some.rows()]).toEqual([{ 0: 50, 1: 50, 2: 50, 3: 50 }, { 0: 50 }]);
+
+  const path = `/v1/datasets/${some.name}`;
+  const { source, ...definition } = await service.get(path);
+  const replaced = await service.put(path, { ...definition, source: { type: 'files', path: source.path } });
+  expect(replaced.source.extensions).toEqual(['csv']);
+  expect((await service.patch(path, { source: { extensions: null } })).source.extensions).toBeUndefined();
 });
 
 describe('changes', () => {

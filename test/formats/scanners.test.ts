@@ -84,7 +84,7 @@ test('JSON lines give the cells that parsing each line gives, whether or not the
     '"\t"',
     '"',
     '[1]',
-    '{"a":1}',
+    '[{"a":1}]',
     '1 2',
     '',
   ];

@@ -1,4 +1,4 @@
-"""Runs a training command whenever Driftline reports drift that is still going on.
+"""Runs a training command whenever Driftline reports that a model got worse, or drift that is still going on.
 
     WEBHOOK_SECRET=whsec_... python retrain.py python train.py
 
@@ -27,9 +27,11 @@ def receiver(secret: str, retrain: Callable[[str], object], port: int = 8080) ->
             except (WebhookVerificationError, ValueError):
                 self.send_error(401)
                 return
-            if message["type"] == "drift.detected" and self.headers["webhook-id"] not in seen:
-                # A spike that has already passed is no reason to retrain.
-                if any(alert["resolution"] in (None, "new_normal") for alert in message["data"]["alerts"]):
+            if message["type"] in ("incident.opened", "drift.detected") and self.headers["webhook-id"] not in seen:
+                # Other incidents call for mending a pipeline, and a spike that has passed for nothing.
+                drops = [one for one in message["data"].get("incidents", []) if one["kind"] == "performance"]
+                causes = drops + message["data"].get("alerts", [])
+                if any(cause["resolution"] in (None, "new_normal") for cause in causes):
                     retrain(message["data"]["dataset"])
                 seen.add(self.headers["webhook-id"])
             self.send_response(204)

@@ -18,9 +18,7 @@ export async function previewTable(table: SqlTable): Promise<SourcePreview> {
   // Refuses a name that two columns of a query share.
   columnsNamed(table, names);
   const texts = table.columns.flatMap((column, at) =>
-    column.kind === 'nested'
-      ? []
-      : [`substr(${columnText(dialect, column)}, 1, ${CELL_LENGTH + 1}) AS cell_${at}`],
+    column.kind === 'nested' ? [] : [`substr(${columnText(dialect, column)}, 1, ${CELL_LENGTH + 1}) AS cell_${at}`],
   );
   const fetched = await fetchRows<Record<string, string | null>>(
     table.engine,

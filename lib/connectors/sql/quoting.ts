@@ -13,7 +13,11 @@ const enclose = (text: string, quote: string): string => quote + text.replaceAll
 
 /** Standard SQL, for a source that is no database. */
 export function quotingOf({ type }: Pick<Source, 'type'>): Quoting {
-  const { nameQuote = '"', backslashes, structs } = type === 'upload' || type === 'files' ? STANDARD : SQL_SOURCES[type];
+  const {
+    nameQuote = '"',
+    backslashes,
+    structs,
+  } = type === 'upload' || type === 'files' ? STANDARD : SQL_SOURCES[type];
   return {
     name: (column) => (structs ? column.split('.') : [column]).map((part) => enclose(part, nameQuote)).join('.'),
     text: (value) => (backslashes ? `'${value.replace(/['\\]/g, '\\$&')}'` : enclose(value, "'")),

@@ -101,7 +101,7 @@ describe('parquet-testing', () => {
     lz4_raw_compressed: { rows: 4, sums: { c0: 6_374_419_202, v11: 99.525 }, texts: { c1: ['abc', 'def'] } },
     nan_in_stats: { rows: 2, sums: { x: 1 }, missing: 1 },
     'nested_lists.snappy': { rows: 3, sums: { b: 3 }, nested: ['a'] },
-    'nulls.snappy': { rows: 8, nested: ['b_struct'] },
+    'nulls.snappy': { rows: 8, sums: { 'b_struct.b_c_int': 0 }, missing: 8 },
     single_nan: { rows: 1, sums: { mycol: 0 }, missing: 1 },
   };
 

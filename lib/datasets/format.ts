@@ -12,6 +12,9 @@ const dateOrderSchema = z.enum(['dmy', 'mdy', 'ymd']);
 export type DateOrder = z.infer<typeof dateOrderSchema>;
 
 /** How a dataset's files are read. Whatever is left out is detected. */
+/** Kept out of the OpenAPI document, since few of its readers know Unicode classes. */
+const UNIT = /^[\p{L}\p{Sc}%‰°℃℉²³/]{1,16}\.?$/u;
+
 export const formatSchema = z.strictObject({
   type: z.enum(FILE_TYPES).optional(),
   encoding: text(40)
@@ -37,7 +40,7 @@ export const formatSchema = z.strictObject({
   units: z
     .record(
       columnNameSchema,
-      z.string().regex(/^[\p{L}\p{Sc}%‰°℃℉²³/]{1,16}\.?$/u, 'must be a sign or a word, such as "$", "%" or "kg"'),
+      z.string().refine((unit) => UNIT.test(unit), 'must be a sign or a word, such as "$", "%" or "kg"'),
     )
     .optional()
     .describe('By numeric column: the currency or unit that its cells may carry. Default: the one they agree on.'),

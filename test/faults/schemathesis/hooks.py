@@ -1,4 +1,4 @@
-"""Points every generated `url` at the test's own loopback servers, since the service calls what it is given."""
+"""Points every generated address at the test's own loopback servers, since the service calls what it is given."""
 
 import json
 import os
@@ -21,7 +21,14 @@ def own_url(holder: dict[str, Any], key: str | None) -> str:
 def redirected(value: Any, key: str | None = None) -> Any:
     if isinstance(value, dict):
         copy = {name: redirected(inner, name) for name, inner in value.items()}
-        return {**copy, "url": own_url(value, key)} if isinstance(value.get("url"), str) else copy
+        if isinstance(value.get("url"), str):
+            copy["url"] = own_url(value, key)
+        elif value.get("type") == "pagerduty":
+            copy["url"] = RECEIVER_URL
+        # A bucket without an endpoint is Amazon's.
+        if isinstance(value.get("endpoint"), str) or str(value.get("path")).strip().lower().startswith("s3"):
+            copy["endpoint"] = RECEIVER_URL
+        return copy
     if isinstance(value, list):
         return [redirected(inner, key) for inner in value]
     if isinstance(value, str | bytes):

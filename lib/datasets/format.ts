@@ -11,10 +11,10 @@ export type DecimalMark = z.infer<typeof decimalMarkSchema>;
 const dateOrderSchema = z.enum(['dmy', 'mdy', 'ymd']);
 export type DateOrder = z.infer<typeof dateOrderSchema>;
 
-/** How a dataset's files are read. Whatever is left out is detected. */
 /** Kept out of the OpenAPI document, since few of its readers know Unicode classes. */
 const UNIT = /^[\p{L}\p{Sc}%‰°℃℉²³/]{1,16}\.?$/u;
 
+/** How a dataset's files are read. Whatever is left out is detected. */
 export const formatSchema = z.strictObject({
   type: z.enum(FILE_TYPES).optional(),
   encoding: text(40)

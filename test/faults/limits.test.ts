@@ -13,11 +13,12 @@ const MIB = 2 ** 20;
 const MEMORY_CAP = 1536 * MIB;
 const RATE = 300;
 
-// Three limits are lowered, to spare the disk and the clock. The others are the defaults.
+// Four limits are lowered, to spare the disk and the clock. The others are the defaults.
 const service = await startConfined(['prlimit', `--data=${MEMORY_CAP}`], {
   DRIFTLINE_MAX_UPLOAD_BYTES: String(256 * MIB),
   DRIFTLINE_MAX_UNPACKED_BYTES: String(256 * MIB),
   DRIFTLINE_MAX_REQUESTS_PER_MINUTE: String(RATE),
+  DRIFTLINE_MAX_IDS_PER_BATCH: '100000',
 });
 afterAll(() => service.stop());
 
@@ -26,6 +27,11 @@ await service.register({ name: 'plain', columns });
 await service.register({ name: 'inferred' });
 await service.register({ name: 'segmented', columns, segments: ['shop'] });
 await service.register({ name: 'hourly', columns, time: { columns: ['t'] }, window: 'hour' });
+await service.register({
+  name: 'model',
+  columns,
+  model: { task: 'regression', prediction: 'x', label: 'y', id: 'id' },
+});
 
 /** Streams the chunks, and stops when the answer comes. */
 function post(path: string, chunks: Iterable<string | Buffer>, headers = {}) {
@@ -93,11 +99,13 @@ const BREACHES = [
     '400,000 hours',
     () => upload('hourly', [`t,x\n${many(400_000, (n) => `${hour(n)},1\n`).join('')}`]),
   ],
+  ['idsPerBatch', '500,000 predictions', () => upload('model', [`x,id\n${many(500_000, (n) => `1,${n}\n`).join('')}`])],
   ['requestsPerMinute', 'one key', flood],
 ];
 
 it('tries every limit', () => {
-  expect(new Set(BREACHES.map(([limit]) => limit))).toEqual(new Set(Object.keys(LIMITS)));
+  // A listing needs a bucket, so test/servers/bucket.test.ts tries that one.
+  expect(new Set([...BREACHES.map(([limit]) => limit), 'listedObjects'])).toEqual(new Set(Object.keys(LIMITS)));
 });
 
 it.each(BREACHES)('names the limit %s for %s', async (limit, _what, breach) => {

@@ -43,8 +43,8 @@ export const baselineSchema = z.preprocess(spelledOut, z.discriminatedUnion('typ
 
 const distributionBaseline = z.discriminatedUnion(
   'name',
-  distributionSchema.options.map((law) =>
-    (law as z.ZodObject).safeExtend({ type: z.literal('distribution') }),
+  distributionSchema.options.map((family) =>
+    (family as z.ZodObject).safeExtend({ type: z.literal('distribution') }),
   ) as unknown as [z.ZodObject],
 ) as unknown as z.ZodType<{ type: 'distribution' } & z.infer<typeof distributionSchema>> & z.core.$ZodTypeDiscriminable;
 

@@ -13,7 +13,7 @@ export interface Estimate extends Measured {
 
 export type Estimates = Partial<Record<PerformanceMetric, Estimate>>;
 
-/** The standard errors on each side that hold 99% of a normal law. */
+/** The standard errors on each side that hold 99% of a normal distribution. */
 const RANGE_ERRORS = 2.576;
 
 /** How finely a window's scores are held against those of the calibration. */

@@ -129,7 +129,7 @@ test('a table of one row a day is missed when it does not come', () => {
   expect(told({ length: 30, rows: 40, batch })).toMatchObject([{ at: 25, until: 26, kind: 'volume' }]);
 });
 
-test('in the first days only a gross change is told', () => {
+test('in the first days only a very large change is told', () => {
   const times = (factor) => during(4, 5, (row) => ({ ...row, amount: cents(factor * row.amount) }));
   expect(told({ length: 10, edit: times(1.5) })).toEqual([]);
   expect(told({ length: 10, edit: times(100) })).toMatchObject([{ at: 4, columns: ['amount'] }]);

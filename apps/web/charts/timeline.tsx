@@ -15,7 +15,7 @@ type Slots = (Result | null)[];
 type Stretch = Pick<Alert, 'windowStart' | 'lastWindowStart'>;
 
 /** Times the usual threshold. */
-const GROSS = 20;
+const OUTLIER_RATIO = 20;
 
 interface TimelineProps {
   /** One metric's results, oldest first. */
@@ -131,11 +131,11 @@ function metricTip({ metric, value, threshold, status, reason }: Result): JSX.El
   );
 }
 
-/** One gross value would flatten the threshold and every other window. If there is one, the power of ten to bend the axis at. */
+/** One huge value would flatten the threshold and every other window. If there is one, the power of ten to bend the axis at. */
 export function kneeOf(results: Result[]): number | undefined {
   const thresholds = results.flatMap(({ threshold }) => threshold || []).sort((a, b) => a - b);
   const usual = thresholds.at(thresholds.length >> 1);
-  if (!usual || !results.some(({ value }) => value !== null && value > GROSS * usual)) return undefined;
+  if (!usual || !results.some(({ value }) => value !== null && value > OUTLIER_RATIO * usual)) return undefined;
   return 10 ** Math.floor(Math.log10(usual / 2));
 }
 

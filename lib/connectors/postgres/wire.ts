@@ -3,6 +3,7 @@ import type { ConnectionOptions } from 'node:tls';
 import pg from 'pg';
 import type { TableSource } from '../../datasets/source.js';
 import { UserError, messageOf } from '../../platform/errors.js';
+import { tlsAttempts } from '../../platform/ssl-mode.js';
 import { badUrl, cannotConnect, hideSecrets } from '../sql/faults.js';
 import { readUrl } from '../sql/url.js';
 
@@ -115,31 +116,9 @@ export class SourceClient extends pg.Client {
   }
 }
 
-/** The TLS settings to try in turn, with the meanings that libpq gives to `sslmode`. */
-function tlsAttempts({ sslMode }: PostgresAddress, ca: string | undefined): (ConnectionOptions | false)[] {
-  const unverified = { rejectUnauthorized: false };
-  const anyName = { ca, rejectUnauthorized: true, checkServerIdentity: () => undefined };
-  switch (sslMode) {
-    case 'disable':
-      return [false];
-    case 'allow':
-    case 'prefer':
-      return [ca ? anyName : unverified, false];
-    case 'require':
-      return [ca ? anyName : unverified];
-    case 'no-verify':
-      return [unverified];
-    case 'verify-ca':
-      // Against the public authorities, a certificate for any name proves nothing.
-      return [ca ? anyName : { rejectUnauthorized: true }];
-    case 'verify-full':
-      return [{ ca, rejectUnauthorized: true }];
-  }
-}
-
 export async function openClient(source: TableSource, address: PostgresAddress): Promise<SourceClient> {
   let cause = '';
-  for (const ssl of tlsAttempts(address, source.caCertificate)) {
+  for (const ssl of tlsAttempts(address.sslMode, source.caCertificate)) {
     const client = new SourceClient(address, ssl);
     try {
       await client.connect();

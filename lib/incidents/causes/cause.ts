@@ -1,6 +1,6 @@
 import type { Condition, IncidentKind } from '../incident.js';
 import type { Deviation } from '../signals/deviation.js';
-import { isGross } from './excess.js';
+import { isVeryLarge } from './excess.js';
 
 /** What changed in one window, and in which rows. */
 export interface Cause {
@@ -43,7 +43,7 @@ const UNHEARD_OF = 10;
 export function isWeak(cause: Cause): boolean {
   const { kind, lead } = cause;
   const isUnheardOf = !lead.segment && Math.abs(lead.error) > UNHEARD_OF * lead.scale;
-  return kind !== 'volume' && strengthOf(cause) < STRONG && !isGross(lead) && !isUnheardOf;
+  return kind !== 'volume' && strengthOf(cause) < STRONG && !isVeryLarge(lead) && !isUnheardOf;
 }
 
 export function causeOf(

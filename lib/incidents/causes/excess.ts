@@ -15,7 +15,8 @@ export function asMean(signal: Signal, value: number): number {
 export const changeOf = (one: Deviation): number => asMean(one, one.observed) - asMean(one, one.expected);
 
 /** So large that no shift in the mix of rows accounts for it: it would be told even without history. */
-export const isGross = (one: Deviation): boolean => isAdditive(one) && Math.abs(one.error) > criteriaOf(one).coldStart;
+export const isVeryLarge = (one: Deviation): boolean =>
+  isAdditive(one) && Math.abs(one.error) > criteriaOf(one).coldStart;
 
 /** Whether each of two columns has the size that was expected of the other. */
 export function changedPlaces(a: Deviation, b: Deviation): boolean {

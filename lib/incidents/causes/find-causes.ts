@@ -3,7 +3,7 @@ import type { WindowAssessment } from '../signals/findings.js';
 import { measureOf } from '../signals/measures.js';
 import { whereKey } from '../signals/signal.js';
 import { type Cause, STRONG, VERY_STRONG, absorb, strengthOf } from './cause.js';
-import { changeOf, changedPlaces, isGross, excessOf, excessWithin, isAdditive } from './excess.js';
+import { changeOf, changedPlaces, isVeryLarge, excessOf, excessWithin, isAdditive } from './excess.js';
 import { pairOf, relationCauses } from './relations.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
@@ -39,7 +39,7 @@ function followsFromMix(assessment: WindowAssessment, cause: Cause, volume: Caus
       return false;
     const within = isAdditive(lead) ? excessWithin(assessment, lead, by) : undefined;
     return within === undefined
-      ? !isGross(lead) && strengthOf(cause) < VERY_STRONG
+      ? !isVeryLarge(lead) && strengthOf(cause) < VERY_STRONG
       : within / excessOf(lead) < LEFT_WITHIN_SEGMENTS;
   });
 }

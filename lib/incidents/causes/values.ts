@@ -3,7 +3,7 @@ import type { WindowAssessment } from '../signals/findings.js';
 import { LEAST_CELLS, MEASURE_NAMES } from '../signals/measures.js';
 import { segmentOf } from '../signals/signal.js';
 import { type Cause, MOST_SEGMENTS, SEGMENT_ADVANTAGE, STRONG, absorb, causeOf } from './cause.js';
-import { asMean, changeOf, excessOf, excessWithin, isAdditive, isGross } from './excess.js';
+import { asMean, changeOf, excessOf, excessWithin, isAdditive, isVeryLarge } from './excess.js';
 
 /** A segment's error must be this many standard deviations for it to be a suspect. */
 const SUSPECT_DEVIATIONS = 3;
@@ -82,7 +82,7 @@ function narrowed(
   if (!second) return {};
   // The variance shows the number of cells well only when they moved far.
   const shared =
-    best.measure === 'typical_value' && isGross({ ...best, error: excessOf(best) / cells })
+    best.measure === 'typical_value' && isVeryLarge({ ...best, error: excessOf(best) / cells })
       ? 0
       : (best.count * second.count) / table.count;
   const rows = Math.round(Math.max(cells, shared));

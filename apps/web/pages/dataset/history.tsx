@@ -128,8 +128,8 @@ export function History({ dataset, segment }: { dataset: Dataset; segment: Segme
       )}
       {learning && !later && (
         <p class="muted">
-          Thresholds are still being learned, so only a gross change counts as drift. To judge a column now, open it and
-          set a fixed threshold.
+          Thresholds are still being learned, so only a very large change counts as drift. To judge a column now, open
+          it and set a fixed threshold.
         </p>
       )}
       <div ref={frame}>

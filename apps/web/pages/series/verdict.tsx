@@ -60,7 +60,9 @@ export function Verdict({
       </p>
       {children}
       {status === 'learning' && (
-        <p class="muted">There is too little history for a threshold, so only a gross change would count as drift.</p>
+        <p class="muted">
+          There is too little history for a threshold, so only a very large change would count as drift.
+        </p>
       )}
       {status === 'drift' && !alert && (
         <p class="muted">No alert covers this window: a return to how things were before an alert is not a new one.</p>

@@ -1,21 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import { z } from 'zod';
 import { seriesFields, seriesOf } from '../checks/series.js';
 import { executeBulk } from '../platform/bulk-adapter.js';
-import { iso, isoOrNull } from '../platform/clock.js';
+import { dateOrNull, instantOrNull, iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { type Transaction, asJson } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
-import type { Alert as Row, Prisma } from '../platform/generated/client.js';
-import { type Page, type PageRequest, pageOf, readCursor, seqPosition } from '../platform/paging.js';
+import type { Alert as Row } from '../platform/generated/client.js';
+import { type Page, type PageRequest, newestWindowFirst, pageOf } from '../platform/paging.js';
 import type { Alert, Evidence, Resolution } from './alert.js';
 import type { Episode } from './episodes.js';
 import type { Announced } from './lifecycle.js';
 import { seriesLink } from './links.js';
 import { type Revision, type StoredAlert, isFiring } from './reconcile.js';
-
-const instant = (date: Date | null): number | null => date && +date;
-const date = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
 
 function fromRow(row: Row): StoredAlert {
   return {
@@ -23,14 +19,14 @@ function fromRow(row: Row): StoredAlert {
     id: row.id,
     window: { start: +row.windowStart, end: +row.windowEnd },
     lastWindow: +row.lastWindow,
-    resolvedWindow: instant(row.resolvedWindow),
+    resolvedWindow: instantOrNull(row.resolvedWindow),
     resolution: row.resolution as Resolution | null,
     evidence: row.evidence as Evidence,
     announced: row.announced as Announced,
     told: row.told,
     firedAt: +row.firedAt,
-    resolvedAt: instant(row.resolvedAt),
-    acknowledgedAt: instant(row.acknowledgedAt),
+    resolvedAt: instantOrNull(row.resolvedAt),
+    acknowledgedAt: instantOrNull(row.acknowledgedAt),
     note: row.note,
   };
 }
@@ -42,12 +38,12 @@ function decidedFields(alert: StoredAlert) {
     windowStart: new Date(alert.window.start),
     windowEnd: new Date(alert.window.end),
     lastWindow: new Date(alert.lastWindow),
-    resolvedWindow: date(alert.resolvedWindow),
+    resolvedWindow: dateOrNull(alert.resolvedWindow),
     resolution: alert.resolution,
     evidence: asJson(alert.evidence),
     announced: alert.announced,
     told: alert.told,
-    resolvedAt: date(alert.resolvedAt),
+    resolvedAt: dateOrNull(alert.resolvedAt),
   };
 }
 
@@ -132,23 +128,13 @@ export async function listAlerts(
   { db, config }: Reader,
   { datasets, status, column, limit, cursor }: AlertFilter,
 ): Promise<Page<Alert>> {
-  const after = readCursor(cursor, z.tuple([z.int().min(-62e12).max(254e12), seqPosition]));
-  const onward: Prisma.AlertWhereInput[] | undefined = after && [
-    { windowStart: { lt: new Date(after[0]) } },
-    { windowStart: new Date(after[0]), seq: { lt: after[1] } },
-  ];
+  const { onward, order, position } = newestWindowFirst({ limit, cursor });
   const rows = await db.prisma.alert.findMany({
     where: { dataset: datasets && { name: { in: datasets } }, status, column, OR: onward },
     include: WITH_NAME,
-    orderBy: [{ windowStart: 'desc' }, { seq: 'desc' }],
-    take: limit + 1,
+    ...order,
   });
-  return pageOf(
-    rows,
-    limit,
-    (row) => [+row.windowStart, Number(row.seq)],
-    (row) => presentAlert(fromRow(row), row.dataset.name, config.publicUrl),
-  );
+  return pageOf(rows, limit, position, (row) => presentAlert(fromRow(row), row.dataset.name, config.publicUrl));
 }
 
 export async function getAlert({ db, config }: Reader, id: string): Promise<Alert> {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { spellingsOf } from '../aggregates/profiles/spelling.js';
 import type { Dataset } from '../datasets/dataset.js';
 import type { Database } from '../platform/database.js';
-import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
+import { type Page, type PageRequest, instantPosition, pageOf, readCursor } from '../platform/paging.js';
 import { presentResult } from './present.js';
 import type { Result } from './result.js';
 import { STATUSES, type Status, type Verdict } from '../detectors/verdict.js';
@@ -23,7 +23,7 @@ export interface ResultFilter {
 type Row = SeriesFields & { windowStart: Date; windowEnd: Date; results: Verdict[] };
 
 /** A row's window start, column and segment value, and the place of a metric in it. */
-const positionSchema = z.tuple([z.int().min(-62e12).max(254e12), z.string(), z.string(), z.int()]);
+const positionSchema = z.tuple([instantPosition, z.string(), z.string(), z.int()]);
 type Position = z.infer<typeof positionSchema>;
 
 /** The rows from `at` on. Ordered as the indexes are, so that a page costs the same however long the history. */

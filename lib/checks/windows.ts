@@ -4,7 +4,7 @@ import type { Dataset } from '../datasets/dataset.js';
 import { type Segment, calendarOf } from '../datasets/definition.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
-import { type Page, type PageRequest, pageOf, readCursor } from '../platform/paging.js';
+import { type Page, type PageRequest, instantPosition, pageOf, readCursor } from '../platform/paging.js';
 import { closedUntil } from '../windows/calendar.js';
 import type { ResultFilter } from './list-results.js';
 import { STATUSES, type Verdict, gravest } from '../detectors/verdict.js';
@@ -42,7 +42,7 @@ export async function listWindows(
   filter: WindowFilter,
 ): Promise<Page<Window>> {
   const { from, to, order = 'asc', limit } = filter;
-  const after = readCursor(filter.cursor, z.int().min(-62e12).max(254e12));
+  const after = readCursor(filter.cursor, instantPosition);
   const date = (instant: number | undefined): Date | undefined =>
     instant === undefined ? undefined : new Date(instant);
   const windows = await db.prisma.window.findMany({

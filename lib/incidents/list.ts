@@ -1,8 +1,7 @@
-import { z } from 'zod';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
-import type { Incident as Row, Prisma } from '../platform/generated/client.js';
-import { type Page, type PageRequest, pageOf, readCursor, seqPosition } from '../platform/paging.js';
+import type { Incident as Row } from '../platform/generated/client.js';
+import { type Page, type PageRequest, newestWindowFirst, pageOf } from '../platform/paging.js';
 import type { Incident } from './incident.js';
 import { presentIncidents } from './present.js';
 import { fromRow } from './store.js';
@@ -24,18 +23,13 @@ export interface IncidentFilter extends PageRequest, Partial<Pick<Incident, 'sta
 export async function listIncidents({ db, config }: Reader, filter: IncidentFilter): Promise<Page<Incident>> {
   const { datasets, status, kind, limit, cursor } = filter;
   const [gte, lt] = [filter.from, filter.to].map((instant) => (instant === undefined ? undefined : new Date(instant)));
-  const after = readCursor(cursor, z.tuple([z.int().min(-62e12).max(254e12), seqPosition]));
-  const onward: Prisma.IncidentWhereInput[] | undefined = after && [
-    { windowStart: { lt: new Date(after[0]) } },
-    { windowStart: new Date(after[0]), seq: { lt: after[1] } },
-  ];
+  const { onward, order, position } = newestWindowFirst({ limit, cursor });
   const rows = await db.prisma.incident.findMany({
     where: { dataset: datasets && { name: { in: datasets } }, status, kind, windowStart: { gte, lt }, OR: onward },
     include: WITH_NAME,
-    orderBy: [{ windowStart: 'desc' }, { seq: 'desc' }],
-    take: limit + 1,
+    ...order,
   });
-  const page = pageOf(rows, limit, (row) => [+row.windowStart, Number(row.seq)], named);
+  const page = pageOf(rows, limit, position, named);
   return { ...page, items: await presentIncidents(db.prisma, page.items, config.publicUrl) };
 }
 

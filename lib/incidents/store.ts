@@ -1,24 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Announced } from '../alerts/lifecycle.js';
 import { executeBulk } from '../platform/bulk-adapter.js';
+import { dateOrNull, instantOrNull } from '../platform/clock.js';
 import { type Transaction, asJson } from '../platform/database.js';
 import type { Incident as Row } from '../platform/generated/client.js';
 import type { IncidentEpisode } from './episode.js';
 import { type IncidentRevision, type StoredIncident, isOpen } from './reconcile.js';
 
-const instant = (date: Date | null): number | null => date && +date;
-const date = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
-
 export function fromRow(row: Row): StoredIncident {
   return {
     id: row.id,
     episode: row.episode as unknown as IncidentEpisode,
-    acceptedAfter: instant(row.acceptedAfter),
+    acceptedAfter: instantOrNull(row.acceptedAfter),
     announced: row.announced as Announced,
     told: row.told,
     openedAt: +row.openedAt,
-    resolvedAt: instant(row.resolvedAt),
-    acknowledgedAt: instant(row.acknowledgedAt),
+    resolvedAt: instantOrNull(row.resolvedAt),
+    acknowledgedAt: instantOrNull(row.acknowledgedAt),
     note: row.note,
   };
 }
@@ -30,12 +28,12 @@ function decidedFields({ episode, acceptedAfter, announced, told, resolvedAt }: 
     status: isOpen(episode) ? 'firing' : 'resolved',
     windowStart: new Date(episode.window.start),
     lastWindow: new Date(episode.lastWindow),
-    resolvedWindow: date(episode.resolvedWindow),
+    resolvedWindow: dateOrNull(episode.resolvedWindow),
     episode: asJson(episode),
-    acceptedAfter: date(acceptedAfter),
+    acceptedAfter: dateOrNull(acceptedAfter),
     announced,
     told,
-    resolvedAt: date(resolvedAt),
+    resolvedAt: dateOrNull(resolvedAt),
   };
 }
 

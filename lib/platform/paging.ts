@@ -26,6 +26,22 @@ export function readCursor<T>(cursor: string | undefined, position: z.ZodType<T>
 /** The position in lists that are ordered by a `seq` column. */
 export const seqPosition = z.int().nonnegative();
 
+/** An instant in a position, within the years that PostgreSQL reads. */
+export const instantPosition = z.int().min(-62e12).max(254e12);
+
+/** The parts of a query, and each row's position, for a list that has the newest window first. */
+export function newestWindowFirst({ limit, cursor }: PageRequest) {
+  const after = readCursor(cursor, z.tuple([instantPosition, seqPosition]));
+  return {
+    onward: after && [
+      { windowStart: { lt: new Date(after[0]) } },
+      { windowStart: new Date(after[0]), seq: { lt: after[1] } },
+    ],
+    order: { orderBy: [{ windowStart: 'desc' as const }, { seq: 'desc' as const }], take: limit + 1 },
+    position: (row: { windowStart: Date; seq: bigint }) => [+row.windowStart, Number(row.seq)],
+  };
+}
+
 /** Makes a page from up to `limit + 1` rows; the extra one shows that more follow. */
 export function pageOf<Row, Item>(
   rows: Row[],

@@ -1,18 +1,30 @@
 // Installs the dependencies when node_modules does not match package-lock.json. Uses nothing but Node.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
-function isOutdated(root) {
-  const { packages } = readJson(join(root, 'package-lock.json'));
-  return Object.entries(packages).some(([path, { version, optional }]) => {
+function isOutdated(root, packages, tools) {
+  const isNeeded = (path, { dev }) => !dev || !tools || tools.some((name) => path === `node_modules/${name}`);
+  return Object.entries(packages).some(([path, locked]) => {
     if (path === '') return false;
     const manifest = join(root, path, 'package.json');
+    if (existsSync(manifest)) return readJson(manifest).version !== locked.version;
     // Optional packages are mostly other platforms' binaries.
-    return existsSync(manifest) ? readJson(manifest).version !== version : !optional;
+    return !locked.optional && isNeeded(path, locked);
   });
+}
+
+/**
+ * npm installs all development packages or none, so the wanted ones are named as production packages, without saving
+ * that. Those that are there already are named too, since npm would remove them.
+ */
+function onlyTools(root, packages, tools) {
+  const kept = Object.keys(packages[''].devDependencies).filter(
+    (name) => tools.includes(name) || existsSync(join(root, 'node_modules', name)),
+  );
+  return ['--omit=dev', '--save-prod', ...kept.map((name) => `${name}@${packages[`node_modules/${name}`].version}`)];
 }
 
 function npm(root, args) {
@@ -27,14 +39,20 @@ function npm(root, args) {
     : spawnSync('npm', args, { ...options, shell: process.platform === 'win32' });
 }
 
-export function installDependencies(root) {
+/** Of the development packages, installs those in `tools`, or without that list all of them. */
+export function installDependencies(root, tools) {
+  const { packages } = readJson(join(root, 'package-lock.json'));
+  const folder = join(root, 'node_modules');
   // npm writes this file last, so without it an install was never begun or was cut off.
-  const finished = existsSync(join(root, 'node_modules', '.package-lock.json'));
-  if (finished && !isOutdated(root)) return;
+  const finished = existsSync(join(folder, '.package-lock.json'));
+  if (finished && !isOutdated(root, packages, tools)) return;
   console.error('Installing dependencies…');
+  if (!finished && existsSync(folder))
+    for (const entry of readdirSync(folder)) rmSync(join(folder, entry), { recursive: true });
   const { status } = npm(root, [
-    ...(finished ? ['install', '--no-save'] : ['ci']),
-    ...['--include=dev', '--include=optional', '--ignore-scripts', '--no-engine-strict'],
+    'install',
+    ...(tools ? onlyTools(root, packages, tools) : ['--include=dev']),
+    ...['--no-save', '--include=optional', '--ignore-scripts', '--no-engine-strict'],
     ...['--no-audit', '--no-fund', '--loglevel=error'],
   ]);
   if (status !== 0) {

@@ -1,24 +1,30 @@
-import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { spellingsOf } from '../aggregates/profiles/spelling.js';
 import { quotingOf } from '../connectors/catalog.js';
-import { type Definition, calendarOf } from '../datasets/definition.js';
+import type { Definition } from '../datasets/definition.js';
 import { NUMERIC_MISSING_TEXTS } from '../formats/cells.js';
 import type { Condition, FoundIncident } from './incident.js';
+import { type TimeReport, timeCondition } from './time-condition.js';
 
 export const incidentRowsSchema = z.object({
   sql: z.string().describe("A condition that selects the incident's rows, quoted for the dataset's source."),
   window: z
     .string()
     .nullable()
-    .describe('One for the time of its first window. Null unless one column holds the time.'),
+    .describe(
+      'One for the time of its first window. Null unless one column holds the time as a date, a timestamp, an epoch number or, in a file, ISO 8601.',
+    ),
 });
 
 /** Where a cast to `VARCHAR` is refused. */
 const TEXT_TYPES: Partial<Record<string, string>> = { spark: 'STRING', mysql: 'CHAR' };
 
-/** The parts of a WHERE clause. */
-export function rowsSql(incident: FoundIncident, definition: Definition): z.infer<typeof incidentRowsSchema> {
+/** The parts of a WHERE clause. `reports` are those of the batches that had the incident's rows. */
+export function rowsSql(
+  incident: FoundIncident,
+  definition: Definition,
+  reports: TimeReport[],
+): z.infer<typeof incidentRowsSchema> {
   const quote = quotingOf(definition.source);
   const textType = TEXT_TYPES[definition.source.type] ?? 'VARCHAR';
   const list = (texts: string[]): string => [...new Set(texts)].map((text) => quote.text(text)).join(', ');
@@ -38,15 +44,8 @@ export function rowsSql(incident: FoundIncident, definition: Definition): z.infe
     const others = isBare ? [] : spellingsOf(value).filter((spelling) => spelling !== value);
     return others.length > 0 ? `(${equal} OR ${text} IN (${list(others)}))` : equal;
   }
-  const { zone } = calendarOf(definition);
-  const instant = (time: string): string =>
-    quote.text(DateTime.fromISO(time, { zone }).toFormat('yyyy-MM-dd HH:mm:ssZZ'));
-  const times = (definition.time?.columns ?? []).map((column) => quote.name(column));
   return {
     sql: incident.where.map(condition).join(' AND ') || 'TRUE',
-    window:
-      times.length === 1
-        ? `${times[0]} >= ${instant(incident.windowStart)} AND ${times[0]} < ${instant(incident.windowEnd)}`
-        : null,
+    window: timeCondition(incident, definition, reports),
   };
 }

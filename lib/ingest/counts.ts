@@ -74,6 +74,7 @@ export const batchReportSchema = z.object({
     })
     .optional()
     .describe('How a file was read.'),
+  timeKind: z.string().optional().describe("For a table: the kind of its time column's type, such as `instant`."),
 });
 
 export type BatchReport = z.infer<typeof batchReportSchema>;

@@ -69,6 +69,26 @@ describe("one region's prices arrive in cents", () => {
     });
   });
 
+  it.each([
+    ['epoch seconds', (ts) => Math.floor(Date.parse(ts) / 1000), '"ts" >= 1743552000 AND "ts" < 1743638400'],
+    [
+      'plain dates',
+      (ts) => ts.slice(0, 10),
+      `"ts" >= TIMESTAMP '2025-04-02 00:00:00' AND "ts" < TIMESTAMP '2025-04-03 00:00:00'`,
+    ],
+    ['dates with the day first', (ts) => ts.slice(0, 10).split('-').reverse().join('/'), null],
+  ])('gives a time condition that fits %s, or none', async (_, write, window) => {
+    service.setTime(after(30));
+    const name = await dailySales(service);
+    await service.upload(
+      name,
+      sales(0, 31, inCents(30)).map((row) => ({ ...row, ts: write(row.ts) })),
+    );
+    await service.run(name);
+    const [{ id }] = await service.incidents(name);
+    expect((await service.get(`/v1/incidents/${id}/rows`)).window).toBe(window);
+  });
+
   it('ends when a person accepts it, and then the way back is news', async () => {
     const name = await checkedUpTo(31, inCents(30));
     const [{ id }] = await service.incidents(name);
@@ -178,6 +198,32 @@ it.each([
   const { sql, window } = await service.get(`/v1/incidents/${incident.id}/rows`);
   const selected = await query(url, `SELECT FROM sales WHERE ${sql} AND ${window}`);
   expect(selected).toHaveLength(sales(20, 21).filter(({ region }) => region === 'south').length);
+});
+
+it.each([
+  ['timestamptz', 'ts'],
+  ['local timestamps', "ts AT TIME ZONE 'Asia/Tokyo'"],
+  ['epoch milliseconds', '(extract(epoch FROM ts) * 1000)::bigint'],
+])("gives SQL that selects the window's rows in PostgreSQL, for %s", async (_, time) => {
+  const url = await emptyDatabase();
+  await query(url, 'CREATE TABLE stored (ts timestamptz, region text, price float8)');
+  const rows = JSON.stringify(sales(0, 21, inCents(20)));
+  await query(url, 'INSERT INTO stored SELECT * FROM json_populate_recordset(NULL::stored, $1)', [rows]);
+  await query(url, "UPDATE stored SET ts = ts - interval '9 hours'");
+  await query(url, `CREATE VIEW sales AS SELECT ${time} AS ts, region, price FROM stored`);
+  service.setTime(after(20));
+  const name = await dailySales(service, {
+    source: { type: 'postgres', url, table: 'sales' },
+    time: { columns: ['ts'], zone: 'Asia/Tokyo' },
+    columns: undefined,
+  });
+  await service.run(name);
+  const [incident] = await service.incidents(name);
+  const { window } = await service.get(`/v1/incidents/${incident.id}/rows`);
+  const [{ count, cents }] = await query(url, `SELECT count(*)::int, sum(price) AS cents FROM sales WHERE ${window}`);
+  const expected = sales(0, 21, inCents(20)).filter(({ ts }) => ts >= day(20));
+  expect(count).toBe(expected.length);
+  expect(cents).toBeCloseTo(expected.reduce((sum, { price }) => sum + price, 0));
 });
 
 describe('the order of arrival', () => {

@@ -6,6 +6,7 @@ import { instantSchema, text } from '../../../lib/datasets/fields.js';
 import { incidentSchema } from '../../../lib/incidents/incident.js';
 import { acknowledgeIncident, getIncident, listIncidents } from '../../../lib/incidents/list.js';
 import { incidentRowsSchema, rowsSql } from '../../../lib/incidents/rows.js';
+import { loadTimeReports } from '../../../lib/incidents/time-reports.js';
 import type { Context } from '../../../lib/platform/context.js';
 import { acceptIncident } from '../../../lib/runs/accept.js';
 import { ADMIN_FILTERED, READ_FILTERED, permitted, visibleDatasets } from '../access.js';
@@ -58,7 +59,8 @@ export function incidentRoutes(api: Api, context: Context): void {
     },
     async (request) => {
       const incident = permitted(request, await getIncident(context, request.params.id));
-      return rowsSql(incident, (await getDataset(context, incident.dataset)).definition);
+      const { id, definition } = await getDataset(context, incident.dataset);
+      return rowsSql(incident, definition, await loadTimeReports(context, id, incident.windowStart));
     },
   );
 

@@ -50,10 +50,15 @@ function incidentSection(ranked: FoundIncident[], zone: string): string {
   return foundTable(listed, zone) + (rest > 0 ? `\nAnd ${rest} earlier, which --json and --report have.` : '');
 }
 
-function whereClause(incident: FoundIncident, definition: Definition): string {
-  const { sql, window } = rowsSql(incident, definition);
+function whereClause(incident: FoundIncident, definition: Definition, parts: Counted[]): string {
+  const { sql, window } = rowsSql(
+    incident,
+    definition,
+    parts.map(({ report }) => report),
+  );
   const conditions = [...(incident.where.length > 0 ? [sql] : []), ...(window ? [window] : [])];
-  return conditions.length > 0 ? `WHERE ${conditions.join(' AND ')}` : '';
+  if (conditions.length === 0) return '';
+  return `WHERE ${conditions.join(' AND ')}${window ? '' : ' -- at all times: add a condition on the time'}`;
 }
 
 export async function check(paths: string[], options: OfflineOptions): Promise<void> {
@@ -109,7 +114,7 @@ export async function check(paths: string[], options: OfflineOptions): Promise<v
   if (options.report) {
     await writeReport(options.report, {
       ...{ subject, extent, verdict, calendar: { unit, zone } },
-      incidents: ranked.map((incident) => ({ ...incident, clause: whereClause(incident, definition) })),
+      incidents: ranked.map((incident) => ({ ...incident, clause: whereClause(incident, definition, parts) })),
       latest: leadingResults(latest).flatMap((series) => series.map((one) => ({ ...one, label: seriesLabel(one) }))),
     });
   }

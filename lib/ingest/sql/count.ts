@@ -210,5 +210,7 @@ export async function countWindows(
     batches.push(batchOf(window, aggregates[at], plan, columns));
     await giveWay();
   }
+  const [time] = columnsNamed(table, plan.time?.columns ?? []);
+  if (time) for (const { counted } of batches) counted.report.timeKind = time.kind;
   return { batches, warnings: [...unitWarnings(mixed, plan), ...warnings] };
 }

@@ -43,6 +43,12 @@ function WhereClause({
   return (
     <>
       <Copyable what="the WHERE clause" text={`WHERE ${conditions.join('\n  AND ')}`} />
+      {!window && (
+        <p class="muted">
+          This selects those rows at all times. Add your own condition for{' '}
+          {windowPhrase(incident.windowStart, calendar)}.
+        </p>
+      )}
       {named && window && (
         <Checkbox
           label={`Only the rows of ${windowPhrase(incident.windowStart, calendar)}`}

@@ -13,6 +13,10 @@ export const plainText = (text: string): string => nameText(text).slice(1, -1);
 
 export const wholeText = (count: number): string => Math.round(count).toLocaleString('en-US');
 
+/** As `numbersText`, in groups of three from five digits on. Four digits are often a year or a clock time. */
+const sizesText = (...values: number[]): string[] =>
+  numbersText(...values).map((text) => text.replace(/(?<=^-?)\d{5,}/, (digits) => wholeText(Number(digits))));
+
 export function whereText(where: Condition[]): string {
   const conditions = where.map(
     ({ column, value }) => `${plainText(column)} ${value === null ? 'is blank' : `= ${plainText(value)}`}`,
@@ -95,7 +99,7 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, rows: 
   const usual = natural(lead.expected);
   const mean = narrowedError === undefined ? undefined : asMean(lead, lead.expected) + narrowedError;
   const now = mean === undefined ? natural(lead.observed) : unit === 'share' ? Math.min(1, mean) : natural(mean);
-  const [nowText, usualText] = unit === 'share' ? [now, usual].map(shareText) : numbersText(now, usual);
+  const [nowText, usualText] = unit === 'share' ? [now, usual].map(shareText) : sizesText(now, usual);
 
   if (leads.length === 2 && changedPlaces(leads[0], leads[1]))
     return `${columnsText(same)} seem to have changed places${rows} (${plainText(same[0])} is typically ${nowText}, not ${usualText})`;
@@ -153,7 +157,7 @@ export function rampTitle({ signal, observed, expected }: Ramp): string {
   const column = plainText(signal.column!);
   if (signal.measure === 'missing_share')
     return `${column} has crept to being missing in ${shareText(now)} of rows, from ${shareText(before)}`;
-  const [nowText, beforeText] = numbersText(now, before);
+  const [nowText, beforeText] = sizesText(now, before);
   return `${column} has crept to about ${ratioText(now / before)} its earlier size (typically ${nowText}, from ${beforeText})`;
 }
 

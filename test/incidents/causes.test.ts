@@ -20,6 +20,7 @@ describe('one incident names the column and the rows when', () => {
       '',
       /^amount is about 100 times its usual size \(typically 3\d{3}, not 3\d\.?\d?\)$/,
     ],
+    ['amounts grow 10,000 times', amount((x) => Math.round(10_000 * x)), '', /\(typically 3\d\d,\d{3}, not 3\d/],
     ['amounts gain a third', amount((x) => cents(1.33 * x)), '', /^amount is about [234]\d% above its usual size/],
     ['amounts change sign', amount((x) => -x), '', /^amount is negative in 100% of rows \(usually 0%\)$/],
     ['amounts are rounded', amount(Math.round), '', /^amount has about 0 decimals \(usually 2\)$/],

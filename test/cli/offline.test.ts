@@ -58,6 +58,7 @@ test('compare tells a real shift from a small one without being given a threshol
     run('compare before.csv after.csv --json'),
   ]);
   expect(small).toMatchObject({ code: 0, stdout: expect.stringContaining('No drift.') });
+  expect(small.stderr).toMatch(/^warning: before.csv: not checked: "time" .*\n$/);
   const ks = JSON.parse(large.stdout).items.find(({ metric }) => metric === 'ks');
   expect(ks).toMatchObject({ column: 'price', value: expect.closeTo(0.3, 12), status: 'drift', baselineRows: 200 });
   expect(large.code).toBe(1);

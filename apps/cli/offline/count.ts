@@ -44,11 +44,12 @@ export function count(
 }
 
 export function printWarnings({ name }: LocalFile, { report }: Counted): void {
-  for (const warning of report.warnings) warn(`${name}: ${warning}`);
+  // `countWithColumns` names the left-out columns itself, with the reasons.
+  for (const warning of report.warnings) if (!warning.startsWith('Left out of monitoring')) warn(`${name}: ${warning}`);
 }
 
 const leftOutOf = ({ report }: Counted): string =>
-  (report.leftOut ?? []).map(({ name, reason }) => `"${name}" (${reason})`).join(', ');
+  (report.leftOut ?? []).map(({ name, reason }) => `"${name}" (${reason.replace(/\.$/, '')})`).join(', ');
 
 function pickColumns(wanted: NonNullable<ReturnType<typeof wantedColumns>>, known: Column[]): Column[] {
   const names = known.map(({ name }) => name);

@@ -152,7 +152,10 @@ export function App(): JSX.Element {
       <button type="button" class="skip" onClick={() => main.current?.focus()}>
         Skip to the content
       </button>
-      <TopBar section={path[0] ?? 'incidents'} signedIn={current.key !== undefined} />
+      <TopBar
+        section={path[0] === 'new' ? 'datasets' : (path[0] ?? 'incidents')}
+        signedIn={current.key !== undefined}
+      />
       <main ref={main} tabIndex={-1}>
         {content()}
       </main>

@@ -33,6 +33,7 @@ beforeAll(() => succeed('git', ['clone', '--quiet', packageRoot, clone], {}));
 describe('a fresh clone', () => {
   const options = { cwd: clone, env: { NODE_ENV: 'production', npm_config_ignore_scripts: 'true' } };
   const cluster = join(clone, '.driftline', 'postgres');
+  const isInstalled = (name) => fs.existsSync(join(clone, 'node_modules', name));
 
   test('npm start installs, serves, and stops cleanly on any signal to npm', async () => {
     for (const [round, signal] of ['SIGTERM', 'SIGINT', 'SIGKILL'].entries()) {
@@ -46,12 +47,7 @@ describe('a fresh clone', () => {
       expect(stdout).toContain('"msg":"stopping"');
       expect(livePostmaster(cluster)).toBeUndefined();
     }
-    expect(await succeed('git', ['status', '--porcelain'], options)).toBe('');
-  });
-
-  test('npm test puts back a missing dependency and the build', async () => {
-    for (const path of ['node_modules/vitest', 'dist']) fs.rmSync(join(clone, path), { recursive: true });
-    expect(await succeed('npm', ['test', '--', 'test/platform/vault.test.ts'], options)).toContain('passed');
+    expect(['vitest', 'eslint', 'vega-datasets'].filter(isInstalled)).toEqual([]);
     expect(await succeed('git', ['status', '--porcelain'], options)).toBe('');
   });
 
@@ -69,6 +65,13 @@ describe('a fresh clone', () => {
     });
     await demo.stop();
     expect(livePostmaster(join(clone, '.driftline-demo', 'postgres'))).toBeUndefined();
+    expect(isInstalled('vitest')).toBe(false);
+  });
+
+  test('npm test adds its tools, and puts back a missing dependency and the build', async () => {
+    for (const path of ['node_modules/zod', 'dist']) fs.rmSync(join(clone, path), { recursive: true });
+    expect(await succeed('npm', ['test', '--', 'test/platform/vault.test.ts'], options)).toContain('passed');
+    expect(await succeed('git', ['status', '--porcelain'], options)).toBe('');
   });
 });
 

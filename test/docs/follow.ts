@@ -14,7 +14,7 @@ export const page = (path: string) => readFileSync(join(packageRoot, path), 'utf
 export function readersFolder() {
   const cwd = scratchFolder();
   cpSync(join(packageRoot, 'examples'), join(cwd, 'examples'), { recursive: true });
-  symlinkSync(join(packageRoot, 'node_modules'), join(cwd, 'node_modules'));
+  for (const folder of ['node_modules', 'dist']) symlinkSync(join(packageRoot, folder), join(cwd, folder));
   writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
   return cwd;
 }

@@ -11,7 +11,7 @@ const filesIn = (folders: string[], name: RegExp) =>
       .filter((path) => name.test(path) && !/node_modules|generated/.test(path)),
   );
 
-const pages = ['README.md', 'CHANGELOG.md', ...filesIn(['docs', 'bench', 'apps', 'test'], /\.md$/)];
+const pages = ['README.md', 'CHANGELOG.md', ...filesIn(['docs', 'bench', 'apps', 'lib', 'test'], /\.md$/)];
 const prose = (path: string) => page(path).replace(/^ *```[^]*?^ *```/gm, '');
 
 /** As GitHub makes them. */

@@ -1,4 +1,4 @@
-import { Table, tableFromArrays, tableToIPC } from 'apache-arrow';
+import { Null, Table, makeData, makeVector, tableFromArrays, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { TIME, count, countsOf, times } from '../ingest/count.js';
 import { arrowFixture } from './packed.js';
@@ -30,4 +30,9 @@ test.each(['file', 'stream'])('an Arrow %s is read across blocks, and without ro
   const table = tableFromArrays({ x: Float64Array.from(times(5000, (at) => (at % 2) + 0.5)) });
   expect(countsOf((await count(tableToIPC(table, form))).slices[0], 'x')).toEqual({ 0.5: 2500, 1.5: 2500 });
   expect((await count(tableToIPC(new Table(table.schema), form), { columns: numeric('x') })).report.rows).toBe(0);
+});
+
+test('a record batch past 512 MiB is refused by its stated size', async () => {
+  const nulls = makeVector(makeData({ type: new Null(), length: 2 ** 29 + 1 }));
+  await expect(count(Buffer.from(tableToIPC(new Table({ x: nulls }))))).rejects.toThrow('Write smaller batches');
 });

@@ -118,6 +118,13 @@ test.each([
   await expect(convert(workbook([['x'.repeat(1000), ...Array(9).fill(repeat)]]), limits)).rejects.toThrow(variable);
 });
 
+test('shared texts past 256 MiB are refused by their stated size', async () => {
+  const bytes = Buffer.from(workbook([['x'], ['text']]));
+  // The archive's directory comes last, and has an entry's size 22 bytes before its name.
+  bytes.writeUInt32LE(2 ** 28 + 1, bytes.lastIndexOf('xl/strings.xml') - 22);
+  await expect(convert(bytes)).rejects.toThrow('bytes of texts or styles');
+});
+
 const PARTS = workbookParts([
   {
     rows: [

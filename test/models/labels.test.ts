@@ -84,6 +84,13 @@ it('repeats the answer to an idempotency key, and refuses the key with another b
   expect((await send(second)).status).toBe(409);
 });
 
+it("does not take back another dataset's file by its id", async () => {
+  const [mine, theirs] = [await modelled(service), await modelled(service)];
+  const { id } = await theirs.label(labelsOf(first));
+  expect((await service.send('DELETE', `${mine.path}/labels/${id}`)).status).toBe(404);
+  expect(await service.list(`${theirs.path}/labels`)).toHaveLength(1);
+});
+
 describe('refuses, and stores nothing of', () => {
   const many = csvOf(Array.from({ length: 30_001 }, (_, loan_id) => ({ loan_id, repaid: 1 })));
   const regression = { ...MODEL, task: 'regression', score: undefined };
@@ -92,6 +99,7 @@ describe('refuses, and stores nothing of', () => {
     ['a file without labels', MODEL, 'loan_id,paid\n1,1\n', 422, 'lacks the column "repaid"'],
     ['a file without ids', MODEL, [{ repaid: 1 }], 422, 'lacks the column "loan_id"'],
     ['blank ids', MODEL, 'loan_id,repaid\n,1\n2,1\n', 422, '"loan_id" is blank'],
+    ['an id past the limit', MODEL, `loan_id,repaid\n${'a'.repeat(256)},1\n`, 422, 'longer than 255'],
     ['words that are neither yes nor no', MODEL, 'loan_id,repaid\n1,late\n', 422, 'model.positive'],
     ['words for numbers', regression, 'loan_id,repaid\n1,late\n', 422, '"late" on line 2'],
     ['too many rows', MODEL, many, 422, 'DRIFTLINE_MAX_IDS_PER_BATCH'],

@@ -241,6 +241,14 @@ it('the newer file may come first', async () => {
   expect(await told(name)).toEqual([[20, 'schema', 'weight was renamed to weight_kg', 'new_normal']]);
 });
 
+it('at most 50 added columns wait to be accepted', async () => {
+  const { name, send, columns } = await shop();
+  const before = (await columns()).length;
+  await send(1, (row) => ({ ...row, ...Object.fromEntries(Array.from({ length: 51 }, (_, at) => [`c${at}`, 'a'])) }));
+  await acceptLatest(name);
+  expect(await columns()).toHaveLength(before + 50);
+});
+
 it('a rare key that small JSON batches often lack is no change', async () => {
   const { name } = await shop((rows) => rows.map((row, at) => (at % 150 ? row : { ...row, coupon: 'spring' })));
   for (const n of [20, 21, 22]) await service.upload(name, sales(n, n + 1));

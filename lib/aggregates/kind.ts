@@ -1,5 +1,6 @@
 import type { ModelColumns } from './outcomes/model.js';
 import type { Bundle, ColumnType } from './profiles/profile.js';
+import type { Repeats } from './profiles/repeats.js';
 
 /** What a kind may know of the dataset's definition. */
 export interface AggregateSettings {
@@ -31,6 +32,8 @@ export interface ColumnCells {
    * The array holds only until the next call for any column.
    */
   cells(): Float64Array;
+  /** The same cells by their distinct values, where those are few. */
+  repeats?: Repeats;
   categories: readonly string[];
 }
 

@@ -1,4 +1,6 @@
 import type { ColumnCells, WindowRows } from '../kind.js';
+import { spread } from '../profiles/repeats.js';
+import { reusable } from '../profiles/scratch.js';
 import {
   type Breakdown,
   type CellSums,
@@ -13,8 +15,9 @@ import {
 
 interface GroupedRows {
   grouping: Grouping;
-  /** Each row's position in the grouping's values. */
+  /** Positions in the grouping's values: of each row or, with `positions`, of each distinct cell. */
   groups: Uint8Array;
+  positions: Uint16Array | undefined;
 }
 
 /**
@@ -38,7 +41,9 @@ const groupsOfCodes = new Uint8Array(SMALL_CODES);
 
 /** Undefined as soon as the column shows too many values. */
 function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined {
-  const [cells, most] = [column.cells(), mostValues(column.type, limit)];
+  const { repeats } = column;
+  const cells = repeats?.values ?? column.cells();
+  const most = mostValues(column.type, limit);
   const seen = new Map<number, number>();
   const found = [''];
   const groups = new Uint8Array(cells.length);
@@ -58,21 +63,29 @@ function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined 
     groups[row] = group;
   }
   const values = found.slice(groups.includes(0) ? 0 : 1).sort();
-  const positions = Uint8Array.from(found, (value) => values.indexOf(value));
+  const sortedAt = found.map((value) => values.indexOf(value));
   const rows = new Float64Array(values.length);
-  for (let row = 0; row < groups.length; row++) rows[(groups[row] = positions[groups[row]])]++;
-  return { grouping: { column: column.name, type: column.type, values, rows, sums: [] }, groups };
+  for (let at = 0; at < groups.length; at++)
+    rows[(groups[at] = sortedAt[groups[at]])] += repeats ? repeats.counts[at] : 1;
+  const grouping = { column: column.name, type: column.type, values, rows, sums: [] };
+  return { grouping, groups, positions: repeats?.positions };
+}
+
+function addDigit(ofRows: Uint16Array, { grouping, groups, positions }: GroupedRows): void {
+  const { length } = grouping.values;
+  for (let row = 0; row < ofRows.length; row++)
+    ofRows[row] = ofRows[row] * length + groups[positions ? positions[row] : row];
 }
 
 function combine(grouped: GroupedRows[], rows: number): Combinations[] {
   const most = Math.min(MOST_COMBINATIONS, rows / ROWS_A_COMBINATION);
   const all: Combinations[] = [];
-  for (const { grouping, groups } of grouped) {
+  for (const one of grouped) {
+    const { grouping } = one;
     const { length } = grouping.values;
     let into = all.find(({ size }) => length === 1 || size * length <= most);
     if (!into) all.push((into = { groupings: [], ofRows: new Uint16Array(rows), size: 1 }));
-    const { ofRows } = into;
-    if (length > 1) for (let row = 0; row < rows; row++) ofRows[row] = ofRows[row] * length + groups[row];
+    if (length > 1) addDigit(into.ofRows, one);
     into.groupings.push(grouping);
     into.size *= length;
   }
@@ -94,7 +107,7 @@ const STEPS_OF_FRACTIONS = Int8Array.from({ length: 2 ** TABLE_BITS }, (_, bits)
 const [EMPTY, ZERO] = [30_000, 30_001];
 
 /** Writes for each cell `EMPTY`, `ZERO` or its `logSteps`. */
-function numberTerms(cells: Float64Array, terms: Int16Array): void {
+function numberTerms(cells: Float64Array, terms: Int32Array): void {
   const words = new Int32Array(cells.buffer, cells.byteOffset, 2 * cells.length);
   for (let row = 0; row < cells.length; row++) {
     const word = words[2 * row + UPPER_WORD];
@@ -106,51 +119,71 @@ function numberTerms(cells: Float64Array, terms: Int16Array): void {
   }
 }
 
-function categoryTerms(cells: Float64Array, terms: Int16Array): void {
+function categoryTerms(cells: Float64Array, terms: Int32Array): void {
   for (let row = 0; row < cells.length; row++) terms[row] = cells[row] < Infinity ? 0 : EMPTY;
 }
 
-function sumTerms(terms: Int16Array, ofRows: Uint16Array, { empty, zeros, logs }: CellSums): void {
+/** By combination. They are constants for speed: see the note in profiles/rough-order.ts. */
+const emptyCells = new Float64Array(MOST_COMBINATIONS);
+const zeroCells = new Float64Array(MOST_COMBINATIONS);
+const logSums = new Float64Array(MOST_COMBINATIONS);
+
+function sumTerms(terms: Int32Array, ofRows: Uint16Array, size: number): void {
+  emptyCells.fill(0, 0, size);
+  zeroCells.fill(0, 0, size);
+  logSums.fill(0, 0, size);
   for (let row = 0; row < ofRows.length; row++) {
     const term = terms[row];
-    if (term === 0) continue;
-    if (term < EMPTY) logs[ofRows[row]] += term;
-    else (term === EMPTY ? empty : zeros)[ofRows[row]]++;
+    if (term < EMPTY) logSums[ofRows[row]] += term;
+    else if (term === EMPTY) emptyCells[ofRows[row]]++;
+    else zeroCells[ofRows[row]]++;
   }
 }
 
 /** Adds up the combinations by one of their digits, which has `length` values and changes every `step` combinations. */
-function sumByDigit(from: CellSums, size: number, step: number, length: number, into: CellSums): void {
+function sumByDigit(size: number, step: number, length: number, { empty, zeros, logs }: CellSums): void {
   for (let at = 0, digit = 0; at < size; digit = digit + 1 === length ? 0 : digit + 1) {
     for (const end = at + step; at < end; at++) {
-      into.empty[digit] += from.empty[at];
-      into.zeros[digit] += from.zeros[at];
-      into.logs[digit] += from.logs[at];
+      logs[digit] += logSums[at];
+      if (emptyCells[at] > 0) empty[digit] += emptyCells[at];
+      if (zeroCells[at] > 0) zeros[digit] += zeroCells[at];
     }
   }
 }
 
-const combinationSums = noSums(MOST_COMBINATIONS);
-
-function addColumn(name: string, terms: Int16Array, { groupings, ofRows, size }: Combinations): void {
-  for (const sums of [combinationSums.empty, combinationSums.zeros, combinationSums.logs]) sums.fill(0, 0, size);
-  sumTerms(terms, ofRows, combinationSums);
+function addColumn(name: string, terms: Int32Array | undefined, { groupings, ofRows, size }: Combinations): void {
+  if (terms) sumTerms(terms, ofRows, size);
   let step = size;
   for (const { column, values, sums } of groupings) {
     const own = noSums(values.length);
     sums.push(own);
     step /= values.length;
-    if (column !== name) sumByDigit(combinationSums, size, step, values.length, own);
+    if (terms && column !== name) sumByDigit(size, step, values.length, own);
   }
+}
+
+const spareTerms = reusable(Int32Array);
+const spareByValue = reusable(Int32Array);
+
+/** Undefined where all are 0, as in a column of categories without blanks. */
+function termsOf(column: ColumnCells, rows: number): Int32Array | undefined {
+  const { repeats } = column;
+  const values = repeats?.values ?? column.cells();
+  const terms = spareTerms(rows);
+  const byValue = repeats ? spareByValue(values.length) : terms;
+  (column.type === 'numeric' ? numberTerms : categoryTerms)(values, byValue);
+  if (byValue.every((term) => term === 0)) return undefined;
+  if (repeats) spread(byValue, repeats, terms);
+  return terms;
 }
 
 export function countBreakdown(rows: WindowRows, limit: number): Breakdown | undefined {
   const columns = breakdownColumns(rows.columns);
   const grouped = columns.flatMap((column) => groupRows(column, limit) ?? []);
   if (grouped.length === 0) return undefined;
-  const [combined, terms] = [combine(grouped, rows.length), new Int16Array(rows.length)];
+  const combined = combine(grouped, rows.length);
   for (const column of columns) {
-    (column.type === 'numeric' ? numberTerms : categoryTerms)(column.cells(), terms);
+    const terms = termsOf(column, rows.length);
     for (const combinations of combined) addColumn(column.name, terms, combinations);
   }
   return { columns: columns.map(({ name }) => name), groupings: grouped.map(({ grouping }) => grouping) };

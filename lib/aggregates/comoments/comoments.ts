@@ -38,8 +38,12 @@ export function relatedColumns<Column extends { name: string; type: ColumnType }
 }
 
 /** Each item with each one before it, the earlier first. */
-export const pairsOf = <T>(items: T[]): [T, T][] =>
-  items.flatMap((second, at) => items.slice(0, at).map((first): [T, T] => [first, second]));
+export function pairsOf<T>(items: T[]): [T, T][] {
+  const pairs: [T, T][] = [];
+  for (let second = 1; second < items.length; second++)
+    for (let first = 0; first < second; first++) pairs.push([items[first], items[second]]);
+  return pairs;
+}
 
 /** Where `pairsOf` puts the items at these positions, the lower first. */
 export const pairPosition = (first: number, second: number): number => (second * (second - 1)) / 2 + first;

@@ -16,11 +16,17 @@ export function exactNumeric(values: Float64Array, counts: Float64Array, cells: 
 
 /** Counts raw values; any that is not finite is an invalid cell. It overwrites `values`, and keeps no hold on them. */
 export function numericFromValues(values: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
+  const repeats = countRepeats(values);
+  return repeats
+    ? numericFromCounts(repeats.values, repeats.counts, cells, limit)
+    : numericBySorting(values, cells, limit);
+}
+
+/** The same, for values that are known to repeat little. */
+export function numericBySorting(values: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
   const finite = values.subarray(0, keepFinite(values));
   const count = finite.length;
   const empty = { missing: cells.missing, invalid: cells.invalid + values.length - count };
-  const repeats = countRepeats(finite);
-  if (repeats) return fromPairs(repeats.values, repeats.counts, empty, limit);
   sortDoubles(finite);
   const ranks = spareRanks(count + 1);
   const distinct = rankRuns(finite, ranks);
@@ -75,17 +81,8 @@ export function numericFromCounts(
       keptCounts[kept++] = count;
     }
   }
-  return fromPairs(
-    keptValues.subarray(0, kept),
-    keptCounts.subarray(0, kept),
-    { missing: cells.missing, invalid },
-    limit,
-  );
-}
-
-function fromPairs(values: Float64Array, counts: Float64Array, cells: EmptyCells, limit: number): NumericProfile {
-  const table = tally(values, [counts]);
-  return compress(exactNumeric(table.values, table.sums[0], cells), limit);
+  const table = tally(keptValues.subarray(0, kept), [keptCounts.subarray(0, kept)]);
+  return compress(exactNumeric(table.values, table.sums[0], { missing: cells.missing, invalid }), limit);
 }
 
 /**

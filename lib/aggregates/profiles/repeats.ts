@@ -1,5 +1,14 @@
+/** Some cells by their distinct values, so that whatever follows from a value is worked out once. */
+export interface Repeats {
+  /** In the order that they came. They differ in their bits, so 0 and -0 are two, and NaN may be several. */
+  values: Float64Array;
+  counts: Float64Array;
+  /** For each cell, its position in `values`. */
+  positions: Uint16Array;
+}
+
 /** Below this length a sort is as quick. */
-const LEAST_VALUES = 512;
+const LEAST_CELLS = 512;
 /** The table of more distinct values would outgrow the cache. */
 const MOST_DISTINCT = 8192;
 /** Values that collide this often are left to the sort, whose time does not depend on luck. */
@@ -7,46 +16,87 @@ const MOST_PROBES = 32;
 
 const slotsFor = (distinct: number): number => 2 ** Math.ceil(Math.log2(3 * distinct));
 
-// Open addressing; a free slot has no count. The arrays are constants for speed: see the note in rough-order.ts.
-const slotValues = new Float64Array(slotsFor(MOST_DISTINCT));
-const slotCounts = new Int32Array(slotValues.length);
-/** The slots in use. */
-const taken = new Int32Array(MOST_DISTINCT);
+// Open addressing: a slot holds a position plus one. The arrays are constants for speed: see the note in rough-order.ts.
+const slots = new Uint16Array(slotsFor(MOST_DISTINCT));
+const foundValues = new Float64Array(MOST_DISTINCT);
+const foundWords = new Int32Array(foundValues.buffer);
+const foundCounts = new Int32Array(MOST_DISTINCT);
+
+/** Cells that never repeat are given up on early, so they need no more room than this. */
+const TRIAL_CELLS = 2 * MOST_DISTINCT;
+const trialPositions = new Uint16Array(TRIAL_CELLS);
 
 /**
- * Counts finite values by hashing, which is several times quicker than sorting them when they repeat, as measurements
- * do. It gives up, with no result, as soon as it has seen too many distinct ones. The table is in no order.
+ * Counts cells by hashing, which is several times quicker than sorting them when they repeat, as measurements do. It
+ * gives up, with no result, as soon as it has seen too many distinct ones.
  */
-export function countRepeats(values: Float64Array): { values: Float64Array; counts: Float64Array } | undefined {
-  if (values.length < LEAST_VALUES) return undefined;
-  const most = Math.min(MOST_DISTINCT, Math.floor(values.length / 3));
-  const distinct = fill(values, most, slotsFor(most));
+export function countRepeats(cells: Float64Array): Repeats | undefined {
+  const { length } = cells;
+  if (length < LEAST_CELLS) return undefined;
+  const most = Math.min(MOST_DISTINCT, Math.floor(length / 3));
+  const mask = slotsFor(most) - 1;
+  slots.fill(0, 0, mask + 1);
+  const words = new Int32Array(cells.buffer, cells.byteOffset, 2 * length);
+  const tried = Math.min(length, TRIAL_CELLS);
+  let distinct = fill(words, trialPositions, 0, tried, 0, most, mask);
   if (distinct < 0) return undefined;
-  const table = { values: new Float64Array(distinct), counts: new Float64Array(distinct) };
-  for (let i = 0; i < distinct; i++) {
-    table.values[i] = slotValues[taken[i]];
-    table.counts[i] = slotCounts[taken[i]];
-  }
-  return table;
+  const positions = new Uint16Array(length);
+  positions.set(trialPositions.subarray(0, tried));
+  distinct = fill(words, positions, tried, length, distinct, most, mask);
+  if (distinct < 0) return undefined;
+  return {
+    values: foundValues.slice(0, distinct),
+    counts: new Float64Array(foundCounts.subarray(0, distinct)),
+    positions,
+  };
 }
 
-/** Returns the number of distinct values, or -1 on giving up. */
-function fill(values: Float64Array, most: number, slots: number): number {
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  const mask = slots - 1;
-  slotCounts.fill(0, 0, slots);
-  let distinct = 0;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    const mixed = Math.imul(words[2 * i], 0x85ebca6b) ^ words[2 * i + 1];
+/** Takes the cells from `from` to `to`. Returns the number of distinct values so far, or -1 on giving up. */
+function fill(
+  words: Int32Array,
+  positions: Uint16Array,
+  from: number,
+  to: number,
+  distinct: number,
+  most: number,
+  mask: number,
+): number {
+  for (let cell = from; cell < to; cell++) {
+    const low = words[2 * cell];
+    const high = words[2 * cell + 1];
+    const mixed = Math.imul(low, 0x85ebca6b) ^ high;
     let slot = (Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1) >>> 17) & mask;
-    for (let probes = 0; slotCounts[slot] !== 0 && slotValues[slot] !== value; slot = (slot + 1) & mask) {
+    let position = slots[slot] - 1;
+    for (
+      let probes = 0;
+      position >= 0 && (foundWords[2 * position + 1] !== high || foundWords[2 * position] !== low);
+    ) {
       if (++probes > MOST_PROBES) return -1;
+      slot = (slot + 1) & mask;
+      position = slots[slot] - 1;
     }
-    if (slotCounts[slot]++ > 0) continue;
-    if (distinct === most) return -1;
-    slotValues[slot] = value;
-    taken[distinct++] = slot;
+    if (position < 0) {
+      if (distinct === most) return -1;
+      position = distinct++;
+      slots[slot] = distinct;
+      foundWords[2 * position] = low;
+      foundWords[2 * position + 1] = high;
+      foundCounts[position] = 0;
+    }
+    foundCounts[position]++;
+    positions[cell] = position;
   }
   return distinct;
+}
+
+/** Gives each cell the entry that its value has in `byValue`. Four to a step, as V8 spends as long on a step as on its work. */
+export function spread(byValue: Int32Array, { positions }: Repeats, byCell: Int32Array): void {
+  const { length } = positions;
+  for (let cell = 0; cell < length % 4; cell++) byCell[cell] = byValue[positions[cell]];
+  for (let cell = length % 4; cell < length; cell += 4) {
+    byCell[cell] = byValue[positions[cell]];
+    byCell[cell + 1] = byValue[positions[cell + 1]];
+    byCell[cell + 2] = byValue[positions[cell + 2]];
+    byCell[cell + 3] = byValue[positions[cell + 3]];
+  }
 }

@@ -26,8 +26,6 @@ export class CategoryReader implements ColumnReader {
   /** By the number of a distinct cell. Several spellings may be one category. */
   private readonly values: number[] = [];
   private readonly positions = new Map<string, number>();
-  /** A zero for each category, between the calls of `profileOf`. */
-  private counts = new Int32Array(0);
 
   constructor(private readonly missing: MissingValues) {}
 
@@ -38,22 +36,18 @@ export class CategoryReader implements ColumnReader {
     return lastNumbered();
   }
 
-  profileOf(values: Float64Array, limit: number): Profile {
-    if (this.counts.length < this.categories.length) this.counts = new Int32Array(this.categories.length);
-    const { counts, categories } = this;
-    const seen: number[] = [];
-    const empty = { missing: 0, invalid: 0 };
-    for (let row = 0; row < values.length; row++) {
-      const position = values[row];
-      if (position < INVALID) {
-        if (counts[position | 0]++ === 0) seen.push(position | 0);
-      } else if (position === INVALID) empty.invalid++;
-      else empty.missing++;
-    }
+  profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile {
+    const { categories } = this;
     const byCategory = new Map<string, number>();
-    for (const position of seen) {
-      byCategory.set(categories[position], counts[position]);
-      counts[position] = 0;
+    const empty = { missing: 0, invalid: 0 };
+    for (let at = 0; at < values.length; at++) {
+      const position = values[at];
+      const count = counts ? counts[at] : 1;
+      if (position < INVALID) {
+        const category = categories[position | 0];
+        byCategory.set(category, counts ? count : (byCategory.get(category) ?? 0) + 1);
+      } else if (position === INVALID) empty.invalid += count;
+      else empty.missing += count;
     }
     return categoricalFromCounts(byCategory, empty, limit);
   }

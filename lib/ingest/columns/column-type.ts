@@ -21,8 +21,8 @@ export interface ReaderSettings {
 export interface ColumnReader {
   /** `out` is as long as `cells`. A reader that numbers the cells may return that, which spares inference the work. */
   read(cells: BlockColumn, out: Float64Array): NumberedCells | void;
-  /** The profile of some of those doubles. It may reorder them. */
-  profileOf(values: Float64Array, limit: number): Profile;
+  /** The profile of some of those doubles. With `counts`, each stands for so many cells. Without, it may reorder them. */
+  profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile;
   /** The texts that the values are positions in, if they stand for texts. */
   readonly categories: string[];
   /** An estimate of the memory that `forget` frees. */

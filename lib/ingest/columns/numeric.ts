@@ -1,4 +1,4 @@
-import { numericFromValues } from '../../aggregates/profiles/numeric.js';
+import { numericBySorting, numericFromCounts } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { firstNotFinite } from '../../aggregates/profiles/tally.js';
 import type { DecimalMark } from '../../datasets/format.js';
@@ -80,10 +80,12 @@ export class NumberReader implements ColumnReader {
     return lastNumbered();
   }
 
-  profileOf(values: Float64Array, limit: number): Profile {
+  profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile {
     let missing = 0;
-    for (let row = firstNotFinite(values); row < values.length; row++) if (Number.isNaN(values[row])) missing++;
-    const profile = numericFromValues(values, { missing, invalid: 0 }, limit);
+    for (let at = firstNotFinite(values); at < values.length; at++)
+      if (Number.isNaN(values[at])) missing += counts ? counts[at] : 1;
+    const cells = { missing, invalid: 0 };
+    const profile = counts ? numericFromCounts(values, counts, cells, limit) : numericBySorting(values, cells, limit);
     // It took every cell without a finite value for invalid, the missing ones too.
     profile.invalid -= missing;
     return profile;

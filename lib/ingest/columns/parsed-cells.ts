@@ -22,13 +22,14 @@ export abstract class ParsedCellReader<Parsed> implements ColumnReader {
     }
   }
 
-  profileOf(values: Float64Array, limit: number): Profile {
+  profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile {
     const parsed: Parsed[] = [];
     const cells = { missing: 0, invalid: 0 };
-    for (const position of values) {
+    // No two cells have the same position, so only the empty ones repeat.
+    values.forEach((position, at) => {
       if (position < INVALID) parsed.push(this.parsed[position]);
-      else cells[position === INVALID ? 'invalid' : 'missing']++;
-    }
+      else cells[position === INVALID ? 'invalid' : 'missing'] += counts?.[at] ?? 1;
+    });
     return this.count(parsed, cells, limit);
   }
 

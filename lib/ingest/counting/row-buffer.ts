@@ -1,8 +1,10 @@
 import { type Aggregates, countAggregates } from '../../aggregates/catalog.js';
+import type { ColumnCells } from '../../aggregates/kind.js';
 import type { Segment } from '../../datasets/definition.js';
 import { BLANK_SEGMENT } from '../../datasets/segments.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
+import { countRepeats } from '../../aggregates/profiles/repeats.js';
 import { INVALID, MISSING, missingValuesOf } from '../../formats/cells.js';
 import { BLOCK_ROWS, type Block } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
@@ -112,27 +114,34 @@ export class RowBuffer {
   *drain(windowCount: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
     const { plan, columns: named } = this.job;
-    const monitored = readers.slice(0, monitoredOf(this.job).length);
-    const profilesOf = (rows: Rows): Profile[] =>
-      monitored.map((reader, at) => reader.profileOf(cellsOf(columns[at], rows, spare), plan.exactLimit));
-    const aggregatesOf = (rows: Rows): Aggregates => {
-      const cells = named.map(({ name, type }, at) => {
-        return { name, type, categories: readers[at].categories, cells: () => cellsOf(columns[at], rows, spare) };
+    const monitored = monitoredOf(this.job).length;
+    const columnsOf = (rows: Rows): ColumnCells[] =>
+      named.map(({ name, type }, at) => {
+        const cells = (): Float64Array => cellsOf(columns[at], rows, spare);
+        const repeats = at < monitored ? countRepeats(cells()) : undefined;
+        return { name, type, categories: readers[at].categories, cells, repeats };
       });
-      const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, cells[at]] as const])));
-      const own = { length: rows.length, columns: cells.slice(0, monitored.length), auxiliary };
-      return countAggregates(own, plan.exactLimit, plan);
+    const profilesOf = (all: ColumnCells[]): Profile[] =>
+      all
+        .slice(0, monitored)
+        .map((column, at) =>
+          readers[at].profileOf(column.repeats?.values ?? column.cells(), plan.exactLimit, column.repeats?.counts),
+        );
+    const aggregatesOf = (all: ColumnCells[], length: number): Aggregates => {
+      const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, all[at]] as const])));
+      return countAggregates({ length, columns: all.slice(0, monitored), auxiliary }, plan.exactLimit, plan);
     };
     for (const [window, rows] of groupByKey(this.windows.subarray(0, this.filled), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] ?? BLANK_SEGMENT };
-          yield { window, segment, rows: own.length, profiles: profilesOf(own), aggregates: {} };
+          yield { window, segment, rows: own.length, profiles: profilesOf(columnsOf(own)), aggregates: {} };
         }
       }
-      const aggregates = aggregatesOf(rows);
+      const all = columnsOf(rows);
+      const aggregates = aggregatesOf(all, rows.length);
       // Last, because sorting a range in place parts its cells from their segments.
-      yield { window, segment: null, rows: rows.length, profiles: profilesOf(rows), aggregates };
+      yield { window, segment: null, rows: rows.length, profiles: profilesOf(all), aggregates };
     }
     this.filled = 0;
     for (const reader of readers) reader.forget();

@@ -79,6 +79,7 @@ export class ByteReader {
   }
 
   integer(): number {
+    if (this.offset < this.bytes.length && this.bytes[this.offset] < 128) return this.bytes[this.offset++];
     let value = 0;
     for (let read = 0, weight = 1; read < MAX_VARINT_BYTES; read++, weight *= 128) {
       this.need(1);
@@ -91,17 +92,13 @@ export class ByteReader {
 
   signed(): number {
     const value = this.integer();
-    return value % 2 ? -(value + 1) / 2 : value / 2;
+    return value & 1 ? -(value + 1) / 2 : value / 2;
   }
 
   integers(length: number): Float64Array {
     this.need(length);
     const values = new Float64Array(length);
-    for (let i = 0; i < length; i++) {
-      const byte = this.bytes[this.offset];
-      if (byte < 128) this.offset++;
-      values[i] = byte < 128 ? byte : this.integer();
-    }
+    for (let i = 0; i < length; i++) values[i] = this.integer();
     return values;
   }
 

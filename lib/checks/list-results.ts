@@ -4,6 +4,7 @@ import type { Dataset } from '../datasets/dataset.js';
 import type { Database } from '../platform/database.js';
 import { type Page, type PageRequest, instantPosition, pageOf, readCursor } from '../platform/paging.js';
 import { presentResult } from './present.js';
+import { type StoredVerdict, verdictsOf } from './stored-verdicts.js';
 import type { Result } from './result.js';
 import { STATUSES, type Status, type Verdict } from '../detectors/verdict.js';
 import { type SeriesFields, seriesOf } from './series.js';
@@ -20,7 +21,7 @@ export interface ResultFilter {
   order?: 'asc' | 'desc';
 }
 
-type Row = SeriesFields & { windowStart: Date; windowEnd: Date; results: Verdict[] };
+type Row = SeriesFields & { windowStart: Date; windowEnd: Date; results: StoredVerdict[] };
 
 /** A row's window start, column and segment value, and the place of a metric in it. */
 const positionSchema = z.tuple([instantPosition, z.string(), z.string(), z.int()]);
@@ -81,7 +82,7 @@ async function* matches(
     for (const row of rows) {
       const window = { start: +row.windowStart, end: +row.windowEnd };
       const given = at?.[0] === window.start && at[1] === row.column && at[2] === row.segmentValue ? at[3] : -1;
-      for (const [index, verdict] of row.results.entries()) {
+      for (const [index, verdict] of verdictsOf(row.results).entries()) {
         if (
           index <= given ||
           (filter.metric ?? verdict.metric) !== verdict.metric ||

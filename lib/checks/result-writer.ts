@@ -5,6 +5,7 @@ import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
 import { type Status, gravest } from '../detectors/verdict.js';
 import { type SeriesVerdicts, seriesFields } from './series.js';
+import { verdictsAsJson } from './stored-verdicts.js';
 
 const statusOf = ({ verdicts }: SeriesVerdicts): Status => gravest(verdicts.map(({ status }) => status));
 
@@ -111,7 +112,7 @@ export function resultWriter(tx: Transaction, datasetId: string, now: number): R
         const { column: col, segmentColumn: seg, segmentValue: val } = seriesFields(one);
         const outcomes = one.verdicts.map(({ metric, status }) => `${metric}:${status}`).join(' ');
         held.series.push({ start, stop, col, seg, val, status: statusOf(one), outcomes });
-        if (held.verdicts.push(JSON.stringify(one.verdicts)) >= FLUSH_ROWS) await send();
+        if (held.verdicts.push(verdictsAsJson(one.verdicts)) >= FLUSH_ROWS) await send();
       }
       if (held.cleared.length >= FLUSH_ROWS) await send();
     },

@@ -4,7 +4,7 @@ import { iso } from '../platform/clock.js';
 import type { Database } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
-import type { Verdict } from '../detectors/verdict.js';
+import { type StoredVerdict, verdictsOf } from './stored-verdicts.js';
 import { type SeriesFields, type SeriesVerdicts, seriesKey, seriesOf } from './series.js';
 
 /** Exact for whole seconds, on which windows start. `extract` goes through a decimal, which takes several times as long. */
@@ -47,7 +47,7 @@ export async function loadVerdicts(
   { id, definition }: Dataset,
   span: Span,
 ): Promise<Map<number, SeriesVerdicts[]>> {
-  const { rows } = await db.pool.query<SeriesFields & { start: number; results: Verdict[] }>(
+  const { rows } = await db.pool.query<SeriesFields & { start: number; results: StoredVerdict[] }>(
     `SELECT ${epochMs('"windowStart"')} AS start, "column", "segmentColumn", "segmentValue", results FROM column_results
      WHERE "datasetId" = $1 AND "segmentColumn" = ANY($2) AND "windowStart" >= $3 AND "windowStart" < $4`,
     [id, ['', ...definition.segments], iso(span.start), new Date(span.end)],
@@ -59,7 +59,7 @@ export async function loadVerdicts(
     const series = seriesOf(row);
     // Release 0.1.0 may have stored one segment under two spellings. One stands for it until the window is scored again.
     if (!bySeries.has(seriesKey(series)) || row.segmentValue === series.segment?.value)
-      bySeries.set(seriesKey(series), { ...series, verdicts: row.results });
+      bySeries.set(seriesKey(series), { ...series, verdicts: verdictsOf(row.results) });
   }
   return new Map([...windows].map(([start, bySeries]) => [start, [...bySeries.values()]]));
 }

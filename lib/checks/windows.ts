@@ -7,6 +7,7 @@ import type { Context } from '../platform/context.js';
 import { type Page, type PageRequest, instantPosition, pageOf, readCursor } from '../platform/paging.js';
 import { closedUntil } from '../windows/calendar.js';
 import type { ResultFilter } from './list-results.js';
+import { type StoredVerdict, verdictsOf } from './stored-verdicts.js';
 import { STATUSES, type Verdict, gravest } from '../detectors/verdict.js';
 import { segmentKey } from './series.js';
 
@@ -102,14 +103,14 @@ export async function listGrid(
   const page = await listWindows(context, dataset, filter);
   const items: GridWindow[] = [];
   for (const window of page.items) {
-    const { rows } = await context.db.pool.query<{ column: string; results: Verdict[] }>({
+    const { rows } = await context.db.pool.query<{ column: string; results: StoredVerdict[] }>({
       name: 'read-grid-window',
       text: `SELECT DISTINCT ON ("column") "column", results FROM column_results
              WHERE "datasetId" = $1 AND "segmentColumn" = $2 AND "windowStart" = $3 AND "segmentValue" = ANY($4)
              ORDER BY "column", "segmentValue"`,
       values: [dataset.id, filter.segmentColumn ?? '', window.windowStart, spellingsOf(filter.segmentValue ?? '')],
     });
-    items.push({ ...window, cells: rows.map(({ column, results }) => cellOf(column, results)) });
+    items.push({ ...window, cells: rows.map(({ column, results }) => cellOf(column, verdictsOf(results))) });
   }
   return { ...page, items };
 }

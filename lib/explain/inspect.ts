@@ -9,6 +9,7 @@ import type { Profile } from '../aggregates/profiles/profile.js';
 import { windowAt } from '../windows/calendar.js';
 import { explain, explanationSchema } from './explain.js';
 import { presentResult } from '../checks/present.js';
+import { type StoredVerdict, verdictsOf } from '../checks/stored-verdicts.js';
 import type { Verdict } from '../detectors/verdict.js';
 import { resultSchema } from '../checks/result.js';
 import { seriesFields } from '../checks/series.js';
@@ -79,7 +80,7 @@ export async function columnInWindow(
   return {
     window,
     sides: { ...sides, current: sides.current },
-    verdicts: stored ? (stored.results as unknown as Verdict[]) : unjudged(),
+    verdicts: stored ? verdictsOf(stored.results as unknown as StoredVerdict[]) : unjudged(),
   };
 }
 

@@ -48,6 +48,7 @@ export function plainSigns(text: string): string {
 }
 
 export function spellNumber(text: string): Spellings {
+  if (/[a-df-z]/i.test(text)) return { '.': NaN, ',': NaN };
   const trimmed = text.trim();
   const plain = DIGITS_ONLY.test(trimmed) ? trimmed : plainSigns(trimmed);
   return { '.': underMark(plain, '.'), ',': underMark(plain, ',') };

@@ -69,7 +69,11 @@ export function isGrouping(profile: Profile, limit: number): boolean {
   return exact && values.length <= mostValues(type, limit) && [...values].every(canNameGroup);
 }
 
-export function noSums(length: number): CellSums {
-  const all = new Float64Array(3 * length);
-  return { empty: all.subarray(0, length), zeros: all.subarray(length, 2 * length), logs: all.subarray(2 * length) };
+/** For so many columns. They share one buffer, since making a buffer takes longer than filling one this small. */
+export function noSums(columns: number, values: number): CellSums[] {
+  const { buffer } = new Float64Array(3 * columns * values);
+  const part = (at: number): Float64Array => new Float64Array(buffer, 8 * at * values, values);
+  const all: CellSums[] = [];
+  for (let at = 0; at < 3 * columns; at += 3) all.push({ empty: part(at), zeros: part(at + 1), logs: part(at + 2) });
+  return all;
 }

@@ -151,14 +151,13 @@ function sumByDigit(size: number, step: number, length: number, { empty, zeros, 
   }
 }
 
-function addColumn(name: string, terms: Int32Array | undefined, { groupings, ofRows, size }: Combinations): void {
-  if (terms) sumTerms(terms, ofRows, size);
+/** `at` is the column's position in the breakdown. */
+function addColumn(name: string, at: number, terms: Int32Array, { groupings, ofRows, size }: Combinations): void {
+  sumTerms(terms, ofRows, size);
   let step = size;
   for (const { column, values, sums } of groupings) {
-    const own = noSums(values.length);
-    sums.push(own);
     step /= values.length;
-    if (terms && column !== name) sumByDigit(size, step, values.length, own);
+    if (column !== name) sumByDigit(size, step, values.length, sums[at]);
   }
 }
 
@@ -182,9 +181,10 @@ export function countBreakdown(rows: WindowRows, limit: number): Breakdown | und
   const grouped = columns.flatMap((column) => groupRows(column, limit) ?? []);
   if (grouped.length === 0) return undefined;
   const combined = combine(grouped, rows.length);
-  for (const column of columns) {
+  for (const { grouping } of grouped) grouping.sums = noSums(columns.length, grouping.values.length);
+  columns.forEach((column, at) => {
     const terms = termsOf(column, rows.length);
-    for (const combinations of combined) addColumn(column.name, terms, combinations);
-  }
+    if (terms) for (const combinations of combined) addColumn(column.name, at, terms, combinations);
+  });
   return { columns: columns.map(({ name }) => name), groupings: grouped.map(({ grouping }) => grouping) };
 }

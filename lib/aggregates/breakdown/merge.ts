@@ -7,7 +7,7 @@ function mergeGrouping(parts: Breakdown[], first: Grouping, columns: string[], l
   const values = [...new Set(own.flatMap((one) => one.values))].sort();
   if (values.length - Number(values[0] === '') > mostValues(type, limit)) return undefined;
   const rows = new Float64Array(values.length);
-  const sums = columns.map(() => noSums(values.length));
+  const sums = noSums(columns.length, values.length);
   own.forEach((part, index) => {
     const positions = part.values.map((value) => values.indexOf(value));
     const add = (into: Float64Array, from: Float64Array): void => positions.forEach((to, at) => (into[to] += from[at]));

@@ -31,11 +31,10 @@ function groupingOf({ name, type }: Column, groups: RowGroup[], columns: Column[
   const byValue = new Map(groups.map((group) => [String(group.values[0] ?? ''), group]));
   const values = [...byValue.keys()].sort();
   const sorted = values.map((value) => byValue.get(value)!);
-  const sums = columns.map((column) => {
-    const own = noSums(values.length);
+  const sums = noSums(columns.length, values.length);
+  columns.forEach((column, at) => {
     if (column.name !== name)
-      for (const [field, term] of column.terms) own[field].set(sorted.map((group) => group.sum(term)));
-    return own;
+      for (const [field, term] of column.terms) sums[at][field].set(sorted.map((group) => group.sum(term)));
   });
   return [{ column: name, type, values, rows: Float64Array.from(sorted, ({ rows }) => rows), sums }];
 }

@@ -18,13 +18,17 @@ export function encodeComoments({ columns, pairs }: Comoments): Uint8Array {
   writer.integer(VERSION);
   writer.json(columns);
   const last = new Float64Array(columns.length + 1);
-  pairsOf([...columns.keys()]).forEach(([a, b], at) => {
-    const { count, first, second, products } = pairs[at];
-    const steps = [count - last[columns.length], first - last[a], second - last[b]];
-    [last[columns.length], last[a], last[b]] = [count, first, second];
-    writer.integer(steps.reduce((flags, step, bit) => flags | (Number(step !== 0) << bit), 0));
+  function stepTo(value: number, place: number): number {
+    const step = value - last[place];
+    last[place] = value;
+    return step;
+  }
+  pairsOf([...columns.keys()]).forEach((pair, at) => {
+    const sums = pairs[at];
+    const steps = [stepTo(sums.count, columns.length), stepTo(sums.first, pair[0]), stepTo(sums.second, pair[1])];
+    writer.integer((steps[0] ? 1 : 0) | (steps[1] ? 2 : 0) | (steps[2] ? 4 : 0));
     for (const step of steps) if (step !== 0) writer.signed(step);
-    writer.signed(Math.max(-LARGEST, Math.min(LARGEST, products - unrelated(pairs[at]))));
+    writer.signed(Math.max(-LARGEST, Math.min(LARGEST, sums.products - unrelated(sums))));
   });
   return writer.written();
 }

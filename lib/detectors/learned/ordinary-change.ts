@@ -102,12 +102,20 @@ const asFall = ({ fell, value }: HistoryPoint): number => (fell ? value : value 
 /** Past values on the scale of this measurement. */
 function comparableValues(measurement: Measurement, history: MetricHistory, policy: ThresholdPolicy): number[] {
   if (isFallInRows(measurement)) return history.map(asFall);
-  if (!hasStaticBaseline(policy) && history.some(({ category }) => category !== undefined))
-    return withoutRecurring(history);
+  const own = measurement.basis?.spread ?? 0;
+  const values = new Array<number>(history.length);
+  let hasCategories = false;
+  let hasOtherUnit = false;
+  for (let i = 0; i < history.length; i++) {
+    const point = history[i];
+    values[i] = point.value;
+    hasCategories ||= point.category !== undefined;
+    hasOtherUnit ||= point.spread > OTHER_UNIT_FACTOR * own;
+  }
+  if (hasCategories && !hasStaticBaseline(policy)) return withoutRecurring(history);
+  if (!hasOtherUnit) return values;
   // Changes from a time when the column was in a smaller unit, such as cents, are scaled down to the usual one.
   // They raised no alert among themselves, so they are still in the history, and would hide every change in dollars.
-  const own = measurement.basis?.spread ?? 0;
-  if (!history.some(({ spread }) => spread > OTHER_UNIT_FACTOR * own)) return history.map(({ value }) => value);
   const spreads = history.map(({ spread }) => spread);
   const usual = Math.max(own, quantileOf(spreads, 0.5));
   return history.map(

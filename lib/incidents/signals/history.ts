@@ -119,8 +119,9 @@ export class SignalHistory {
       this.forecasters.get(key) ?? new Forecaster({ calendar: this.index, values: [], noise: [], flagged: [] }, steady);
     const { values, noise, flagged } = forecaster.series;
     const known = values.length;
+    const horizon = this.index.horizon(this.now);
     for (let at = known; at < this.windows.length; at++) {
-      const seen = this.observe(signal, at);
+      const seen = at < horizon ? undefined : this.observe(signal, at);
       const usable = seen && (seen.count >= LEAST_LEARNED_CELLS || signal.column === null);
       values.push(usable ? seen.value : NaN);
       noise.push(seen?.noise ?? NaN);

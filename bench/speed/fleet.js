@@ -5,12 +5,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import pg from 'pg';
 import { readPidFile } from '../../dist/lib/platform/embedded/postmaster.js';
 import { startPostgres, tryPort } from '../../dist/lib/platform/embedded/server.js';
 import { connect } from './client.js';
 import { cacheFolder } from './data.js';
 import { startProgram } from './program.js';
-import { datasetCalls, queryOnce, startDriftline } from './service.js';
+import { datasetCalls, startDriftline } from './service.js';
 import { cpuSeconds } from './usage.js';
 
 /** Keeps the bodies of the webhooks that it gets. */
@@ -42,10 +43,11 @@ export async function startFleet(options) {
   const api = startDriftline('api', settings, {});
   const client = connect((await api.prints(/running at (\S+)/))[1], settings.DRIFTLINE_API_KEY);
   const workers = [];
+  const pool = new pg.Pool({ connectionString: postgres.url });
   return {
     ...client,
     ...datasetCalls(client),
-    sql: (text) => queryOnce(postgres.url, text),
+    sql: async (text) => (await pool.query(text)).rows,
     /** Of the workers, Redis and PostgreSQL. */
     cpuSeconds: () =>
       [redis, ...workers].reduce((sum, program) => sum + program.cpuSeconds(), cpuSeconds(readPidFile(cluster).pid)),
@@ -60,6 +62,7 @@ export async function startFleet(options) {
     },
     async stop() {
       client.close();
+      await pool.end();
       await Promise.all([api, ...workers].map((program) => program.stop()));
       await Promise.all([redis.stop(), postgres.stop()]);
       rmSync(home, { recursive: true, force: true });

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inParallel, jsonBody } from '../client.js';
+import { jsonBody } from '../client.js';
+import { copyRows } from '../copies.js';
 import { DAY_MS, ORIGIN, columnsOf, generated } from '../data.js';
 import { startFleet, startReceiver } from '../fleet.js';
 import { during } from '../program.js';
@@ -20,16 +21,32 @@ const BROKEN_EVERY = 10;
 const ROUNDS = [2, 1];
 const PATIENCE_MS = 3_600_000;
 const PROBE_EVERY_MS = 50;
-/** Those that hold a dataset's history, after `datasets` itself. */
+const PROGRESS_EVERY_MS = 10_000;
+/** Those that hold a dataset's history, but for its profiles. */
 const TABLES = [
+  'datasets',
   'dataset_states',
   'windows',
   'window_checks',
   'window_summaries',
   'column_results',
   'batches',
-  'slices',
 ];
+/** Of the history, no run reads older profiles than these, so the copies go without. */
+const PROFILE_DAYS = 2;
+
+const instant = (time) => `to_timestamp(${time / 1000})`;
+const numbersTo = (count) => Array.from({ length: count }, (_, at) => at + 1);
+
+/** Prints how far a long step has come, now and then and at its end. */
+function progressOf(step, count) {
+  let [start, printed] = [Date.now(), Date.now()];
+  return (done) => {
+    if (done < count && Date.now() - printed < PROGRESS_EVERY_MS) return;
+    printed = Date.now();
+    console.error(`${step}: ${done} of ${count} after ${Math.round((printed - start) / 1000)} s`);
+  };
+}
 
 const delayUntil = (instant, dayEnd) => (instant - dayEnd) / 60_000;
 
@@ -54,30 +71,6 @@ function rowsIn(path, shift) {
   return rows.map((row) => ({ ...row, time: new Date(Date.parse(`${row.time}Z`) + shift).toISOString() }));
 }
 
-/** Checking each dataset's past would take longer than all that is timed, so one is checked and its rows are copied. */
-async function copyDataset({ sql }, original, count) {
-  const id = 'md5(n::text)::uuid';
-  const batch = 'md5(n || batch::text)::uuid';
-  for (const table of ['datasets', ...TABLES]) {
-    const own = {
-      datasets: {
-        id,
-        name: `'copy-' || n`,
-        definition: `(definition::jsonb || jsonb_build_object('name', 'copy-' || n))::json`,
-      },
-      batches: { id: batch.replace('batch', 'id') },
-      slices: { batchId: batch.replace('batch', '"batchId"') },
-    }[table];
-    const columns = await sql(`SELECT column_name AS name FROM information_schema.columns
-      WHERE table_schema = current_schema AND table_name = '${table}' AND coalesce(column_default, '') NOT LIKE 'nextval%'`);
-    const values = columns.map(({ name }) => ({ datasetId: id, ...own })[name] ?? `"${name}"`);
-    await sql(`INSERT INTO ${table} (${columns.map(({ name }) => `"${name}"`)})
-      SELECT ${values} FROM generate_series(1, ${count}) n, ${table}
-      WHERE ${table === 'datasets' ? 'id' : '"datasetId"'} = (SELECT id FROM datasets WHERE name = '${original}') ORDER BY n`);
-  }
-  await sql('VACUUM ANALYZE');
-}
-
 async function populate(fleet, receiver, { count, days, historyPath, shift }) {
   await fleet.setWorkers(1);
   await fleet.call('PUT', '/v1/channels/hook', jsonBody({ type: 'webhook', url: receiver.url, send: 'incidents' }));
@@ -85,27 +78,44 @@ async function populate(fleet, receiver, { count, days, historyPath, shift }) {
   const name = await fleet.register({ time: { columns: ['time'] }, window: 'day', delayMinutes, channels: ['hook'] });
   await fleet.call('POST', `/v1/datasets/${name}/batches`, jsonBody(rowsIn(historyPath, shift)));
   await fleet.run(name);
-  await copyDataset(fleet, name, count);
+  const history = {
+    ...Object.fromEntries(TABLES.map((table) => [table, 'true'])),
+    slices: `"windowStart" >= ${instant(days[0].start - PROFILE_DAYS * DAY_MS)}`,
+  };
+  await copyRows(fleet, name, history, numbersTo(count), progressOf('Copying the history', count));
   return name;
+}
+
+/** Uploads a day's rows to the original, gives them to these copies, and takes them back. */
+async function addDay(fleet, original, { start }, rows, numbers) {
+  const batches = `/v1/datasets/${original}/batches`;
+  const { id } = await fleet.call('POST', batches, jsonBody(rows));
+  const day = { windows: `start = ${instant(start)}`, batches: `id = '${id}'`, slices: `"batchId" = '${id}'` };
+  await copyRows(fleet, original, day, numbers, progressOf('Copying a day', numbers.length));
+  await fleet.send('DELETE', `${batches}/${id}`);
 }
 
 /** Gives every copy the delay with which the day closes in a moment, and waits for that. */
 async function closeDay({ sql }, { start }) {
-  const at = Date.now() + 2000;
+  const at = Date.now() + 3000;
   const settings = JSON.stringify({ paused: false, delayMinutes: delayUntil(at, start + DAY_MS) });
   await sql(`WITH copies AS (
       UPDATE datasets SET definition = (definition::jsonb || '${settings}')::json WHERE name LIKE 'copy-%' RETURNING id)
-    UPDATE dataset_states SET "nextRunAt" = to_timestamp(${at / 1000}) FROM copies WHERE "datasetId" = copies.id`);
+    UPDATE dataset_states SET "nextRunAt" = ${instant(at)} FROM copies WHERE "datasetId" = copies.id`);
   await sleep(at - Date.now());
-  return `to_timestamp(${at / 1000})`;
+  return instant(at);
 }
 
-async function untilCleared({ sql }) {
-  const left = `SELECT EXISTS (SELECT FROM dataset_states WHERE "nextRunAt" <= now())
-    OR EXISTS (SELECT FROM runs WHERE status IN ('queued', 'running'))
-    OR EXISTS (SELECT FROM deliveries WHERE status = 'pending') AS left`;
-  for (const start = Date.now(); (await sql(left))[0].left; await sleep(500))
+async function untilCleared({ sql }, count, onProgress) {
+  const left = `SELECT (SELECT count(*) FROM dataset_states WHERE "nextRunAt" <= now())::int
+      + (SELECT count(*) FROM runs WHERE status IN ('queued', 'running'))::int AS runs,
+    EXISTS (SELECT FROM deliveries WHERE status = 'pending') AS messages`;
+  for (const start = Date.now(); ; await sleep(500)) {
+    const [{ runs, messages }] = await sql(left);
+    if (runs > 0 || !messages) onProgress(count - runs);
+    if (runs === 0 && !messages) return;
     assert(Date.now() - start < PATIENCE_MS, `The fleet is not cleared after ${PATIENCE_MS} ms.`);
+  }
 }
 
 async function expectEachOnce({ sql }, messages, since, { count, broken }) {
@@ -121,24 +131,35 @@ async function expectEachOnce({ sql }, messages, since, { count, broken }) {
 async function timeRound(fleet, receiver, original, { count, days, shift }, round) {
   const workers = ROUNDS[round] === 1 ? 'one worker' : `${ROUNDS[round]} workers`;
   const rows = rowsIn(days[round].path, shift);
-  const [sound, faulty] = [rows, rows.map((row) => ({ ...row, rounded_1: null }))].map(jsonBody);
-  const names = Array.from({ length: count }, (_, at) => `copy-${at + 1}`);
-  const broken = new Set(names.filter((_, at) => at % BROKEN_EVERY === round));
-  await inParallel(8, names, (name) =>
-    fleet.send('POST', `/v1/datasets/${name}/batches`, broken.has(name) ? faulty : sound),
+  const broken = numbersTo(count).filter((number) => number % BROKEN_EVERY === round);
+  const sound = numbersTo(count).filter((number) => number % BROKEN_EVERY !== round);
+  await addDay(fleet, original, days[round], rows, sound);
+  await addDay(
+    fleet,
+    original,
+    days[round],
+    rows.map((row) => ({ ...row, rounded_1: null })),
+    broken,
   );
+  // Otherwise the vacuum and the writing that the copies bring on would fall into the timed part.
+  await fleet.sql('VACUUM ANALYZE');
+  await fleet.sql('CHECKPOINT');
   await fleet.setWorkers(ROUNDS[round]);
   const watch = stopwatch(`Clearing ${count.toLocaleString('en')} datasets with ${workers}`, fleet);
   const probe = { label: `A page of history beside ${workers}`, path: `/v1/datasets/${original}/results`, seconds: [] };
   for (let warmUp = 0; warmUp < 20; warmUp++) await fleet.send('GET', probe.path);
   const since = await closeDay(fleet, days[round]);
-  await watch.time(() => probeDuring(() => untilCleared(fleet), fleet, [probe], PROBE_EVERY_MS));
+  const onProgress = progressOf(`Checking with ${workers}`, count);
+  await watch.time(() => probeDuring(() => untilCleared(fleet, count, onProgress), fleet, [probe], PROBE_EVERY_MS));
   const messages = receiver.messages.splice(0);
-  await expectEachOnce(fleet, messages, since, { count, broken: [...broken] });
+  await expectEachOnce(fleet, messages, since, { count, broken: broken.map((number) => `copy-${number}`) });
   const timing = watch.timing();
   return {
     timings: [timing, probe],
-    targets: [{ measure: timing.label, figure: timing.seconds[0], unit: 's' }, quickAnswers(probe)].map(headline),
+    targets: [
+      ...[{ measure: timing.label, figure: timing.seconds[0], unit: 's' }, quickAnswers(probe)].map(headline),
+      { measure: `CPU time for each dataset, with ${workers}`, figure: (1000 * timing.cpuSeconds) / count, unit: 'ms' },
+    ],
     agreements: [
       { label: `one run a dataset, with ${workers}`, compared: count },
       { label: `the messages that arrived, with ${workers}`, compared: messages.length },

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { getColumn, getDataset } from '../datasets/dataset.js';
 import { columnNameSchema, instantSchema, nameSchema, text } from '../datasets/fields.js';
+import { queryIn } from '../platform/bulk-adapter.js';
 import { iso } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
@@ -81,8 +82,10 @@ export async function deleteSilence({ db }: Needs, id: string): Promise<void> {
 export type Silencer = (column: string | null) => boolean;
 
 export async function loadSilencer(tx: Transaction, dataset: string, now: number): Promise<Silencer> {
-  const active = await tx.silence.findMany({
-    where: { dataset, startsAt: { lte: new Date(now) }, endsAt: { gt: new Date(now) } },
-  });
+  const active = await queryIn<{ column: string | null }>(
+    tx,
+    'SELECT "column" FROM silences WHERE dataset = $1 AND "startsAt" <= $2 AND "endsAt" > $2',
+    [dataset, iso(now)],
+  );
   return (column) => active.some((silence) => silence.column === null || silence.column === column);
 }

@@ -1,9 +1,8 @@
-import { isDeepStrictEqual } from 'node:util';
 import { seriesFields, seriesOf } from '../checks/series.js';
-import { executeBulk } from '../platform/bulk-adapter.js';
+import { queryIn } from '../platform/bulk-adapter.js';
 import { dateOrNull, instantOrNull, iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
-import { type Transaction, asJson } from '../platform/database.js';
+import type { Transaction } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
 import type { Alert as Row } from '../platform/generated/client.js';
 import { type Page, type PageRequest, newestWindowFirst, pageOf } from '../platform/paging.js';
@@ -12,6 +11,7 @@ import type { Episode } from './episodes.js';
 import type { Announced } from './lifecycle.js';
 import { seriesLink } from './links.js';
 import { type Revision, type StoredAlert, isFiring } from './reconcile.js';
+import { type RecordTable, acknowledgeRecord, saveRecords } from './records.js';
 
 function fromRow(row: Row): StoredAlert {
   return {
@@ -31,21 +31,23 @@ function fromRow(row: Row): StoredAlert {
   };
 }
 
-/** What runs decide. The acknowledgement is left out, so that a run never overwrites one. */
-function decidedFields(alert: StoredAlert) {
-  return {
+const ALERTS: RecordTable<StoredAlert> = {
+  name: 'alerts',
+  jsonField: 'evidence',
+  fixedFields: (alert) => ({ firedAt: new Date(alert.firedAt), ...seriesFields(alert) }),
+  decidedFields: (alert) => ({
     status: isFiring(alert) ? 'firing' : 'resolved',
     windowStart: new Date(alert.window.start),
     windowEnd: new Date(alert.window.end),
     lastWindow: new Date(alert.lastWindow),
     resolvedWindow: dateOrNull(alert.resolvedWindow),
     resolution: alert.resolution,
-    evidence: asJson(alert.evidence),
+    evidence: alert.evidence,
     announced: alert.announced,
     told: alert.told,
     resolvedAt: dateOrNull(alert.resolvedAt),
-  };
-}
+  }),
+};
 
 export function presentEpisode(episode: Episode, dataset: string, publicUrl: string) {
   const { column, segment, window, resolution, evidence } = episode;
@@ -76,41 +78,24 @@ export function presentAlert(alert: StoredAlert, dataset: string, publicUrl: str
 }
 
 /** The alerts that fire, that owe a message, or that reach to `since` or later. */
-export async function loadAlerts(tx: Transaction, datasetId: string, since?: number): Promise<StoredAlert[]> {
-  const recent =
-    since === undefined ? [] : [{ lastWindow: { gte: new Date(since) } }, { resolvedWindow: { gte: new Date(since) } }];
-  const rows = await tx.alert.findMany({
-    where: { datasetId, OR: [{ status: 'firing' }, { announced: 'firing' }, ...recent] },
-    orderBy: [{ windowStart: 'asc' }, { seq: 'asc' }],
-  });
+export async function loadAlerts(tx: Transaction, datasetId: string, since = Infinity): Promise<StoredAlert[]> {
+  const rows = await queryIn<Row>(
+    tx,
+    `SELECT * FROM alerts WHERE "datasetId" = $1
+       AND (status = 'firing' OR announced = 'firing' OR greatest("lastWindow", "resolvedWindow") >= to_timestamp($2))
+     ORDER BY "windowStart", seq`,
+    [datasetId, since / 1000],
+  );
   return rows.map(fromRow);
 }
 
-const NEW_FIELDS = `id, "datasetId", "firedAt", "column", "segmentColumn", "segmentValue", status, "windowStart",
-  "windowEnd", "lastWindow", "resolvedWindow", resolution, announced, told, "resolvedAt"`;
-
-// Prisma would hold the event loop while it compiled a backfill's alerts into one statement. The evidence comes as a
-// text, because PostgreSQL stores JSON that holds a NUL or half a character, but cannot take it apart.
-const INSERT_ALERTS = `
-  INSERT INTO alerts (${NEW_FIELDS}, evidence)
-  SELECT ${NEW_FIELDS}, (evidence #>> '{}')::json FROM json_populate_recordset(NULL::alerts, $1)`;
-
-export async function saveAlerts(tx: Transaction, datasetId: string, revisions: Revision[]): Promise<void> {
-  const created = revisions
-    .filter(({ before }) => !before)
-    .map(({ alert }) => ({
-      id: alert.id,
-      datasetId,
-      firedAt: new Date(alert.firedAt),
-      ...seriesFields(alert),
-      ...decidedFields(alert),
-      evidence: JSON.stringify(alert.evidence),
-    }));
-  if (created.length > 0) await executeBulk(tx, INSERT_ALERTS, [JSON.stringify(created)]);
-  for (const { alert, before } of revisions) {
-    if (before && !isDeepStrictEqual(alert, before))
-      await tx.alert.updateMany({ where: { id: alert.id }, data: decidedFields(alert) });
-  }
+export function saveAlerts(tx: Transaction, datasetId: string, revisions: Revision[]): Promise<void> {
+  return saveRecords(
+    tx,
+    ALERTS,
+    datasetId,
+    revisions.map(({ alert, before }) => [alert, before]),
+  );
 }
 
 type Reader = Pick<Context, 'db' | 'config'>;
@@ -143,13 +128,11 @@ export async function getAlert({ db, config }: Reader, id: string): Promise<Aler
   return presentAlert(fromRow(row), row.dataset.name, config.publicUrl);
 }
 
-/** Records that somebody has seen it. Repeating it keeps the first time. */
 export async function acknowledge(
   context: Reader & Pick<Context, 'clock'>,
   alert: Alert,
   note: string | undefined,
 ): Promise<Alert> {
-  const acknowledgedAt = new Date(alert.acknowledgedAt ?? context.clock());
-  await context.db.prisma.alert.updateMany({ where: { id: alert.id }, data: { acknowledgedAt, note } });
+  await acknowledgeRecord(context, 'alerts', alert.id, note);
   return getAlert(context, alert.id);
 }

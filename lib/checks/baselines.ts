@@ -20,7 +20,7 @@ export interface Pairing {
 export type Pairer = (window: FilledWindow, series: Series[]) => Promise<Pairing>;
 
 /** How many windows `previous` goes back for a column or segment that had too few values. */
-const SEARCH_WINDOWS = 1000;
+export const SEARCH_WINDOWS = 1000;
 
 function profileIn(profiles: Profiles, column: Column, segment: Segment | null): Profile | undefined {
   const profile = profiles.get(segmentKey(segment))?.bundle.get(column.name);

@@ -14,6 +14,9 @@ export interface StoredWindow extends FilledWindow {
   check: { fingerprint: string; reads: Span[] } | null;
 }
 
+/** A short text that stands for some JSON. */
+export const shortHash = (json: string): string => createHash('sha256').update(json).digest('base64url').slice(0, 16);
+
 /** Stands for every setting that results depend on, and for the reference data. */
 export function settingsPrint(definition: Definition, referencePrint: string): string {
   const { columns, baseline, thresholds, sensitivity, segments, minRows, exactLimit } = definition;
@@ -21,11 +24,12 @@ export function settingsPrint(definition: Definition, referencePrint: string): s
     value && typeof value === 'object' && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  const settings = JSON.stringify(
-    [columns, baseline, thresholds, sensitivity, segments, minRows, exactLimit, referencePrint],
-    sortKeys,
+  return shortHash(
+    JSON.stringify(
+      [columns, baseline, thresholds, sensitivity, segments, minRows, exactLimit, referencePrint],
+      sortKeys,
+    ),
   );
-  return createHash('sha256').update(settings).digest('base64url').slice(0, 16);
 }
 
 export type Fingerprinter = (window: StoredWindow, reads: Span[]) => string;

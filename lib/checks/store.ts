@@ -8,17 +8,21 @@ import { type StoredVerdict, verdictsOf } from './stored-verdicts.js';
 import { type SeriesFields, type SeriesVerdicts, seriesKey, seriesOf } from './series.js';
 
 /** Exact for whole seconds, on which windows start. `extract` goes through a decimal, which takes several times as long. */
-const epochMs = (column: string): string => `date_part('epoch', ${column}) * 1000`;
+export const epochMs = (column: string): string => `date_part('epoch', ${column}) * 1000`;
 
 type WindowRow = [start: number, end: number, rows: number, version: number, fingerprint: string | null, reads: Span[]];
 
-/** Every window that has or had rows, in time order. */
-export async function loadWindows(db: Database, datasetId: string): Promise<StoredWindow[]> {
+const ALL_TIME = { start: -Infinity, end: Infinity };
+
+/** Every window that has or had rows and starts in `span`, in time order. */
+export async function loadWindows(db: Database, datasetId: string, span: Span = ALL_TIME): Promise<StoredWindow[]> {
+  // OFFSET 0 keeps the planner to one index probe a window, also before it has analysed a backfill.
   const { rows } = await db.pool.query<WindowRow>({
     text: `SELECT ${epochMs('w.start')} AS start, ${epochMs('w."end"')} AS "end", w.rows::float8, w.version, c.fingerprint, c.reads
-     FROM windows w LEFT JOIN window_checks c ON c."datasetId" = w."datasetId" AND c."windowStart" = w.start
-     WHERE w."datasetId" = $1 ORDER BY w.start`,
-    values: [datasetId],
+     FROM windows w LEFT JOIN LATERAL (
+       SELECT fingerprint, reads FROM window_checks WHERE "datasetId" = $1 AND "windowStart" = w.start OFFSET 0) c ON true
+     WHERE w."datasetId" = $1 AND w.start >= to_timestamp($2) AND w.start < to_timestamp($3) ORDER BY w.start`,
+    values: [datasetId, span.start / 1000, span.end / 1000],
     rowMode: 'array',
   });
   return rows.map(([start, end, rows, version, fingerprint, reads]) => ({
@@ -28,6 +32,15 @@ export async function loadWindows(db: Database, datasetId: string): Promise<Stor
     version,
     check: fingerprint === null ? null : { fingerprint, reads },
   }));
+}
+
+/** Of the windows that start before `until`. */
+export async function sumOfVersions(db: Database, datasetId: string, until: number): Promise<number> {
+  const { rows } = await db.pool.query<{ sum: number }>(
+    'SELECT coalesce(sum(version), 0)::float8 AS sum FROM windows WHERE "datasetId" = $1 AND start < $2',
+    [datasetId, iso(until)],
+  );
+  return rows[0].sum;
 }
 
 /** Changes whenever reference data does, if a column compares with it or a model is calibrated on it. */

@@ -1,3 +1,4 @@
+import { acknowledgeRecord } from '../alerts/records.js';
 import type { Context } from '../platform/context.js';
 import { UserError } from '../platform/errors.js';
 import type { Incident as Row } from '../platform/generated/client.js';
@@ -43,13 +44,11 @@ export async function getIncident({ db, config }: Reader, id: string): Promise<I
   return (await presentIncidents(db.prisma, [named(row)], config.publicUrl))[0];
 }
 
-/** Records that somebody has seen it. Repeating it keeps the first time. */
 export async function acknowledgeIncident(
   context: Reader & Pick<Context, 'clock'>,
   incident: Incident,
   note: string | undefined,
 ): Promise<Incident> {
-  const acknowledgedAt = new Date(incident.acknowledgedAt ?? context.clock());
-  await context.db.prisma.incident.updateMany({ where: { id: incident.id }, data: { acknowledgedAt, note } });
+  await acknowledgeRecord(context, 'incidents', incident.id, note);
   return getIncident(context, incident.id);
 }

@@ -1,9 +1,9 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Episode } from '../alerts/episodes.js';
 import type { Revision } from '../alerts/reconcile.js';
 import { loadAlerts } from '../alerts/store.js';
-import { RULES_VERSION } from '../checks/due.js';
+import { RULES_VERSION, shortHash } from '../checks/due.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { type Definition, calendarOf } from '../datasets/definition.js';
 import { renamesOf } from '../datasets/renames.js';
@@ -21,14 +21,14 @@ import { type IncidentRevision, reviseIncidents, unchanged } from './reconcile.j
 import { type SearchState, standingOf } from './search-state.js';
 import { performanceLookback } from './signals/performance.js';
 import { loadIncidents } from './store.js';
-import { EMPTY_SUMMARY, decodeSummary, loadSummaries, summaryWriter } from './summaries.js';
+import { EMPTY_SUMMARY, decodeSummary, dropSummaries, loadSummaries, summaryWriter } from './summaries.js';
 import { type Coverage, timeline } from './timeline.js';
 import { userAlertsOf } from './trackers/user-alerts.js';
 
 /** What scoring hands to the search. */
 export interface ScoredWindows {
-  /** The windows that have rows, in time order. */
-  filled: (FilledWindow & { checked: boolean })[];
+  /** The windows that have rows, in time order, from the last checked one before `instant` on at least. */
+  filledSince(instant: number): Promise<(FilledWindow & { checked: boolean })[]>;
   /** The start of the first window that was due, or Infinity. */
   firstChange: number;
   /** The end of the last window that an earlier run had checked, or -Infinity. */
@@ -64,16 +64,8 @@ export interface Searched {
 }
 
 function settingsPrint(definition: Definition): string {
-  return createHash('sha256')
-    .update(
-      JSON.stringify([
-        calendarOf(definition),
-        definition.quietDays ?? [],
-        ...(definition.model ? [summarySettings(definition.model)] : []),
-      ]),
-    )
-    .digest('base64url')
-    .slice(0, 16);
+  const { quietDays = [], model } = definition;
+  return shortHash(JSON.stringify([calendarOf(definition), quietDays, ...(model ? [summarySettings(model)] : [])]));
 }
 
 export function coverageOf({ definition, createdAt }: Dataset, until: number): Coverage {
@@ -87,6 +79,12 @@ function firstAlertChange(revisions: Revision[], definition: Definition): number
     isDeepStrictEqual(alert, before) ? [] : before ? [alert, before] : [alert],
   );
   return userAlertsOf(changed, definition).reduce((first, { window }) => Math.min(first, window.start), Infinity);
+}
+
+/** Only a model's incidents, and those of a threshold that a user set, rest on alerts. */
+function needsAlerts({ model, thresholds, columns = [] }: Definition): boolean {
+  const all = [thresholds, ...columns.map((column) => column.thresholds)];
+  return Boolean(model) || all.some((set) => Object.values(set ?? {}).some((value) => typeof value === 'number'));
 }
 
 async function alertsSince(tx: Transaction, { id }: Dataset, since: number, revisions: Revision[]): Promise<Episode[]> {
@@ -120,16 +118,17 @@ export async function searchIncidents(
 
   // Whether the windows of a gap count as empty depends on what follows, so the search goes back to the last rows.
   const begin = Math.max(firstChange, frozenBefore);
-  const previous = scored.filled.findLastIndex(({ start, checked }) => checked && start < begin);
-  const after = scored.filled[previous]?.end as number | undefined;
+  const filled = await scored.filledSince(begin);
+  const previous = filled.findLastIndex(({ start, checked }) => checked && start < begin);
+  const after = filled[previous]?.end as number | undefined;
   const from = after ?? -Infinity;
   const searched = await loadSummaries(db, id, from, sameRules ? FORECAST_MEMORY[definition.window].total : 0);
   const recalled = searched.filter(({ start }) => start < from);
-  const kept = new Map(sameRules ? searched.map(({ start, summary }) => [start, summary]) : []);
-  const since = scored.filled[previous]?.start ?? EARLIEST_STORED;
+  const kept = new Map(sameRules ? searched.slice(recalled.length).map(({ start, summary }) => [start, summary]) : []);
+  const since = filled[previous]?.start ?? EARLIEST_STORED;
   const stored = await loadIncidents(tx, id, since);
 
-  const alerts = await alertsSince(tx, dataset, since, scored.revisions);
+  const alerts = needsAlerts(definition) ? await alertsSince(tx, dataset, since, scored.revisions) : [];
   const remembered = recalled.slice(-performanceLookback(FORECAST_MEMORY[definition.window]))[0]?.start ?? from;
   const performance = await loadPerformance(db, dataset, { start: remembered, end: Infinity });
 
@@ -146,9 +145,10 @@ export async function searchIncidents(
     await giveWay();
     finder.recall(window, decodeSummary(window.summary), window.checkpoint());
   }
-  const writer = await summaryWriter(tx, id, sameRules ? from : -Infinity);
+  if (!sameRules || searched.length > recalled.length) await dropSummaries(tx, id, sameRules ? from : -Infinity);
+  const writer = summaryWriter(tx, id);
   const coverage = coverageOf(dataset, watchedUntil);
-  for (const window of timeline(scored.filled.slice(previous + 1), after, coverage, calendarOf(definition))) {
+  for (const window of timeline(filled.slice(previous + 1), after, coverage, calendarOf(definition))) {
     signal.throwIfAborted();
     await giveWay();
     const summary =

@@ -3,6 +3,7 @@ import pg from 'pg';
 import { breakdownKind } from '../aggregates/breakdown/kind.js';
 import { ByteReader, ByteWriter } from '../aggregates/bytes.js';
 import type { WindowChecker } from '../checks/checker.js';
+import { epochMs } from '../checks/store.js';
 import { binaryRows } from '../platform/binary-rows.js';
 import { executeBulk } from '../platform/bulk-adapter.js';
 import { iso } from '../platform/clock.js';
@@ -13,7 +14,9 @@ import { summariseWithLayout } from './schema/layout.js';
 import { EMPTY_WINDOW, type WindowSummary } from './signals/summary.js';
 
 const pack = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value));
-const unpack = <T>(bytes: Uint8Array): T => JSON.parse(inflateRawSync(bytes).toString()) as T;
+/** Buffers under 4 KiB come from Node's pool, and most summaries fit one. */
+const INFLATING = { chunkSize: 2048 };
+const unpack = <T>(bytes: Uint8Array): T => JSON.parse(inflateRawSync(bytes, INFLATING).toString()) as T;
 
 /** The bytes have no version of their own: raising `RULES_VERSION` has every summary made again. */
 export function encodeSummary({ breakdown, ...rest }: WindowSummary): Uint8Array {
@@ -23,10 +26,14 @@ export function encodeSummary({ breakdown, ...rest }: WindowSummary): Uint8Array
   return Uint8Array.from(writer.written());
 }
 
+/** The breakdown is decoded at its first use, since a search looks into few of those that it recalls. */
 export function decodeSummary(bytes: Uint8Array): WindowSummary {
   const reader = new ByteReader(bytes);
-  const [rest, breakdown] = [unpack<WindowSummary>(reader.block()), reader.block()];
-  return breakdown.length > 0 ? { ...rest, breakdown: breakdownKind.decode(breakdown) } : rest;
+  const [summary, encoded] = [unpack<WindowSummary>(reader.block()), reader.block()];
+  if (encoded.length === 0) return summary;
+  let breakdown: WindowSummary['breakdown'];
+  const get = () => (breakdown ??= breakdownKind.decode(encoded));
+  return Object.defineProperty(summary, 'breakdown', { get, enumerable: true });
 }
 
 export const EMPTY_SUMMARY = encodeSummary(EMPTY_WINDOW);
@@ -39,7 +46,17 @@ export async function summaryOf(checker: WindowChecker, window: Span): Promise<U
 
 export interface SearchedWindow extends Span {
   summary: Uint8Array;
+  /** Windows with equal checkpoints share one. */
   checkpoint(): Checkpoint;
+}
+
+/** Most windows are uneventful, and have the checkpoint of the one before. */
+function checkpointReader(): (bytes: Buffer) => Checkpoint {
+  let last: { bytes: Buffer; checkpoint: Checkpoint } | undefined;
+  return (bytes) => {
+    if (!last?.bytes.equals(bytes)) last = { bytes, checkpoint: unpack<Checkpoint>(bytes) };
+    return last.checkpoint;
+  };
 }
 
 /** The last `before` windows that start before `from`, and all later ones, in time order. */
@@ -49,19 +66,20 @@ export async function loadSummaries(
   from: number,
   before: number,
 ): Promise<SearchedWindow[]> {
-  const select = `SELECT (extract(epoch FROM start) * 1000)::float8, (extract(epoch FROM "end") * 1000)::float8,
+  const select = `SELECT ${epochMs('start')}, ${epochMs('"end"')},
     summary, checkpoint FROM window_summaries WHERE "datasetId" = ${pg.escapeLiteral(datasetId)}`;
   const instant = Number.isFinite(from) ? `to_timestamp(${from / 1000})` : `'${from}'`;
   const rows = await binaryRows(
     db.pool,
     `(${select} AND start < ${instant} ORDER BY start DESC LIMIT ${before}) UNION ALL (${select} AND start >= ${instant})`,
   );
+  const readCheckpoint = checkpointReader();
   return rows
     .map(([start, end, summary, checkpoint]) => ({
       start: start.readDoubleBE(),
       end: end.readDoubleBE(),
       summary,
-      checkpoint: () => unpack<Checkpoint>(checkpoint),
+      checkpoint: () => readCheckpoint(checkpoint),
     }))
     .sort((a, b) => a.start - b.start);
 }
@@ -78,10 +96,12 @@ const INSERT_SUMMARIES = `
   SELECT $1, start, stop, decode(summary, 'base64'), decode(checkpoint, 'base64')
   FROM json_to_recordset($2) AS r(start timestamptz, stop timestamptz, summary text, checkpoint text)`;
 
-/** Replaces the stored windows from `from` on. */
-export async function summaryWriter(tx: Transaction, datasetId: string, from: number): Promise<SummaryWriter> {
-  const start = Number.isFinite(from) ? { gte: new Date(from) } : undefined;
-  await tx.windowSummary.deleteMany({ where: { datasetId, start } });
+export function dropSummaries(tx: Transaction, datasetId: string, from: number): Promise<void> {
+  const sql = 'DELETE FROM window_summaries WHERE "datasetId" = $1 AND start >= to_timestamp($2)';
+  return executeBulk(tx, sql, [datasetId, from / 1000]);
+}
+
+export function summaryWriter(tx: Transaction, datasetId: string): SummaryWriter {
   let [held, bytes] = [[] as string[], 0];
 
   async function flush(): Promise<void> {

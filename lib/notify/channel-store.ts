@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { nameSchema } from '../datasets/fields.js';
+import { queryIn } from '../platform/bulk-adapter.js';
 import { iso } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { asJson, type Transaction } from '../platform/database.js';
@@ -33,7 +34,8 @@ function sendOf({ settings }: Pick<ChannelRow, 'settings'>): Send {
 /** Splits `names` by what each channel is sent, in their order. A name without a channel counts as `alerts`. */
 export async function channelsBySend(tx: Transaction, names: string[]): Promise<Record<Send, string[]>> {
   if (names.length === 0) return { alerts: [], incidents: [] };
-  const rows = await tx.channel.findMany({ where: { name: { in: names } }, select: { name: true, settings: true } });
+  const sql = 'SELECT name, settings FROM channels WHERE name = ANY($1)';
+  const rows = await queryIn<Pick<ChannelRow, 'name' | 'settings'>>(tx, sql, [names]);
   const onIncidents = new Set(rows.filter((row) => sendOf(row) === 'incidents').map(({ name }) => name));
   return {
     alerts: names.filter((name) => !onIncidents.has(name)),

@@ -1,21 +1,59 @@
-// Prisma copies a statement's parameters several times over on their way to the driver, which for megabytes of results
-// costs more than writing them. So Prisma gets a ticket, and its adapter runs the statement that the ticket stands for.
+// Prisma spends several times as long on a small statement as PostgreSQL does, and copies long parameters over and over.
+// So the statements of every run go straight to the connection of Prisma's transaction, which a ticket fetches.
 import { PrismaPg } from '@prisma/adapter-pg';
 import { randomUUID } from 'node:crypto';
+import type pg from 'pg';
 import type { Prisma } from './generated/client.js';
+import { prepared } from './prepared.js';
 
-const waiting = new Map<string, { sql: string; args: string[] }>();
+/** The client is gone once the transaction ends, since it then serves others. */
+interface Connection {
+  client?: pg.PoolClient;
+}
 
-/** Like `$executeRaw`, for long texts. The transaction must be of a client with a `BulkAdapter`. */
-export async function executeBulk(tx: Prisma.TransactionClient, sql: string, args: string[]): Promise<void> {
-  // It is no SQL, so any other adapter fails with it.
+const tickets = new Map<string, Connection | undefined>();
+const connections = new WeakMap<Prisma.TransactionClient, Connection>();
+
+async function fetchConnection(tx: Prisma.TransactionClient): Promise<Connection> {
+  // It is no SQL, so it fails outside a transaction, and with any other adapter.
   const ticket = `ticket ${randomUUID()}`;
-  waiting.set(ticket, { sql, args });
+  tickets.set(ticket, undefined);
   try {
     await tx.$executeRawUnsafe(ticket);
+    const connection = tickets.get(ticket)!;
+    connections.set(tx, connection);
+    return connection;
   } finally {
-    waiting.delete(ticket);
+    tickets.delete(ticket);
   }
+}
+
+/** Runs a `prepared` statement in a transaction, which must be of a client with a `BulkAdapter`. */
+export async function queryIn<Row extends pg.QueryResultRow>(
+  tx: Prisma.TransactionClient,
+  sql: string,
+  values: unknown[],
+): Promise<Row[]> {
+  const { client } = connections.get(tx) ?? (await fetchConnection(tx));
+  if (!client) throw new Error('The transaction has already ended.');
+  return (await client.query<Row>(prepared(sql, values))).rows;
+}
+
+export async function executeBulk(tx: Prisma.TransactionClient, sql: string, values: unknown[]): Promise<void> {
+  await queryIn(tx, sql, values);
+}
+
+/** Sets the fields that are not undefined, in the row whose `key` column holds `id`. Plain objects go as JSON. */
+export function updateIn(
+  tx: Prisma.TransactionClient,
+  table: string,
+  [key, id]: [key: string, id: string],
+  fields: object,
+): Promise<void> {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const changes = given.map(([name], at) => `"${name}" = $${at + 2}`);
+  const values = [id, ...given.map(([, value]: [string, unknown]) => value)];
+  return executeBulk(tx, `UPDATE ${table} SET ${changes.join(', ')} WHERE "${key}" = $1`, values);
 }
 
 export class BulkAdapter extends PrismaPg {
@@ -24,11 +62,13 @@ export class BulkAdapter extends PrismaPg {
     const start = adapter.startTransaction.bind(adapter);
     adapter.startTransaction = async (isolation) => {
       const transaction = await start(isolation);
+      const connection: Connection = { client: (transaction as Connection).client };
       const execute = transaction.executeRaw.bind(transaction);
-      transaction.executeRaw = (query) => {
-        const bulk = waiting.get(query.sql);
-        if (!bulk) return execute(query);
-        return execute({ ...bulk, argTypes: bulk.args.map(() => ({ scalarType: 'string', arity: 'scalar' })) });
+      transaction.executeRaw = async (query) => {
+        if (query.sql === 'COMMIT' || query.sql === 'ROLLBACK') connection.client = undefined;
+        if (!tickets.has(query.sql)) return execute(query);
+        tickets.set(query.sql, connection);
+        return 0;
       };
       return transaction;
     };

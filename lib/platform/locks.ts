@@ -1,3 +1,4 @@
+import { queryIn } from './bulk-adapter.js';
 import type { Transaction } from './database.js';
 
 /** Whoever writes a dataset's results holds this lock. It ends with the transaction, also when the process dies. */
@@ -6,8 +7,8 @@ export async function lockResults(tx: Transaction, datasetId: string): Promise<v
 }
 
 export async function tryLockResults(tx: Transaction, datasetId: string): Promise<boolean> {
-  const [{ locked }] = await tx.$queryRaw<{ locked: boolean }[]>`
-    SELECT pg_try_advisory_xact_lock(hashtextextended(${datasetId}, 1)) AS locked`;
+  const sql = 'SELECT pg_try_advisory_xact_lock(hashtextextended($1, 1)) AS locked';
+  const [{ locked }] = await queryIn<{ locked: boolean }>(tx, sql, [datasetId]);
   return locked;
 }
 

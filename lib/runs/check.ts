@@ -1,12 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { tracker } from '../alerts/episodes.js';
-import { type Revision, episodesBefore, isReplayed, replayStart, reviseAlerts } from '../alerts/reconcile.js';
+import {
+  type Revision,
+  type StoredAlert,
+  episodesBefore,
+  isReplayed,
+  replayStart,
+  reviseAlerts,
+} from '../alerts/reconcile.js';
 import { loadAlerts } from '../alerts/store.js';
 import { type StoredWindow, checkedWithOther, fingerprinter, isDue, newsSince, settingsPrint } from '../checks/due.js';
 import { historyLength } from '../detectors/judge.js';
 import { resultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
-import { loadVerdicts, loadWindows, referencePrint } from '../checks/store.js';
+import { type Settled, isEnough, loadUnsettled, settle, windowsSince } from '../checks/settled.js';
+import { loadVerdicts, referencePrint } from '../checks/store.js';
 import { storedSlices } from '../checks/stored-slices.js';
 import { hull, overlaps } from '../windows/timeline.js';
 import { type JudgedWindow, windowChecker } from '../checks/checker.js';
@@ -27,6 +35,8 @@ export interface CheckScope {
   closedUntil: number;
   /** Windows before this have lost their profiles to retention. */
   frozenBefore: number;
+  /** What the last check left. */
+  settled: Settled | null;
   now: number;
   signal: AbortSignal;
   onProgress(checked: number, due: number): void;
@@ -34,6 +44,7 @@ export interface CheckScope {
 
 export interface Checked extends ScoredWindows {
   scored: number;
+  settled: Settled | null;
   warnings: string[];
 }
 
@@ -67,24 +78,34 @@ export async function checkDataset(
   const { db, config } = context;
   const { id, definition } = dataset;
   // Versions are read before any profile, so that rows arriving meanwhile leave their window due.
-  const windows = await loadWindows(db, id);
   const settings = settingsPrint(definition, await referencePrint(db, dataset));
+  const loaded = await loadUnsettled(db, dataset, settings, scope.settled);
+  const { windows } = loaded;
   const fingerprint = fingerprinter(windows, settings);
   const filled = windows.filter(({ rows }) => rows > 0);
   const inScope = (window: StoredWindow): boolean =>
-    (window.end <= scope.closedUntil || window.check !== null) &&
-    window.start >= scope.frozenBefore &&
-    overlaps(window, scope.span);
-  const due = new Set(windows.filter((window) => inScope(window) && isDue(window, fingerprint)));
+    (window.end <= scope.closedUntil || window.check !== null) && overlaps(window, scope.span);
+  const outdated = loaded.unsettled.filter(
+    (window) => window.start >= scope.frozenBefore && isDue(window, fingerprint),
+  );
+  const due = new Set(outdated.filter(inScope));
+  const dueFrom = outdated.find((window) => !due.has(window))?.start ?? Infinity;
+  const ending = (revisions: Revision[]) => {
+    const alertsFrom = firstStart(revisions.map(({ alert }) => alert));
+    return { revisions, settled: settle(dataset, settings, loaded, { dueFrom, alertsFrom }) };
+  };
   const [first] = due;
   const unchanged = (alert: Revision['alert']): Revision => ({ alert, before: alert, news: false });
   const walk = windowChecker(definition, filled, storedSlices(db, dataset, [...due]), config.limits, [...due]);
   const outline = {
-    filled: filled.map((window) => {
-      // Spelled out, since a spread that adds a field is ten times slower, and two years have 17,520 hours.
-      const { start, end, rows, check } = window;
-      return { start, end, rows, checked: check !== null || due.has(window) };
-    }),
+    filledSince: async (instant: number) =>
+      (await windowsSince(db, id, loaded, instant))
+        .filter(({ rows }) => rows > 0)
+        .map((window) => {
+          // Spelled out, since a spread that adds a field is ten times slower, and two years have 17,520 hours.
+          const { start, end, rows, check } = window;
+          return { start, end, rows, checked: check !== null || due.has(window) };
+        }),
     firstChange: due.size > 0 ? first.start : Infinity,
     checkedUntil: windows.findLast(({ check }) => check)?.end ?? -Infinity,
     settingsChanged: [...due].some((window) => checkedWithOther(window, settings)),
@@ -92,10 +113,11 @@ export async function checkDataset(
     summarise: (window: Span) => summaryOf(walk, window),
   };
   if (due.size === 0)
-    return { ...outline, scored: 0, revisions: (await loadAlerts(tx, id)).map(unchanged), warnings: [] };
+    return { ...outline, scored: 0, ...ending((await loadAlerts(tx, id)).map(unchanged)), warnings: [] };
 
-  const start = Math.max(scope.frozenBefore, await earliestReplay(tx, id, first.start));
-  const alerts = await loadAlerts(tx, id, echoHorizon(dataset, filled, start));
+  const { start, alerts } = await planReplay(tx, dataset, filled, first.start, scope.frozenBefore);
+  if (!isEnough(definition, loaded, Math.min(start, firstStart(alerts))))
+    return checkDataset(context, tx, dataset, { ...scope, settled: null });
   const earlier = filled
     .filter((window) => window.check && window.start < start)
     .slice(-historyLength(definition.window));
@@ -142,13 +164,28 @@ export async function checkDataset(
     newId: randomUUID,
   });
   const revisions = [...alerts.filter((alert) => !isReplayed(start, alert)).map(unchanged), ...revised];
-  return { ...outline, scored, revisions, warnings: [...klWarnings(definition, [...summarised]), ...warnings] };
+  return {
+    ...outline,
+    scored,
+    ...ending(revisions),
+    warnings: [...klWarnings(definition, [...summarised]), ...warnings],
+  };
 }
 
-/** Going back to the start of one alert can land in the middle of another. */
-async function earliestReplay(tx: Transaction, datasetId: string, firstChange: number): Promise<number> {
-  const start = replayStart(firstChange, await loadAlerts(tx, datasetId, firstChange));
-  return start === firstChange ? start : earliestReplay(tx, datasetId, start);
+const firstStart = (alerts: StoredAlert[]): number =>
+  alerts.reduce((first, { window }) => Math.min(first, window.start), Infinity);
+
+/** Where the replay starts, and the alerts that bear on it. Going back to one alert's start can land amid another. */
+async function planReplay(
+  tx: Transaction,
+  dataset: Dataset,
+  filled: StoredWindow[],
+  from: number,
+  frozenBefore: number,
+): Promise<{ start: number; alerts: StoredAlert[] }> {
+  const alerts = await loadAlerts(tx, dataset.id, echoHorizon(dataset, filled, from));
+  const start = Math.max(frozenBefore, replayStart(from, alerts));
+  return start === from ? { start, alerts } : planReplay(tx, dataset, filled, start, frozenBefore);
 }
 
 /** How far back an alert's windows can still be part of a baseline from `start` on. */

@@ -1,9 +1,10 @@
 import { findOutages } from '../alerts/outages.js';
 import { calendarOf } from '../datasets/definition.js';
 import type { SearchState } from '../incidents/search-state.js';
-import { type Transaction, asJson } from '../platform/database.js';
+import { updateIn } from '../platform/bulk-adapter.js';
+import type { Transaction } from '../platform/database.js';
 import type { DatasetState } from '../platform/generated/client.js';
-import { type Span, closedUntil, windowAt } from '../windows/calendar.js';
+import { closedUntil, windowAt } from '../windows/calendar.js';
 import { failureNotice, missingNotice } from './announce.js';
 import type { Checked } from './check.js';
 import type { Notice, Occasion } from './occasion.js';
@@ -23,7 +24,7 @@ export interface Ending {
 }
 
 interface Consequence {
-  state: Partial<Omit<DatasetState, 'incidentSearch'>>;
+  state: Partial<Omit<DatasetState, 'incidentSearch' | 'settledWindows'>>;
   notices: Notice[];
 }
 
@@ -31,7 +32,11 @@ const MOST_WARNINGS = 50;
 const FIRST_RETRY_MS = 5 * 60_000;
 const LAST_RETRY_MS = 6 * 3_600_000;
 
-function watchForData(occasion: Occasion, { state, closedUntil: end }: Ending, filled: Span[]): Consequence {
+async function watchForData(
+  occasion: Occasion,
+  { state, closedUntil: end }: Ending,
+  checked: Checked,
+): Promise<Consequence> {
   const { definition, createdAt } = occasion.dataset;
   const silenced = occasion.isSilenced(null);
   const calendar = calendarOf(definition);
@@ -39,7 +44,7 @@ function watchForData(occasion: Occasion, { state, closedUntil: end }: Ending, f
   const watched = state.watchedUntil ? windowAt(+state.watchedUntil, calendar).start : -Infinity;
   const start = Math.max(watched, closedUntil(+createdAt, definition.delayMinutes, calendar));
   const announcedSince = state.missingSince && +state.missingSince;
-  const { fresh, ongoingSince } = findOutages(filled, { start, end }, announcedSince);
+  const { fresh, ongoingSince } = findOutages(await checked.filledSince(start), { start, end }, announcedSince);
   // An outage that began in a silence is not remembered, and so is announced if it outlasts the silence.
   const missingSince =
     ongoingSince === null || (silenced && ongoingSince !== announcedSince) ? null : new Date(ongoingSince);
@@ -65,10 +70,10 @@ async function retrySoon(tx: Transaction, { datasetId, failures }: DatasetState,
   await tx.datasetState.updateMany({ where: { datasetId, nextRunAt: { gt: retryAt } }, data: { nextRunAt: retryAt } });
 }
 
-function countSuccess(occasion: Occasion, ending: Ending): Consequence {
+async function countSuccess(occasion: Occasion, ending: Ending): Promise<Consequence> {
   const { run, checked, pulledUntil } = ending;
   const watches = checked && run.notify && !run.from && !run.to;
-  const { state, notices } = watches ? watchForData(occasion, ending, checked.filled) : { state: {}, notices: [] };
+  const { state, notices } = watches ? await watchForData(occasion, ending, checked) : { state: {}, notices: [] };
   const pulled = pulledUntil === undefined ? {} : { pulledUntil: new Date(pulledUntil) };
   return {
     state: { lastSuccessAt: new Date(occasion.now), failures: 0, failureAnnounced: false, ...pulled, ...state },
@@ -78,32 +83,27 @@ function countSuccess(occasion: Occasion, ending: Ending): Consequence {
 
 /** Brings the dataset's state up to date. Returns what is to be told of missing data or of a failure. */
 export async function recordOutcome(tx: Transaction, occasion: Occasion, ending: Ending): Promise<Notice[]> {
-  const { error, search } = ending;
+  const { error, search, checked } = ending;
   const { state, notices } =
-    error === undefined ? countSuccess(occasion, ending) : countFailure(occasion, ending, error);
+    error === undefined ? await countSuccess(occasion, ending) : countFailure(occasion, ending, error);
   if (error !== undefined) await retrySoon(tx, ending.state, occasion.now);
-  await tx.datasetState.update({
-    where: { datasetId: occasion.dataset.id },
-    data: { ...state, incidentSearch: search && asJson(search) },
-  });
+  const fields = { ...state, incidentSearch: search, settledWindows: checked?.settled };
+  await updateIn(tx, 'dataset_states', ['datasetId', occasion.dataset.id], fields);
   return notices;
 }
 
 export async function closeRun(tx: Transaction, ending: Ending, now: number): Promise<void> {
   const { run, checked, error } = ending;
   const warnings = [...new Set([...(checked?.warnings ?? []), ...ending.warnings])];
-  await tx.run.update({
-    where: { id: run.id },
-    data: {
-      status: error === undefined ? 'succeeded' : 'failed',
-      error,
-      windowsDue: checked?.scored ?? 0,
-      windowsChecked: checked?.scored ?? 0,
-      warnings:
-        warnings.length > MOST_WARNINGS
-          ? [...warnings.slice(0, MOST_WARNINGS), `And ${warnings.length - MOST_WARNINGS} more.`]
-          : warnings,
-      finishedAt: new Date(now),
-    },
+  await updateIn(tx, 'runs', ['id', run.id], {
+    status: error === undefined ? 'succeeded' : 'failed',
+    error,
+    windowsDue: checked?.scored ?? 0,
+    windowsChecked: checked?.scored ?? 0,
+    warnings:
+      warnings.length > MOST_WARNINGS
+        ? [...warnings.slice(0, MOST_WARNINGS), `And ${warnings.length - MOST_WARNINGS} more.`]
+        : warnings,
+    finishedAt: new Date(now),
   });
 }

@@ -1,15 +1,18 @@
 import { saveAlerts } from '../alerts/store.js';
-import { type Dataset, asDataset } from '../datasets/dataset.js';
+import type { Settled } from '../checks/settled.js';
+import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import { searchStateOf } from '../incidents/search-state.js';
 import { searchIncidents } from '../incidents/search.js';
 import { saveIncidents } from '../incidents/store.js';
 import { post } from '../notify/outbox.js';
 import { postRecovery } from '../notify/recovery.js';
+import { queryIn } from '../platform/bulk-adapter.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
 import type { DatasetState } from '../platform/generated/client.js';
 import { tryLockResults } from '../platform/locks.js';
+import { prepared } from '../platform/prepared.js';
 import { closedUntil } from '../windows/calendar.js';
 import { EARLIEST_INSTANT } from '../windows/timeline.js';
 import { announceAlerts } from './announce.js';
@@ -18,7 +21,7 @@ import { type CheckScope, checkDataset } from './check.js';
 import { closeRun, recordOutcome } from './finish.js';
 import { occasionOf } from './occasion.js';
 import { readingOutcome, restartReading } from './reading.js';
-import { MOST_ATTEMPTS, type RunRow } from './runs.js';
+import { MOST_ATTEMPTS, RUN_WITH_DATASET, type RunRow, type RunWithDataset, datasetOf } from './runs.js';
 
 const PROGRESS_EVERY_MS = 250;
 
@@ -40,16 +43,17 @@ async function claim(
   { id, datasetId }: RunRow,
 ): Promise<{ run: RunRow; dataset: Dataset; state: DatasetState } | undefined> {
   if (!(await tryLockResults(tx, datasetId))) return undefined;
-  const run = await tx.run.findFirst({
-    where: { id, status: 'running' },
-    include: { dataset: { include: { state: true } } },
-  });
-  return run?.dataset.state ? { run, dataset: asDataset(run.dataset), state: run.dataset.state } : undefined;
+  const [row] = await queryIn<RunWithDataset & DatasetState>(
+    tx,
+    `SELECT s.*, r.* FROM (${RUN_WITH_DATASET}) r JOIN dataset_states s USING ("datasetId") WHERE r.status = 'running'`,
+    [id],
+  );
+  return row && { run: row, dataset: datasetOf(row), state: row };
 }
 
 /** The attempt is counted outside the run's transaction, so that one which kills its worker is counted too. */
 async function countAttempt({ db }: Context, { id, attempts }: RunRow): Promise<string | undefined> {
-  await db.prisma.run.updateMany({ where: { id }, data: { attempts: { increment: 1 } } });
+  await db.pool.query(prepared('UPDATE runs SET attempts = attempts + 1 WHERE id = $1', [id]));
   if (attempts < MOST_ATTEMPTS) return undefined;
   return `The check was cut short ${MOST_ATTEMPTS} times. Its worker may be out of memory.`;
 }
@@ -88,6 +92,7 @@ export async function performRun(
           ...scope,
           span: { start: run.from ? +run.from : EARLIEST_INSTANT, end: run.to ? +run.to : -EARLIEST_INSTANT },
           closedUntil: closed,
+          settled: state.settledWindows as Settled | null,
           onProgress: progressReporter(context, run.id),
         })
       : undefined;

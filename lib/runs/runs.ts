@@ -12,7 +12,17 @@ import { type Page, type PageRequest, pageOf, readCursor, seqPosition } from '..
 
 export type { RunRow };
 
-export const UNFINISHED = ['queued', 'running'];
+/** Selects the run `$1` as a `RunWithDataset`. */
+export const RUN_WITH_DATASET = `
+  SELECT r.*, to_json(d) AS dataset FROM runs r JOIN datasets d ON d.id = r."datasetId" WHERE r.id = $1`;
+
+export type RunWithDataset = RunRow & {
+  dataset: Omit<Dataset, 'createdAt' | 'updatedAt'> & Record<'createdAt' | 'updatedAt', string>;
+};
+
+export function datasetOf({ dataset }: RunWithDataset): Dataset {
+  return { ...dataset, createdAt: new Date(dataset.createdAt), updatedAt: new Date(dataset.updatedAt) };
+}
 
 /** Work that keeps killing its worker must not block its dataset for ever. */
 export const MOST_ATTEMPTS = 30;

@@ -9,6 +9,8 @@ import { wakeRun } from './runs.js';
 
 const SCHEDULES_A_TICK = 500;
 const RUNS_A_TICK = 200;
+/** While the queue is long, nearly all unfinished runs are on it, and adding them again only takes the workers' time. */
+const RUNS_A_BUSY_TICK = 5;
 
 /** However long the service was down, a dataset gets one run, which covers every window it missed. */
 async function startScheduledRuns({ db, clock }: Context): Promise<string[]> {
@@ -38,13 +40,14 @@ async function startScheduledRuns({ db, clock }: Context): Promise<string[]> {
 }
 
 /** The run whose turn it is for each dataset. A random choice of them, so that stuck ones cannot hide the rest. */
-async function unfinishedRuns({ db }: Context): Promise<string[]> {
+async function unfinishedRuns({ db, queue }: Context): Promise<string[]> {
   const { rows } = await db.pool.query<{ id: string }>(
     `SELECT id FROM (
        SELECT DISTINCT ON ("datasetId") id FROM runs WHERE status IN ('queued', 'running') ORDER BY "datasetId", status DESC, seq
      ) heads ORDER BY random() LIMIT ${RUNS_A_TICK}`,
   );
-  return rows.map(({ id }) => id);
+  const isBusy = rows.length === RUNS_A_TICK && (await queue.depth()).run >= RUNS_A_TICK;
+  return rows.slice(0, isBusy ? RUNS_A_BUSY_TICK : RUNS_A_TICK).map(({ id }) => id);
 }
 
 /** Puts on the queue whatever the database says is to be done. Jobs that are already there are not added twice. */

@@ -51,6 +51,17 @@ describe('a bulk statement', () => {
     expect((await db.pool.query('SELECT text FROM notes')).rows).toEqual([{ text: kept }]);
   });
 
+  it.each([
+    ['committed', () => {}],
+    ['rolled back', () => Promise.reject(new Error('Undone.'))],
+  ])('is refused once its transaction is %s, and outside one', async (_, end) => {
+    let ended;
+    await db.prisma.$transaction((tx) => executeBulk((ended = tx), 'SELECT 1', []).then(end)).catch(() => {});
+    expect((await failureOf(note(ended, 'late'))).message).toMatch(/already ended/);
+    await failureOf(note(db.prisma, 'late'));
+    expect((await db.pool.query(`SELECT FROM notes WHERE text = 'late'`)).rowCount).toBe(0);
+  });
+
   it('fails with a lost connection in a way that is known to pass', async () => {
     const cut = 'SELECT $1::text, pg_terminate_backend(pg_backend_pid())';
     expect(isPassing(await failureOf(db.prisma.$transaction((tx) => executeBulk(tx, cut, ['x']))))).toBe(true);

@@ -29,5 +29,5 @@ test('new alerts are read back whole and in their order, whatever their texts ho
   const alerts = [firing, ...Array.from({ length: 20 }, () => ({ ...firing, ...over, id: randomUUID() }))];
   const revisions = alerts.map((alert) => ({ alert, news: true }));
   await prisma.$transaction((tx) => saveAlerts(tx, id, revisions));
-  expect(await loadAlerts(prisma, id)).toEqual(alerts);
+  expect(await prisma.$transaction((tx) => loadAlerts(tx, id))).toEqual(alerts);
 });

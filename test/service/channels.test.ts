@@ -171,7 +171,8 @@ it('sends alerts unless the channel asks for incidents, also when it was stored 
   await service.put('/v1/channels/old', { ...hook, send: 'incidents' });
   await query(service.config.databaseUrl, `UPDATE channels SET settings = settings::jsonb - 'send' WHERE name = 'old'`);
   expect(await service.get('/v1/channels/old')).toMatchObject({ send: 'alerts' });
-  expect(await channelsBySend(service.context.db.prisma, ['switched', 'old', 'on-alerts'])).toEqual({
+  const names = ['switched', 'old', 'on-alerts'];
+  expect(await service.context.db.prisma.$transaction((tx) => channelsBySend(tx, names))).toEqual({
     alerts: ['old', 'on-alerts'],
     incidents: ['switched'],
   });

@@ -20,11 +20,13 @@ const BUFFER_CELLS = 10_000_000;
 /** The most that the readers may hold for the rows in the buffer, such as the texts of categories. */
 const READER_BYTES = 64 << 20;
 
-/** Fresh memory costs more than counting what it holds, so the next part takes over the last one's, if it is still there. */
-let released: WeakRef<Float64Array> | undefined;
+/** Fresh memory costs more than counting what it holds, so a part that starts this soon takes over the last one's. */
+const KEPT_MS = 100;
+let released: Float64Array | undefined;
+const expiry = setTimeout(() => (released = undefined), KEPT_MS).unref();
 
 function takeCells(length: number): Float64Array {
-  const kept = released?.deref();
+  const kept = released;
   released = undefined;
   if (kept && kept.length >= length) return kept;
   // Parts differ a little in size. Pages that are never written take no memory.
@@ -148,6 +150,7 @@ export class RowBuffer {
   }
 
   release(): void {
-    released = new WeakRef(this.cells);
+    released = this.cells;
+    expiry.refresh();
   }
 }

@@ -7,8 +7,6 @@ import { openDatabase } from '../lib/platform/database.js';
 import { createLog } from '../lib/platform/log.js';
 import { openQueue } from '../lib/platform/queue.js';
 import { createVault } from '../lib/platform/vault.js';
-import { buildApi } from './api/app.js';
-import { startWorker } from './worker/worker.js';
 
 export type Role = 'api' | 'worker';
 
@@ -28,7 +26,7 @@ export interface Service {
 
 const REQUESTS_GRACE_MS = 15_000;
 
-/** Starts some roles on a database that has been migrated. */
+/** Starts some roles on a database that has been migrated. Only their code is loaded, which is most of a start. */
 export async function startService(
   config: Config,
   { roles, clock = Date.now, log = createLog(config.logLevel) }: ServiceOptions,
@@ -46,6 +44,7 @@ export async function startService(
 
     let address: string | undefined;
     if (roles.includes('api')) {
+      const { buildApi } = await import('./api/app.js');
       const api = await buildApi(context);
       opened.push(async () => {
         const impatience = setTimeout(() => api.server.closeAllConnections(), REQUESTS_GRACE_MS);
@@ -55,7 +54,10 @@ export async function startService(
       followPort(config, (api.server.address() as AddressInfo).port);
       address = localUrl(config.host, config.port);
     }
-    if (roles.includes('worker')) await startWorker(context);
+    if (roles.includes('worker')) {
+      const { startWorker } = await import('./worker/worker.js');
+      await startWorker(context);
+    }
     return { address, context, close };
   } catch (error) {
     await close();

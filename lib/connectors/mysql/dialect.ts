@@ -1,4 +1,5 @@
 import { type Dialect, cast, defineDialect } from '../../ingest/sql/dialect.js';
+import { countInSteps } from './count/steps.js';
 
 /** The two have grown apart in collations, regular expressions and settings. */
 export type Flavour = 'mysql' | 'mariadb';
@@ -10,6 +11,9 @@ export const NO_LIMIT = '18446744073709551615';
 
 /** What a cast gives for a number that is too large. */
 const LARGEST_DOUBLE = '1.7976931348623157e308';
+
+/** TO_SECONDS counts from the year 0. */
+const SECONDS_TO_1970 = 62_167_219_200;
 
 /** TRIM takes one string, not a set. Another order of blanks is left for the file reader's rules. */
 const BLANKS = [' ', '\n', '\r', '\t', ' '];
@@ -63,14 +67,18 @@ export function dialectOf(flavour: Flavour): Dialect {
     parseTime: (text, type) => (type === 'instant' ? parseInstant(text) : `CAST(${text} AS DATETIME)`),
     isRealDate,
     firstInstant: Date.parse('1970-01-01T00:00:01Z'),
-    millis: (time) => `CASE WHEN ${isRealDate(time)} THEN timestampdiff(SECOND, '1970-01-01', ${time}) * 1e3 END`,
+    millis: (time) => `CASE WHEN ${isRealDate(time)} THEN (to_seconds(${time}) - ${SECONDS_TO_1970}) * 1e3 END`,
     list(value, condition, type) {
       const items = `group_concat(CASE WHEN ${condition} THEN ${type === 'text' ? `json_quote(${value})` : value} END)`;
       // CONCAT gives null for a text that is longer than max_allowed_packet.
       return `coalesce(concat('[', coalesce(${items}, ''), ']'), '')`;
     },
-    // A subquery with a LIMIT is not merged into the outer query.
+    // A subquery with a LIMIT is not merged into the outer query, but copied to a temporary table.
     once: (select) => `(${select} LIMIT ${NO_LIMIT})`,
+    preferOnce: (select) => `(${select})`,
+    // Whole numbers would be added as decimals, which is slow.
+    sum: (term) => `sum(CAST(${term} AS DOUBLE))`,
+    countCells: countInSteps,
     // JSON_TABLE is the only lateral join that MariaDB has.
     derive(times) {
       const texts = times.map((time) => `CAST(${time} AS CHAR)`);

@@ -52,17 +52,21 @@ const SYNTAX_MODES = ['ANSI_QUOTES', 'PIPES_AS_CONCAT', 'NO_BACKSLASH_ESCAPES', 
 /** The default of 256 KB is too little to sort long texts in. */
 const SORT_BYTES = 8 * 2 ** 20;
 
+/** Twice the default. A larger temporary table goes to disk, where ranking its values takes five times as long. */
+const TEMPORARY_TABLE_BYTES = 32 * 2 ** 20;
+
 function settingsFor(flavour: Flavour, modes: string, { timeoutMs }: TableSource): string {
+  const atLeast = (name: string): string => `CAST(greatest(@@${name}, ${TEMPORARY_TABLE_BYTES}) AS UNSIGNED)`;
   const settings = {
     // An offset needs no time zone tables.
     time_zone: "'+00:00'",
     sql_mode: `'${[...SYNTAX_MODES.filter((mode) => modes.split(',').includes(mode)), 'NO_ZERO_IN_DATE'].join()}'`,
-    // A transaction left open would hold back a change to the table.
-    autocommit: 1,
-    // These two cut an answer short without an error.
+    // These two cut an answer short without an error. A list that is cut is still too long to send, which shows.
     sql_select_limit: NO_LIMIT,
-    group_concat_max_len: 2 ** 30,
+    group_concat_max_len: '@@max_allowed_packet + 4',
     sort_buffer_size: SORT_BYTES,
+    tmp_table_size: atLeast('tmp_table_size'),
+    max_heap_table_size: atLeast('max_heap_table_size'),
     // For when the service dies before it can cancel.
     ...(flavour === 'mysql' ? { max_execution_time: timeoutMs } : { max_statement_time: timeoutMs / 1000 }),
   };
@@ -126,7 +130,9 @@ async function connect(source: TableSource, signal: AbortSignal): Promise<Connec
     );
     const flavour = flavourOf(server.version);
     await run(`SET SESSION ${settingsFor(flavour, server.modes, source)}`, signal);
-    await run('SET SESSION TRANSACTION READ ONLY', signal);
+    // All the statements of a piece see the same rows. A server's default of SERIALIZABLE would lock them.
+    await run('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY', signal);
+    await run('START TRANSACTION', signal);
     return {
       dialect: dialectOf(flavour),
       describe: async (select, stop) => (await run(`${select} LIMIT 0`, stop)).map(columnOf),

@@ -12,7 +12,7 @@ import {
 } from './cells.js';
 import { NO_WINDOW } from './boundaries.js';
 import { type Bind, type Dialect, cast } from './dialect.js';
-import { type Statement, statement } from './engine.js';
+import { statement } from './engine.js';
 import { placedRows } from './placed-rows.js';
 import { type SqlTable, columnsNamed } from './table.js';
 
@@ -51,27 +51,45 @@ export const WHOLE_DATASET = -1;
 /** Sums are taken of values held to these magnitudes, since PostgreSQL raises an error on overflow and underflow. */
 export const SUMMABLE = { least: 1e-100, most: 1e100 };
 
-const SLICE = 'window_no, segment_no, segment_text, column_no';
+export const SLICE = 'window_no, segment_no, segment_text, column_no';
 
-/** One scan, which gives the count of every distinct cell in every window, segment and column. */
-function distinctCells(
+export interface CountRequest {
+  columns: CountedColumn[];
+  windows: Span[];
+  /** One `segment_no` to keep to. Without it, the whole dataset and every segment are counted. */
+  segmentNo?: number;
+}
+
+/** Hands over the `CountRow`s of all windows, segments and columns, in any order. */
+export type CountCells = (
   table: SqlTable,
   plan: CountPlan,
-  columns: CountedColumn[],
-  windows: Span[],
+  request: CountRequest,
+  onRow: (row: CountRow) => void,
+) => Promise<void>;
+
+/** One scan, which gives the count of every distinct cell in every window, segment and column. */
+export function distinctCells(
+  table: SqlTable,
+  plan: CountPlan,
+  { columns, windows, segmentNo }: CountRequest,
   bind: Bind,
+  { select = 'SELECT', filter = '' } = {},
 ): string {
   const { dialect } = table.engine;
   const rules: CellRules = { dialect, bind, missing: missingValuesOf(plan.missingValues) };
   // Without any column, rows are still counted.
   const blank: CellExpressions = { inputs: {}, number: cast(dialect, 'NULL', 'double'), text: "''" };
   const cells = columns.length > 0 ? columns.map((column, at) => cellSql(column, `cell_${at}`, rules)) : [blank];
-  const segments = columnsNamed(table, plan.segments).map((column) => trimmedText(dialect, column, bind));
+  const isWanted = (at: number): boolean => (segmentNo ?? at) === at;
+  const segments = [...columnsNamed(table, plan.segments).entries()].filter(([at]) => isWanted(at));
   const inputs: Record<string, string> = Object.assign({}, ...cells.map((cell) => cell.inputs));
-  const segmentInputs = Object.fromEntries(segments.map((text, at) => [`segment_${at}`, text]));
+  const segmentInputs = Object.fromEntries(
+    segments.map(([at, column]) => [`segment_${at}`, trimmedText(dialect, column, bind)]),
+  );
   const slices = [
-    [String(WHOLE_DATASET), "''"],
-    ...segments.map((_, at) => [String(at), categorySql(`segment_${at}`, rules)]),
+    ...(isWanted(WHOLE_DATASET) ? [[String(WHOLE_DATASET), "''"]] : []),
+    ...segments.map(([at]) => [String(at), categorySql(`segment_${at}`, rules)]),
   ];
   const sliced = dialect.unpivot({
     from: placedRows(table, plan, windows, { ...inputs, ...segmentInputs }, bind),
@@ -86,15 +104,20 @@ function distinctCells(
     names: ['column_no', 'number', 'text'],
   });
   return `
-    SELECT ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
+    ${select} ${SLICE}, number, text, ${cast(dialect, 'count(*)', 'double')} AS n
     FROM (${single}) AS single_cells
-    WHERE window_no <> ${NO_WINDOW}
+    WHERE window_no <> ${NO_WINDOW}${filter && ` AND ${filter}`}
     GROUP BY ${SLICE}, number, text`;
+}
+
+/** `number`, held to the magnitudes of `SUMMABLE`. */
+export function clampedSql(dialect: Dialect): string {
+  const [least, most] = [SUMMABLE.least, SUMMABLE.most].map((bound) => cast(dialect, String(bound), 'double'));
+  return `CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END`;
 }
 
 /** Adds each cell's place in its column: numbers ascend, and texts go from the most frequent down. */
 function rankedCells(distinct: string, dialect: Dialect): string {
-  const [least, most] = [SUMMABLE.least, SUMMABLE.most].map((bound) => cast(dialect, String(bound), 'double'));
   const order = `PARTITION BY ${SLICE}, is_text ORDER BY number, rarity, text`;
   // Some engines refuse a frame for row_number(), and MySQL makes a pass for each window that is not named.
   return `
@@ -105,7 +128,7 @@ function rankedCells(distinct: string, dialect: Dialect): string {
       lag(clamped) OVER in_order AS below, lead(clamped) OVER in_order AS above
     FROM (
       SELECT *, number IS NULL AS is_text, CASE WHEN number IS NULL THEN -n ELSE 0 END AS rarity,
-        CASE WHEN abs(number) >= ${least} THEN greatest(least(number, ${most}), -${most}) ELSE 0 END AS clamped
+        ${clampedSql(dialect)} AS clamped
       FROM (${distinct}) AS distinct_cells
     ) AS ordered_cells
     WINDOW so_far AS (${order} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW),
@@ -113,34 +136,49 @@ function rankedCells(distinct: string, dialect: Dialect): string {
       in_order AS (${order})`;
 }
 
-/**
- * Which cells are sent: all of them up to the limit. Past it, the frequent texts, and the numbers that
- * `numericFromRanks` asks for: at most limit/2 evenly spaced ranks, limit/16 in the tails and limit/4 beside gaps.
- */
-function isSent(limit: number): string {
+/** Two texts more than the limit: one may be the empty one, and the next shows how frequent the pooled can be. */
+export const isTextSent = (limit: number): string => `place <= ${limit + 2} OR text = ''`;
+
+/** At most limit/2 evenly spaced ranks, and limit/16 in the tails. */
+export function isRankSent(limit: number): string {
   const step = `ceil(2 * total / ${limit})`;
   const tail = Math.ceil(limit / 32);
-  const gap = `(highest - lowest) / ${Math.floor(limit / 8)}`;
-  // Two texts more than the limit: one may be the empty one, and the next shows how frequent the pooled can be.
-  return `CASE WHEN is_text THEN place <= ${limit + 2} OR text = ''
-    ELSE places <= ${limit} OR floor(running / ${step}) > floor((running - n) / ${step})
-      OR place <= ${tail} OR place > places - ${tail} OR clamped - below > ${gap} OR above - clamped > ${gap} END`;
+  return `floor(running / ${step}) > floor((running - n) / ${step})
+      OR place <= ${tail} OR place > places - ${tail}`;
 }
 
-/** The one query of a piece. It returns `CountRow`s, each of a size that `exactLimit` bounds. */
-export function countStatement(table: SqlTable, plan: CountPlan, columns: CountedColumn[], windows: Span[]): Statement {
-  const { dialect } = table.engine;
-  return statement(dialect, (bind) => {
-    const ranked = rankedCells(distinctCells(table, plan, columns, windows, bind), dialect);
-    const picked = `SELECT *, ${isSent(plan.exactLimit)} AS picked, clamped - clamped_sum / total AS spread FROM (${ranked}) AS ranked_cells`;
-    return `
-      SELECT ${SLICE}, max(total) AS cells,
+/** A gap is wider than one of this many parts of the range, so at most limit/4 numbers are beside one. */
+export const partsOfRange = (limit: number): number => Math.floor(limit / 8);
+
+/** Which cells are sent: all up to the limit. Past it, frequent texts, and the numbers that `numericFromRanks` asks for. */
+function isSent(limit: number): string {
+  const gap = `(highest - lowest) / ${partsOfRange(limit)}`;
+  return `CASE WHEN is_text THEN ${isTextSent(limit)}
+    ELSE places <= ${limit} OR ${isRankSent(limit)} OR clamped - below > ${gap} OR above - clamped > ${gap} END`;
+}
+
+/** From a SELECT of distinct cells to `CountRow`s, each of a size that `limit` bounds. */
+function pickedCells(distinct: string, dialect: Dialect, limit: number): string {
+  const picked = `SELECT *, ${isSent(limit)} AS picked, clamped - clamped_sum / total AS spread FROM (${rankedCells(distinct, dialect)}) AS ranked_cells`;
+  return `SELECT ${SLICE}, max(total) AS cells,
         ${dialect.list('number', 'picked AND NOT is_text', 'double')} AS numbers,
         ${dialect.list('text', 'picked AND is_text', 'text')} AS texts,
         ${dialect.list('n', 'picked', 'double')} AS counts,
-        ${dialect.list('running', `picked AND NOT is_text AND places > ${plan.exactLimit}`, 'double')} AS cumulative,
+        ${dialect.list('running', `picked AND NOT is_text AND places > ${limit}`, 'double')} AS cumulative,
         max(clamped_sum / total) AS mean, sum(n * spread * spread) / max(total) AS variance
       FROM ${dialect.once(picked)} AS picked_cells
-      GROUP BY ${SLICE}, is_text`.trimStart();
-  });
+      GROUP BY ${SLICE}, is_text`;
 }
+
+/** Takes one statement, unless there are more columns than the engine can count in one. */
+export const countAtOnce: CountCells = async (table, plan, { columns, windows }, onRow) => {
+  const { dialect } = table.engine;
+  const { mostColumns = Infinity } = dialect;
+  for (let first = 0; first < Math.max(columns.length, 1); first += mostColumns) {
+    const request = { columns: columns.slice(first, first + mostColumns), windows };
+    const counting = statement(dialect, (bind) =>
+      pickedCells(distinctCells(table, plan, request, bind), dialect, plan.exactLimit),
+    );
+    await table.engine.stream<CountRow>(counting, (row) => onRow({ ...row, column_no: first + row.column_no }));
+  }
+};

@@ -20,7 +20,7 @@ import { type SeenAmounts, learnAmounts, noAmounts, noteAmounts } from './amount
 import { type CountedColumn, cellOf } from './cells.js';
 import { hasOwnQuery } from './columns/column-query.js';
 import { type SliceKey, countColumn, lengthsInTable, tallyProfile } from './columns/count.js';
-import { type CountRow, WHOLE_DATASET, countStatement, withLists } from './count-query.js';
+import { type CountRow, WHOLE_DATASET, countAtOnce, withLists } from './count-query.js';
 import { rowProfile } from './row-profile.js';
 import { type SqlTable, auxiliaryIn, columnsNamed } from './table.js';
 
@@ -39,6 +39,20 @@ interface WindowParts {
 }
 
 const WHOLE = '';
+
+const NO_CELLS = { cells: 0, numbers: null, texts: null, counts: [], cumulative: null, mean: null, variance: null };
+
+/** Two statements may see different rows, as of a query that samples. The slices are those of the first column. */
+function reconcile({ slices }: WindowParts, columns: CountedColumn[], plan: CountPlan): void {
+  if (!slices.get(WHOLE)?.rows) slices.clear();
+  const missing = missingValuesOf(plan.missingValues);
+  for (const [key, { rows, profiles }] of slices) {
+    if (rows === 0) slices.delete(key);
+    profiles.forEach((own, at) => {
+      if (own.length === 0) own.push(rowProfile(NO_CELLS, columns[at], missing, plan.exactLimit).profile);
+    });
+  }
+}
 
 async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
   const missing = missingValuesOf(plan.missingValues);
@@ -84,11 +98,9 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
     if (oddTexts) window.oddTexts[row.column_no] = oddTexts;
   }
 
-  const { mostColumns = Infinity } = table.engine.dialect;
-  for (let first = 0; first < Math.max(columns.length, 1); first += mostColumns) {
-    const counting = countStatement(table, plan, columns.slice(first, first + mostColumns), windows);
-    await table.engine.stream<CountRow>(counting, (row) => take({ ...row, column_no: first + row.column_no }));
-  }
+  const { countCells = countAtOnce } = table.engine.dialect;
+  await countCells(table, plan, { columns, windows }, take);
+  for (const window of parts) reconcile(window, columns, plan);
   for (const [at, column] of columns.entries()) {
     if (!hasOwnQuery(column.type)) continue;
     await countColumn(table, plan, column, windows, (key, profile) => {
@@ -164,7 +176,7 @@ function batchOf(
 }
 
 /**
- * Counts the profiles of `windows` in one query, and then each other kind of aggregate.
+ * Counts the profiles of `windows`, and then each other kind of aggregate.
  * Each window with rows becomes a batch, stamped by its counts.
  */
 export async function countWindows(

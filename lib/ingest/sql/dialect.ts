@@ -1,5 +1,6 @@
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
 import type { ColumnQuery } from './columns/column-query.js';
+import type { CountCells } from './count-query.js';
 
 /** The families of column types that are counted differently. */
 export type CellKind =
@@ -64,6 +65,10 @@ export interface Dialect {
   list(value: string, condition: string, type: 'text' | 'double'): string;
   /** A subquery whose expressions are worked out once per row, however often the outer query names them. */
   once(select: string): string;
+  /** As `once`, for expressions that cost less to repeat than a copy of the rows would. */
+  preferOnce(select: string): string;
+  /** An aggregate: the sum of `term`, as a double. */
+  sum(term: string): string;
   /** Costly times to name many times: a FROM item that works them out once per row, and how to name each. */
   derive(times: string[]): { join: string; names: string[] };
   /** A SELECT of the kept columns and the named ones. */
@@ -72,6 +77,8 @@ export interface Dialect {
   firstInstant?: number;
   /** The most columns that one statement can count, where the engine has such a limit. */
   mostColumns?: number;
+  /** For an engine that is slow to count all columns in one statement. */
+  countCells?: CountCells;
   /** The types of column that the engine can count beside numbers and categories. */
   columnQueries?: Partial<Record<ColumnType, ColumnQuery>>;
 }
@@ -104,14 +111,18 @@ export function defineDialect(own: Pick<Dialect, 'types' | 'millis'> & Partial<D
     isRealDate: () => 'true',
     list: (value, condition) => `array_agg(${value}) FILTER (WHERE ${condition})`,
     once: (select) => `(${select})`,
+    preferOnce: (select) => dialect.once(select),
+    sum: (term) => cast(dialect, `sum(${term})`, 'double'),
     derive: (values) => ({ join: '', names: values }),
     unpivot({ from, kept, tuples, names }) {
+      const picked = names.map((name, place) => {
+        const values = tuples.map((tuple) => tuple[place]);
+        const branches = values.map((value, at) => `WHEN ${at} THEN ${value}`);
+        return `${new Set(values).size === 1 ? values[0] : `CASE tuple_no ${branches.join(' ')} END`} AS ${name}`;
+      });
       const numbers = tuples.map((_, at) => `SELECT ${at} AS tuple_no`).join(' UNION ALL ');
-      const picked = names.map(
-        (name, place) =>
-          `CASE tuple_no ${tuples.map((tuple, at) => `WHEN ${at} THEN ${tuple[place]}`).join(' ')} END AS ${name}`,
-      );
-      return `SELECT ${[...kept, ...picked].join(', ')} FROM ${from} CROSS JOIN (${numbers}) AS tuples`;
+      const join = tuples.length > 1 ? ` CROSS JOIN (${numbers}) AS tuples` : '';
+      return `SELECT ${[...kept, ...picked].join(', ')} FROM ${from}${join}`;
     },
     ...own,
   };

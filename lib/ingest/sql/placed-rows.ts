@@ -49,7 +49,7 @@ export function placedRows(
 ): string {
   const { dialect } = table.engine;
   const { inputs: times, from, filter, window } = placement(table, plan, windows, bind);
-  const read = dialect.once(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${from} WHERE ${filter}`);
+  const read = dialect.preferOnce(`SELECT ${aliased({ ...times, ...inputs }).join(', ')} FROM ${from} WHERE ${filter}`);
   const placed = `SELECT ${[`${window} AS window_no`, ...Object.keys(inputs)].join(', ')} FROM ${read} AS read_rows`;
   return `${dialect.once(placed)} AS placed_rows`;
 }

@@ -13,6 +13,7 @@ import {
   numberOf,
 } from '../../formats/cells.js';
 import { type CountedColumn, cellOf } from './cells.js';
+import type { SliceKey } from './columns/count.js';
 import { type CountRow, SUMMABLE } from './count-query.js';
 
 export interface RowProfile {
@@ -23,12 +24,14 @@ export interface RowProfile {
   oddTexts?: [text: string, value: number][];
 }
 
+type Cells = Omit<CountRow, keyof SliceKey | 'column_no'>;
+
 const NO_EMPTY_CELLS = { missing: 0, invalid: 0 };
 
 /** How far above the values that the engine took for 0 the largest must be, for those not to matter. */
 const MARGIN = 1e20;
 
-function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): Profile {
+function fromNumbers(values: ArrayLike<number>, row: Cells, limit: number): Profile {
   const { counts, cumulative, mean, variance } = row;
   if (!cumulative?.length) return numericFromCounts(values, counts, NO_EMPTY_CELLS, limit);
   const largest = Array.from(values).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -39,7 +42,7 @@ function fromNumbers(values: ArrayLike<number>, row: CountRow, limit: number): P
 
 /** The cells of a numeric column that were no plain number: missing, invalid, or written as 30.00- is. */
 function fromNumberTexts(
-  row: CountRow,
+  row: Cells,
   { name, mark, unit }: CountedColumn,
   missing: MissingValues,
   limit: number,
@@ -49,7 +52,7 @@ function fromNumberTexts(
   const empty = { missing: 0, invalid: 0 };
   const oddTexts: [string, number][] = [];
   let unsent = row.cells;
-  let example: string | undefined;
+  let commonest: { text: string; count: number } | undefined;
   row.texts?.forEach((text, at) => {
     const amount = unit === undefined || isMissingNumberText(text, missing) ? undefined : amountOf(text, unit, mark);
     const [value, count] = [
@@ -60,7 +63,8 @@ function fromNumberTexts(
     if (Number.isNaN(value)) empty.missing += count;
     else if (value === INVALID) {
       empty.invalid += count;
-      example ??= excerpt(text);
+      if (!commonest || count > commonest.count || (count === commonest.count && text < commonest.text))
+        commonest = { text, count };
     } else {
       values.push(value);
       counts.push(count);
@@ -74,10 +78,14 @@ function fromNumberTexts(
     );
   }
   empty.invalid += unsent;
-  return { profile: numericFromCounts(values, counts, empty, limit), example, oddTexts };
+  return {
+    profile: numericFromCounts(values, counts, empty, limit),
+    example: commonest && excerpt(commonest.text),
+    oddTexts,
+  };
 }
 
-function fromCategories(row: CountRow, { column }: CountedColumn, missing: MissingValues, limit: number): RowProfile {
+function fromCategories(row: Cells, { column }: CountedColumn, missing: MissingValues, limit: number): RowProfile {
   const oddTexts: [string, number][] = [];
   const top = new Map<string, number>();
   const empty = { missing: 0, invalid: 0 };
@@ -94,7 +102,7 @@ function fromCategories(row: CountRow, { column }: CountedColumn, missing: Missi
   return { profile: categoricalFromTop(top, pooled, empty, limit), oddTexts };
 }
 
-export function rowProfile(row: CountRow, column: CountedColumn, missing: MissingValues, limit: number): RowProfile {
+export function rowProfile(row: Cells, column: CountedColumn, missing: MissingValues, limit: number): RowProfile {
   if (column.type === 'categorical') return fromCategories(row, column, missing, limit);
   if (row.numbers?.length) return { profile: fromNumbers(row.numbers, row, limit) };
   return fromNumberTexts(row, column, missing, limit);

@@ -71,7 +71,7 @@ export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsReq
       if (column.type !== 'numeric') values[`category_${at}`] = cell.text;
       keys.set(at, column.type === 'numeric' ? [valueAlias(at), noKey[1]] : [noKey[0], `category_${at}`]);
     }
-    const cells = dialect.once(
+    const cells = dialect.preferOnce(
       `SELECT ${['window_no', ...aliased(values)].join(', ')} FROM ${placedRows(table, plan, windows, inputs, bind)}
        WHERE window_no <> ${NO_WINDOW}`,
     );
@@ -82,7 +82,7 @@ export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsReq
     }
     const named = shared.map((sql, at) => `${sql} AS ${sharedAlias(at)}`).join(', ');
     const inputsOfTerms = named ? dialect.once(`SELECT cells.*, ${named} FROM ${cells} AS cells`) : cells;
-    const summed = dialect.once(
+    const summed = dialect[groupings.length > 1 ? 'once' : 'preferOnce'](
       `SELECT ${['window_no', ...kept, ...terms.map((term, at) => `${term} AS term_${at}`)].join(', ')} FROM ${inputsOfTerms} AS cells`,
     );
 
@@ -94,7 +94,7 @@ export function sumsStatement(table: SqlTable, plan: CountPlan, request: SumsReq
         : `CASE WHEN window_no IN (${grouping.windows.join(', ')}) THEN ${at} END`,
       ...places.flatMap((place) => keys.get(grouping.columns[place]) ?? noKey),
     ]);
-    const sums = terms.map((_, at) => `${cast(dialect, `sum(term_${at})`, 'double')} AS sum_${at}`);
+    const sums = terms.map((_, at) => `${dialect.sum(`term_${at}`)} AS sum_${at}`);
     const keyed = dialect.unpivot({
       from: `${summed} AS terms`,
       kept: ['window_no', ...terms.map((_, at) => `term_${at}`)],

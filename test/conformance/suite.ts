@@ -26,7 +26,7 @@ async function aggregatesOf(service, name: string) {
 const TOLERANCE = 1e-9;
 
 /** A copy of `actual` in which each fraction that is within TOLERANCE of the expected one is that one. */
-function snapped(actual, expected) {
+export function snapped(actual, expected) {
   if (typeof actual === 'number' && typeof expected === 'number') {
     const scale = Number.isInteger(actual) && Number.isInteger(expected) ? 0 : Math.max(Math.abs(expected), 1);
     return Math.abs(actual - expected) <= TOLERANCE * scale ? expected : actual;

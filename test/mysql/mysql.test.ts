@@ -1,7 +1,14 @@
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { aggregatesIn, decodeBundle } from '../../lib/columns/encoding.js';
+import { sqlSource } from '../../lib/connectors/mysql/source.js';
+import { openEngine } from '../../lib/connectors/sql/connection.js';
+import { fetchRows } from '../../lib/ingest/sql/engine.js';
+import { PAST_THE_LIMIT } from '../conformance/cases.js';
 import { describeServer } from '../conformance/server-suite.js';
-import { describeConformance } from '../conformance/suite.js';
+import { describeConformance, snapped } from '../conformance/suite.js';
+import { createTable, tableOf } from '../conformance/tables.js';
 import { recordingLog, refusal, weeksOfRows, windowRows } from '../connectors/probes.js';
+import { emptyDatabase, query } from '../support/database.js';
 import { testService } from '../support/service.js';
 import { week, weekly } from '../support/weeks.js';
 import { startMysql } from './server.js';
@@ -38,7 +45,16 @@ const loaderFor =
     return { type: 'mysql', url, table: name };
   };
 
-describeConformance(service, { MySQL: loaderFor(servers.MySQL), MariaDB: loaderFor(servers.MariaDB) });
+/** Spaces after a category count in this source alone, which is tested below. The other blanks go, as in a file. */
+const withTabsForSpaces =
+  (load) =>
+  (name, { types, rows }) =>
+    load(name, { types, rows: rows.map((row) => row.map((cell) => cell && cell.replace(/ $/, '\t'))) });
+
+describeConformance(service, {
+  MySQL: withTabsForSpaces(loaderFor(servers.MySQL)),
+  MariaDB: withTabsForSpaces(loaderFor(servers.MariaDB)),
+});
 
 describe.each(Object.entries(servers))('%s', async (title, server) => {
   const { sql, url } = server;
@@ -59,6 +75,108 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
     const name = await weekly(service, { source: { ...orders, table }, ...settings });
     return { name, run: await service.run(name) };
   }
+
+  const categorical = (name: string) => ({ name, type: 'categorical' });
+
+  /** The rows of each category in the first week. */
+  async function categories(name: string, column: string) {
+    const [{ bytes }] = await query(
+      service.config.databaseUrl,
+      `SELECT bytes FROM slices JOIN datasets ON datasets.id = "datasetId"
+       WHERE name = $1 AND "segmentColumn" = '' ORDER BY "windowStart"`,
+      [name],
+    );
+    const { values, counts, missing } = decodeBundle(bytes).get(column);
+    const [grouping] = aggregatesIn(bytes).breakdown?.groupings.filter((one) => one.column === column) ?? [];
+    const byValue = (keys, rows) => Object.fromEntries(keys.map((key, at) => [key, rows[at]]));
+    return { counts: byValue(values, counts), missing, groups: grouping && byValue(grouping.values, grouping.rows) };
+  }
+
+  test.each(['utf8mb4_general_ci', 'utf8mb4_bin', 'latin1_swedish_ci'])(
+    '"a", "A" and "a " are three categories and three segments under %s',
+    async (collation) => {
+      const cells = ['a', 'a', ' a', 'A', 'A', 'a ', '  ', 'unknown '];
+      const table = `letters_${collation}`;
+      await load(
+        table,
+        tableOf(160, {
+          t: ['timestamptz', (n) => week(Math.floor(n / 80))],
+          x: ['text', (n) => `${n % 3} `],
+          letter: [`VARCHAR(9) COLLATE ${collation}`, cells],
+          fixed: [`CHAR(9) COLLATE ${collation}`, cells],
+        }),
+      );
+      const { name } = await counted(table, {
+        columns: [{ name: 'x', type: 'numeric' }, categorical('letter'), categorical('fixed')],
+        segments: ['letter'],
+        missingValues: ['unknown'],
+        minRows: 2,
+      });
+      const counts = { a: 30, A: 20, 'a ': 10 };
+      expect(await categories(name, 'letter')).toEqual({ counts, missing: 20, groups: { ...counts, '': 20 } });
+      // A CHAR column does not store them.
+      expect((await categories(name, 'fixed')).counts).toEqual({ a: 40, A: 20 });
+      for (const [segmentValue, rows] of Object.entries(counts)) {
+        const results = await service.results(name, {
+          column: 'x',
+          metric: 'ks',
+          segmentColumn: 'letter',
+          segmentValue,
+        });
+        expect(results.at(-1)).toMatchObject({ rows, segment: { value: segmentValue } });
+      }
+    },
+  );
+
+  test('long texts that differ only at their end are two categories', async () => {
+    const [first, second] = ['a', 'b'].map((end) => 'x'.repeat(1500) + end);
+    await load('long_texts', tableOf(90, { t: ['timestamptz', [week(0)]], body: ['TEXT', [first, second, first]] }));
+    const { name } = await counted('long_texts', { columns: [categorical('body')] });
+    expect((await categories(name, 'body')).counts).toEqual({ [first]: 60, [second]: 30 });
+  });
+
+  test.each([16, 256])('past an exactLimit of %i, the results are those of PostgreSQL', async (exactLimit) => {
+    const types = { ...PAST_THE_LIMIT.types, written: 'text' };
+    const rows = PAST_THE_LIMIT.rows.map((row, n) => [...row, n % 9 ? String(Math.tan(n % 700)) : `bad ${n % 400}`]);
+    const [table, postgres] = [`ranked_${exactLimit}`, await emptyDatabase()];
+    await createTable(postgres, table, { types, rows });
+    const numbers = ['x', 'p', 'written'].map((name) => ({ name, type: 'numeric' }));
+    const settings = { columns: [...numbers, categorical('word')], segments: ['side', 'truth'], exactLimit };
+    const answers = [];
+    for (const source of [{ type: 'postgres', url: postgres, table }, await load(table, { types, rows })]) {
+      const name = await weekly(service, { source, ...settings, thresholds: undefined });
+      await service.run(name);
+      const filters = [{}, ...settings.segments.map((segmentColumn) => ({ segmentColumn }))];
+      answers.push((await Promise.all(filters.map((filter) => service.results(name, filter)))).flat());
+    }
+    expect(answers[0].filter(({ errorBound }) => errorBound > 0).length).toBeGreaterThan(20);
+    expect(snapped(answers[1], answers[0])).toEqual(answers[0]);
+  });
+
+  test('a query that gives other rows each time is counted', async () => {
+    const query = 'SELECT t, x, uuid() AS id, rand() AS y, floor(rand() * 200) AS shop FROM orders';
+    const columns = [{ name: 'x', type: 'numeric' }, { name: 'y', type: 'numeric' }, categorical('id')];
+    const name = await weekly(service, {
+      source: { type: 'mysql', url, query },
+      columns,
+      segments: ['shop'],
+      exactLimit: 16,
+    });
+    await service.run(name);
+    expect(await windowRows(service, name)).toEqual({ 0: 50, 1: 50 });
+  });
+
+  test("a piece's statements see the same rows, and lock none", async () => {
+    await sql('SET GLOBAL TRANSACTION ISOLATION LEVEL SERIALIZABLE');
+    onTestFinished(() => sql('SET GLOBAL TRANSACTION ISOLATION LEVEL REPEATABLE READ'));
+    await load('growing', weeksOfRows(0));
+    const engine = await openEngine(sqlSource, { ...orders, timeoutMs: 60_000 });
+    onTestFinished(() => engine.close());
+    const count = () => fetchRows(engine, () => 'SELECT count(*) AS n FROM growing');
+    await count();
+    await sql('DELETE FROM growing');
+    expect(await count()).toEqual([{ n: 50 }]);
+  });
 
   test('zero dates and days that do not exist are in no window, and are warned of', async () => {
     await sql('CREATE TABLE zeros (t DATETIME, x DOUBLE)');

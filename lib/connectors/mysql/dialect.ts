@@ -58,7 +58,10 @@ export function dialectOf(flavour: Flavour): Dialect {
             : value;
       return exact(cast(dialect, plain, 'text'));
     },
-    trim: (text, bind) => BLANKS.reduce((inner, blank) => `trim(BOTH ${bind(blank)} FROM ${inner})`, text),
+    trim(text, bind, keepsTrailingSpaces) {
+      const ends = (blank: string): string => (blank === ' ' && keepsTrailingSpaces ? 'LEADING' : 'BOTH');
+      return BLANKS.reduce((inner, blank) => `trim(${ends(blank)} ${bind(blank)} FROM ${inner})`, text);
+    },
     concat: (texts) => `concat(${texts.join(', ')})`,
     double: (value) => `nullif(nullif(CAST(${value} AS DOUBLE), ${LARGEST_DOUBLE}), -${LARGEST_DOUBLE})`,
     infinity: undefined,

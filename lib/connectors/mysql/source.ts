@@ -32,7 +32,7 @@ function columnOf({ name, columnType = -1, characterSet, extendedFormat }: mysql
   if (typeName && kind) return { name, typeName, kind };
   return characterSet === BINARY_CHARSET
     ? { name, typeName: 'binary', kind: 'nested' }
-    : { name, typeName: 'text', kind: 'text' };
+    : { name, typeName: 'text', kind: 'text', keepsTrailingSpaces: true };
 }
 
 /** MySQL has casts to DOUBLE and its exact collation from here on, and MariaDB has JSON_TABLE. */

@@ -1,10 +1,10 @@
 import { AGGREGATE_KINDS, type Aggregates } from '../../aggregates/catalog.js';
 import type { AggregateKind, RowGroup } from '../../aggregates/kind.js';
 import type { Bundle } from '../../aggregates/profiles/profile.js';
-import { categoryOf, missingValuesOf } from '../../formats/cells.js';
+import { missingValuesOf } from '../../formats/cells.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan } from '../counts.js';
-import { type CountedColumn, cellOf } from './cells.js';
+import { type CountedColumn, categoryIn } from './cells.js';
 import type { RowProfile } from './row-profile.js';
 import {
   type SummedColumn,
@@ -40,7 +40,7 @@ async function fetchGroups(table: SqlTable, plan: CountPlan, request: SumsReques
   await table.engine.stream<SumsRow>(sumsStatement(table, plan, request), (row) => {
     const values = request.groupings[row.grouping_no].columns.map((position, at) => {
       const own = request.columns.get(position);
-      if (own && own.type !== 'numeric') return categoryOf(cellOf(row[`text_${at}`], own.column.kind), missing) ?? null;
+      if (own && own.type !== 'numeric') return categoryIn(row[`text_${at}`], own.column, missing);
       const number = row[`number_${at}`];
       // Adding 0 turns -0 into 0.
       return number === null ? null : number + 0;

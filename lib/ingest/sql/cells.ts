@@ -1,6 +1,6 @@
 import type { DecimalMark } from '../../datasets/format.js';
 import type { ColumnType } from '../../aggregates/profiles/profile.js';
-import { type MissingValues, NUMERIC_MISSING_TEXTS, shortestFloat, timeText } from '../../formats/cells.js';
+import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryOf, shortestFloat, timeText } from '../../formats/cells.js';
 import { amountSql } from './amounts.js';
 import { hasOwnQuery } from './columns/column-query.js';
 import { type Bind, type CellKind, type Dialect, cast } from './dialect.js';
@@ -35,9 +35,9 @@ function digitsPattern(mark: DecimalMark, exponent = ''): string {
 
 const LONGEST_NUMBER = 400;
 
-export function trimmedText(dialect: Dialect, column: TableColumn, bind: Bind): string {
+export function trimmedText(dialect: Dialect, column: TableColumn, bind: Bind, isCategory = false): string {
   const text = columnText(dialect, column);
-  return column.kind === 'text' ? dialect.trim(text, bind) : text;
+  return column.kind === 'text' ? dialect.trim(text, bind, isCategory && column.keepsTrailingSpaces) : text;
 }
 
 /** A category's text, which is empty when the cell is missing. */
@@ -97,7 +97,7 @@ export function cellSql(counted: CountedColumn, alias: string, rules: CellRules)
   if (type === 'numeric') return numericCell(counted, alias, rules);
   if (hasOwnQuery(type)) return { inputs: {}, number: cast(rules.dialect, 'NULL', 'double'), text: "''" };
   return {
-    inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind) },
+    inputs: { [alias]: trimmedText(rules.dialect, column, rules.bind, true) },
     number: cast(rules.dialect, 'NULL', 'double'),
     text: categorySql(alias, rules),
   };
@@ -123,6 +123,13 @@ export function cellOf(text: string | null, kind: CellKind): string | number | n
     default:
       return text;
   }
+}
+
+/** The category that an engine's text stands for; null for a missing cell. */
+export function categoryIn(text: string, column: TableColumn, missing: MissingValues): string | null {
+  const category = categoryOf(cellOf(text, column.kind), missing) ?? null;
+  if (category === null || !column.keepsTrailingSpaces) return category;
+  return category + text.slice(text.trimEnd().length).replace(/[^ ]/g, '');
 }
 
 const withoutTrailingZeros = (text: string): string => text.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1');

@@ -85,7 +85,7 @@ export function distinctCells(
   const segments = [...columnsNamed(table, plan.segments).entries()].filter(([at]) => isWanted(at));
   const inputs: Record<string, string> = Object.assign({}, ...cells.map((cell) => cell.inputs));
   const segmentInputs = Object.fromEntries(
-    segments.map(([at, column]) => [`segment_${at}`, trimmedText(dialect, column, bind)]),
+    segments.map(([at, column]) => [`segment_${at}`, trimmedText(dialect, column, bind, true)]),
   );
   const slices = [
     ...(isWanted(WHOLE_DATASET) ? [[String(WHOLE_DATASET), "''"]] : []),

@@ -9,7 +9,7 @@ import { mergeProfiles } from '../../columns/profiles.js';
 import type { Bundle, Profile } from '../../aggregates/profiles/profile.js';
 import type { Span } from '../../windows/calendar.js';
 import type { CountPlan, CountedSlice, PulledBatch, TypedColumn } from '../counts.js';
-import { categoryOf, missingValuesOf } from '../../formats/cells.js';
+import { missingValuesOf } from '../../formats/cells.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import { likelyMark } from '../columns/decimals.js';
 import { settleDimensions } from '../columns/dimensions.js';
@@ -17,7 +17,7 @@ import { addUnits, knownUnit, unitWarnings } from '../columns/units.js';
 import { requireFewIds, withModelRows } from '../model-rows.js';
 import { type CountedWindow, countAggregates } from './aggregates.js';
 import { type SeenAmounts, learnAmounts, noAmounts, noteAmounts } from './amounts.js';
-import { type CountedColumn, cellOf } from './cells.js';
+import { type CountedColumn, categoryIn } from './cells.js';
 import { hasOwnQuery } from './columns/column-query.js';
 import { type SliceKey, countColumn, lengthsInTable, tallyProfile } from './columns/count.js';
 import { type CountRow, WHOLE_DATASET, countAtOnce, withLists } from './count-query.js';
@@ -56,7 +56,7 @@ function reconcile({ slices }: WindowParts, columns: CountedColumn[], plan: Coun
 
 async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColumn[], windows: Span[]) {
   const missing = missingValuesOf(plan.missingValues);
-  const segmentKinds = columnsNamed(table, plan.segments).map(({ kind }) => kind);
+  const segmentColumns = columnsNamed(table, plan.segments);
   const parts = windows.map((): WindowParts => ({
     slices: new Map(),
     examples: new Map(),
@@ -66,7 +66,7 @@ async function fetchParts(table: SqlTable, plan: CountPlan, columns: CountedColu
 
   function segmentOf({ segment_no: at, segment_text: text }: SliceKey): [key: string, segment: SliceParts['segment']] {
     if (at === WHOLE_DATASET) return [WHOLE, null];
-    const value = categoryOf(cellOf(text, segmentKinds[at]), missing) ?? BLANK_SEGMENT;
+    const value = categoryIn(text, segmentColumns[at], missing) ?? BLANK_SEGMENT;
     return [`${at} ${value}`, { column: plan.segments[at], value }];
   }
 
@@ -196,7 +196,8 @@ export async function countWindows(
   );
   const counted = read.map((column, at) => ({
     ...column,
-    column: found[at],
+    // A model's classes and ids must match those in a file of late labels.
+    column: at < columns.length ? found[at] : { ...found[at], keepsTrailingSpaces: false },
     mark: likelyMark(plan, column.name),
     unit: knownUnit(plan, column.name),
   }));

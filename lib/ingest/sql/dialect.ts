@@ -44,8 +44,8 @@ export interface Dialect {
   parameter(value: string, type: SqlType, position: number): string;
   /** A value's text, compared byte for byte whatever the column's collation. */
   text(value: string, kind: CellKind): string;
-  /** Without the spaces, tabs and line breaks around it. */
-  trim(text: string, bind: Bind): string;
+  /** Without the spaces, tabs and line breaks around it. The last argument is a `TableColumn`'s. */
+  trim(text: string, bind: Bind, keepsTrailingSpaces?: boolean): string;
   /** Null when any part is. */
   concat(texts: string[]): string;
   /** The double nearest to a decimal, or to a text that is written as a number; infinite or null when out of range. */

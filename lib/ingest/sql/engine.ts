@@ -7,6 +7,8 @@ export interface TableColumn {
   typeName: string;
   /** For a field of a struct: the column, then each field down to this one. */
   path?: string[];
+  /** As categories, its texts differ by the spaces after them, which those of a file do not. */
+  keepsTrailingSpaces?: boolean;
   /** The table lacks it, and it stands for a column of NULL. */
   absent?: true;
 }

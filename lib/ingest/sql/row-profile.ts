@@ -3,16 +3,8 @@ import { categoricalFromTop } from '../../aggregates/profiles/categorical.js';
 import { numericFromCounts, numericFromRanks } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { amountOf } from '../../formats/amounts.js';
-import {
-  INVALID,
-  MISSING,
-  type MissingValues,
-  categoryOf,
-  excerpt,
-  isMissingNumberText,
-  numberOf,
-} from '../../formats/cells.js';
-import { type CountedColumn, cellOf } from './cells.js';
+import { INVALID, MISSING, type MissingValues, excerpt, isMissingNumberText, numberOf } from '../../formats/cells.js';
+import { type CountedColumn, categoryIn } from './cells.js';
 import type { SliceKey } from './columns/count.js';
 import { type CountRow, SUMMABLE } from './count-query.js';
 
@@ -91,7 +83,7 @@ function fromCategories(row: Cells, { column }: CountedColumn, missing: MissingV
   const empty = { missing: 0, invalid: 0 };
   let pooled = row.cells;
   row.texts?.forEach((text, at) => {
-    const [category, count] = [categoryOf(cellOf(text, column.kind), missing), row.counts[at]];
+    const [category, count] = [categoryIn(text, column, missing), row.counts[at]];
     pooled -= count;
     if (typeof category === 'string') top.set(category, (top.get(category) ?? 0) + count);
     else {

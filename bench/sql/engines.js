@@ -1,11 +1,14 @@
 // Each engine has its server, a relay that counts what travels, and a source for the same table of orders.
+import { readFileSync } from 'node:fs';
 import { startMysql } from '../../test/mysql/server.js';
 import { startSpark } from '../../test/spark/server.js';
 import { startRelay } from '../../test/support/relay.js';
 import { startTrino } from '../../test/trino/server.js';
+import { cpuSeconds } from '../speed/usage.js';
 import { startRelay as startSparkRelay } from './spark-relay.js';
 
 export const WEEKS = 10;
+const [FIRST_SECOND, WEEK_SECONDS] = [Date.parse('2024-01-01') / 1000, 604_800];
 /** Distinct amounts in a week, which is six times the default exactLimit. */
 const AMOUNTS = 100_000;
 /** The last week's amounts move up by this share of their range, so it is the true `ks`. */
@@ -14,7 +17,7 @@ export const SHIFT = 0.1;
 /** The select list for the row numbered `id`. A week holds every amount equally often, in scattered order. */
 function orders(rows, fromSeconds) {
   const week = `floor(id / ${rows / WEEKS})`;
-  return `${fromSeconds}(${Date.parse('2024-01-01') / 1000} + ${week} * 604800 + id % 604800) AS ordered_at,
+  return `${fromSeconds}(${FIRST_SECOND} + ${week} * ${WEEK_SECONDS} + id % ${WEEK_SECONDS}) AS ordered_at,
     CAST(id * 7919 % ${AMOUNTS} + IF(${week} = ${WEEKS - 1}, ${SHIFT * AMOUNTS}, 0) AS DOUBLE) / 100 AS amount,
     id % 20 AS quantity`;
 }
@@ -43,6 +46,20 @@ const mysql = (flavour) => ({
       FROM (SELECT a.n * 10000 + b.n * 100 + c.n AS id FROM (${counting(rows / 1e4)}) a, (${counting(100)}) b, (${counting(100)}) c) ids
       ORDER BY 1`);
     return { type: 'mysql', url: relay.via(url), table };
+  },
+  async cpuSeconds({ sql }) {
+    const [{ path }] = await sql('SELECT @@pid_file AS path');
+    return cpuSeconds(Number(readFileSync(path, 'utf8')));
+  },
+  /** One GROUP BY for each week and column, whose groups stay in the server. */
+  async groupByHand({ sql }, { table }) {
+    for (let week = 0; week < WEEKS; week++) {
+      const [start, end] = [week, week + 1].map((n) => `from_unixtime(${FIRST_SECOND + n * WEEK_SECONDS})`);
+      for (const column of ['amount', 'quantity', 'country']) {
+        await sql(`SELECT max(n) FROM (SELECT count(*) AS n FROM ${table}
+          WHERE ordered_at >= ${start} AND ordered_at < ${end} GROUP BY ${column}) AS counted`);
+      }
+    }
   },
 });
 

@@ -52,6 +52,13 @@ async function checkResults({ call }, name, rows) {
   return scores.at(-1);
 }
 
+/** Gives what `work` gives, and the server's CPU seconds meanwhile where the engine can tell them. */
+async function withServerCpu(server, work) {
+  const before = await engine.cpuSeconds?.(server);
+  const result = await work();
+  return [result, Number(((await engine.cpuSeconds?.(server)) - before).toFixed(1))];
+}
+
 async function measure({ client, relay, server, worker }, rows) {
   const name = `orders-${randomUUID()}`;
   const definition = {
@@ -68,9 +75,10 @@ async function measure({ client, relay, server, worker }, rows) {
   await client.call('POST', '/v1/datasets', jsonBody(definition));
   // Registration is not part of a run.
   relay.take();
-  const run = await runToEnd(client, name);
+  const [run, cpu] = await withServerCpu(server, () => runToEnd(client, name));
   const travelled = relay.take();
   const { value, errorBound } = await checkResults(client, name, rows);
+  const [, byHand] = await withServerCpu(server, () => engine.groupByHand?.(server, definition.source));
   return {
     'rows counted': rows,
     travelled,
@@ -78,6 +86,7 @@ async function measure({ client, relay, server, worker }, rows) {
     ks: Number(value.toFixed(5)),
     errorBound: Number(errorBound.toFixed(5)),
     seconds: Math.round((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000),
+    ...(byHand && { 'server CPU seconds': cpu, 'for GROUP BY': byHand }),
   };
 }
 

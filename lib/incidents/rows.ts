@@ -19,6 +19,9 @@ export const incidentRowsSchema = z.object({
 /** Where a cast to `VARCHAR` is refused. */
 const TEXT_TYPES: Partial<Record<string, string>> = { spark: 'STRING', mysql: 'CHAR' };
 
+/** MySQL is left to compare these by the column's type. It would compare other texts by a collation, where `a` is `A `. */
+const NUMBER_OR_TIME = /^-?\d([\d.:e+ -]*\d)?$/;
+
 /** The parts of a WHERE clause. `reports` are those of the batches that had the incident's rows. */
 export function rowsSql(
   incident: FoundIncident,
@@ -40,7 +43,8 @@ export function rowsSql(
     }
     // PostgreSQL gives a quoted value the column's type, whether that is text or a 32-bit float.
     const isBare = isNumeric && Number.isFinite(Number(value)) && definition.source.type !== 'postgres';
-    const equal = `${name} = ${isBare ? Number(value) : quote.text(value)}`;
+    const isCollated = definition.source.type === 'mysql' && !isNumeric && !NUMBER_OR_TIME.test(value);
+    const equal = `${isCollated ? `CAST(CONVERT(${name} USING utf8mb4) AS BINARY)` : name} = ${isBare ? Number(value) : quote.text(value)}`;
     const others = isBare ? [] : spellingsOf(value).filter((spelling) => spelling !== value);
     return others.length > 0 ? `(${equal} OR ${text} IN (${list(others)}))` : equal;
   }

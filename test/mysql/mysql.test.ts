@@ -2,6 +2,7 @@ import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { aggregatesIn, decodeBundle } from '../../lib/columns/encoding.js';
 import { sqlSource } from '../../lib/connectors/mysql/source.js';
 import { openEngine } from '../../lib/connectors/sql/connection.js';
+import { rowsSql } from '../../lib/incidents/rows.js';
 import { fetchRows } from '../../lib/ingest/sql/engine.js';
 import { PAST_THE_LIMIT } from '../conformance/cases.js';
 import { describeServer } from '../conformance/server-suite.js';
@@ -124,6 +125,16 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
           segmentValue,
         });
         expect(results.at(-1)).toMatchObject({ rows, segment: { value: segmentValue } });
+      }
+      for (const [value, n] of [
+        ['A', 40],
+        ['a ', 20],
+      ]) {
+        const { sql: condition } = rowsSql(
+          { where: [{ column: 'letter', value }], windowStart: week(0), windowEnd: week(1) },
+          await service.get(`/v1/datasets/${name}`),
+        );
+        expect(await sql(`SELECT count(*) AS n FROM ${table} WHERE ${condition}`)).toEqual([{ n }]);
       }
     },
   );

@@ -63,7 +63,7 @@ function settingsFor(flavour: Flavour, modes: string, { timeoutMs }: TableSource
     sql_mode: `'${[...SYNTAX_MODES.filter((mode) => modes.split(',').includes(mode)), 'NO_ZERO_IN_DATE'].join()}'`,
     // These two cut an answer short without an error. A list that is cut is still too long to send, which shows.
     sql_select_limit: NO_LIMIT,
-    group_concat_max_len: '@@max_allowed_packet + 4',
+    group_concat_max_len: `CAST(least(@@max_allowed_packet + 4, ${2 ** 30}) AS UNSIGNED)`,
     sort_buffer_size: SORT_BYTES,
     tmp_table_size: atLeast('tmp_table_size'),
     max_heap_table_size: atLeast('max_heap_table_size'),

@@ -133,6 +133,7 @@ describe.each(Object.entries(servers))('%s', async (title, server) => {
         const { sql: condition } = rowsSql(
           { where: [{ column: 'letter', value }], windowStart: week(0), windowEnd: week(1) },
           await service.get(`/v1/datasets/${name}`),
+          [],
         );
         expect(await sql(`SELECT count(*) AS n FROM ${table} WHERE ${condition}`)).toEqual([{ n }]);
       }

@@ -6,7 +6,7 @@ import { type DuckDbSession, chunksOf, faultText, openSession, orTooBulky } from
 import { type FileInput, readAt, tooLargeUnpacked } from './input.js';
 import { flattenSchema } from './nesting.js';
 import { type Block, type BlockColumn, type FilePart, type FileTable, WHOLE } from './table.js';
-import { doublesOf, textReader } from './vectors.js';
+import { doublesOf, integersOf, textReader } from './vectors.js';
 
 const PART_CELLS = 8_000_000;
 /** Each part reads the footer again, and the footer grows with the file. */
@@ -104,7 +104,7 @@ export async function describeParquet(
 
 interface Selection {
   sql: string;
-  kind: Exclude<BlockColumn['kind'], 'mixed' | 'json'> | 'nested' | 'binary';
+  kind: Exclude<BlockColumn['kind'], 'mixed' | 'json'> | 'nested' | 'binary' | 'integers';
 }
 
 /** How a column of DuckDB's `type` is fetched. `asText` keeps the digits that a double would change. */
@@ -127,6 +127,7 @@ function selectionOf(column: string, type: string, { asText, asList }: Partial<N
     return { kind: 'text', sql: `regexp_replace(${column}::VARCHAR, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')` };
   // Through its text, a wide decimal becomes the nearest double, as it does from CSV.
   if (/^DECIMAL\((1[6-9]|[23]\d)/.test(type)) return { kind: 'numbers', sql: `${column}::VARCHAR::DOUBLE` };
+  if (type === 'BIGINT' && asText) return { kind: 'integers', sql: column };
   if (/^U?(BIG|HUGE)INT$/.test(type) && asText) return { kind: 'text', sql: `${column}::VARCHAR` };
   if (/^(DOUBLE|FLOAT|DECIMAL|U?(TINY|SMALL|BIG|HUGE)INT$|U?INTEGER$)/.test(type))
     return { kind: 'numbers', sql: `${column}::DOUBLE` };
@@ -140,6 +141,7 @@ function cellReader(limits: Limits) {
   return (chunk: DuckDBDataChunk, column: number, { kind }: Selection, first: number): BlockColumn => {
     if (kind === 'nested')
       return { kind: 'mixed', values: Array.from(doublesOf(chunk, column), (value) => (value === 0 ? NESTED : null)) };
+    if (kind === 'integers') return integersOf(chunk, column);
     if (kind !== 'text' && kind !== 'binary') return { kind, values: doublesOf(chunk, column) };
     const cells = textsOf(chunk, column);
     const { bytes, starts, ends } = cells;

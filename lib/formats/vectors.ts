@@ -3,7 +3,7 @@ import type { DuckDBDataChunk } from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { createRequire } from 'node:module';
 import { tooBulky } from './duckdb.js';
-import type { TextCells } from './table.js';
+import type { MixedCells, NumberCells, TextCells } from './table.js';
 
 let loaded: typeof Bindings | undefined;
 const bindings = (): typeof Bindings =>
@@ -31,6 +31,23 @@ export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array 
     for (let row = first; row < first + 8 && row < values.length; row++) if (isNull(validity, row)) values[row] = NaN;
   }
   return values;
+}
+
+/** 64-bit integers with all their digits: as doubles where those hold them, as codes mostly are, and else as texts. */
+export function integersOf(chunk: DuckDBDataChunk, column: number): NumberCells | MixedCells {
+  const { data, validity } = vectorOf(chunk, column, 8);
+  const words = new Int32Array(data.buffer, data.byteOffset, 2 * chunk.rowCount);
+  const values = new Float64Array(chunk.rowCount);
+  for (let row = 0; row < values.length; row++) {
+    const value = validity && isNull(validity, row) ? NaN : words[2 * row + 1] * 2 ** 32 + (words[2 * row] >>> 0);
+    if (Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+      const integers = new BigInt64Array(data.buffer, data.byteOffset, values.length);
+      const textAt = (integer: bigint, at: number) => (validity && isNull(validity, at) ? null : String(integer));
+      return { kind: 'mixed', values: Array.from(integers, textAt) };
+    }
+    values[row] = value;
+  }
+  return { kind: 'numbers', values };
 }
 
 /** Copies in the strings that lie outside the vector. Neighbours come in one read, since each read is a native call. */

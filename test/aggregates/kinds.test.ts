@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { MOST_COLUMNS } from '../../lib/aggregates/breakdown/breakdown.js';
 import { breakdownKind } from '../../lib/aggregates/breakdown/kind.js';
 import { CorruptProfileError } from '../../lib/aggregates/bytes.js';
-import { MOST_RELATED_COLUMNS, logLevel, pairsOf } from '../../lib/aggregates/comoments/comoments.js';
+import { MOST_RELATED_COLUMNS, pairsOf } from '../../lib/aggregates/comoments/comoments.js';
+import { logLevel } from '../../lib/aggregates/comoments/level.js';
 import { comomentsKind } from '../../lib/aggregates/comoments/kind.js';
 
 const LIMIT = 1000;

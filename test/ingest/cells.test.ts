@@ -66,6 +66,16 @@ test('typed Parquet cells are the categories and numbers that their text is', as
   expect(report.columns.at(-1)).toEqual({ name: 'x', missing: 2, invalid: 1 });
 });
 
+test('64-bit codes in Parquet keep their digits, also where only some rows have long ones', async () => {
+  const codes = ['-5', '4294967296', '-9007199254740991', '-9007199254740993', '9223372036854775807'];
+  const file = await written(`
+    SELECT [${codes}, NULL][if(n % 2 = 0, 6, 1 + n // 2 % if(n // 2048 = 1, 5, 3))]::BIGINT AS code
+    FROM range(6144) numbers(n)`);
+  const { slices, report } = await count(file, { columns: categorical('code') });
+  expect(Object.keys(countsOf(slices[0], 'code')).sort()).toEqual(codes.sort());
+  expect(report.columns).toEqual([{ name: 'code', missing: 3072, invalid: 0 }]);
+});
+
 test('lines that two stray quotes join get a warning, and an ordinary cell of two lines gets none', async () => {
   const warningsOf = async (rows) =>
     (await count(`x,c\n1,a\n${rows}\n5,e\n`, { columns: numeric('x') })).report.warnings;

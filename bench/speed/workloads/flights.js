@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { agree, expectRows, scored } from '../agreement.js';
+import { fileBody } from '../client.js';
 import { flightsProblem } from '../data.js';
 import { startScript, timePeer } from '../peers.js';
 import { during } from '../program.js';
@@ -36,6 +37,15 @@ async function prepare(options) {
   return tables;
 }
 
+/** An upload that repeats an idempotency key is received, written to disk and hashed, and nothing more. */
+function sendWithKey(service, name, path) {
+  const { headers, stream } = fileBody(path);
+  return service.call('POST', `/v1/datasets/${name}/batches`, {
+    headers: { ...headers, 'idempotency-key': 'all' },
+    stream,
+  });
+}
+
 async function timeForm(service, floorProgram, floor, table, options) {
   const { label, path, warmUpPath, definition, rows } = table;
   await (await service.job(definition, warmUpPath)).work();
@@ -44,26 +54,34 @@ async function timeForm(service, floorProgram, floor, table, options) {
   const inferred = stopwatch(`Driftline, ${label}`, service);
   const declared = stopwatch(`Driftline, ${label}, columns declared`, service);
   const bare = stopwatch(`${label}, by ${floor.label}`, floorProgram);
-  let last;
+  const [checking, receiving] = ['the check', 'receiving and hashing'].map((step) =>
+    stopwatch(`Driftline, ${label}, ${step} alone`, service),
+  );
+  let name;
   for (let run = 0; run < options.runs(3); run++) {
     assert.equal((await bare.time(() => floorProgram.ask(request))).rows, rows);
-    last = await service.job(definition, path);
-    await inferred.time(last.work);
-    const { columns } = await service.call('GET', `/v1/datasets/${last.name}`);
-    const typed = columns.map(({ name, type }) => ({ name, type }));
+    name = await service.register(definition);
+    await inferred.time(() => sendWithKey(service, name, path).then(() => checking.time(() => service.run(name))));
+    await receiving.time(() => sendWithKey(service, name, path));
+    const { columns } = await service.call('GET', `/v1/datasets/${name}`);
+    const typed = columns.map((column) => ({ name: column.name, type: column.type }));
     await declared.time((await service.job({ ...definition, columns: typed }, path)).work);
   }
-  await expectRows(service, last.name, rows);
-  const timings = [inferred, declared, bare].map((watch) => watch.timing());
-  const [ours, withColumns, least] = timings;
+  await expectRows(service, name, rows);
+  const timings = [inferred, declared, bare, receiving, checking].map((watch) => watch.timing());
+  const [ours, withColumns, least, received, checked] = timings;
   const busy = (100 * ours.cpuSeconds) / median(ours.seconds) / availableParallelism();
   const targets = [
     headline({ measure: `Upload and check: ${label}`, figure: median(ours.seconds), unit: 's' }),
     headline(ratio(`Time, over that of ${floor.label}: ${label}`, ratioOf(ours, least), { most: floor.most })),
+    ratio(
+      `The same if counting took no longer than that: ${label}`,
+      1 + ratioOf(received, least) + ratioOf(checked, least),
+    ),
     ratio(`Inferring the columns, over declaring them: ${label}`, ratioOf(ours, withColumns), { most: 1.2 }),
     { measure: `Cores kept busy: ${label}`, figure: busy, unit: '%' },
   ];
-  return { timings, targets, results: await service.list(last.name, 'results') };
+  return { timings, targets, results: await service.list(name, 'results') };
 }
 
 async function measure(tables, options) {

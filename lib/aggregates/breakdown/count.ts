@@ -1,3 +1,4 @@
+import { EXPONENT_BIAS, EXPONENT_MASK, FRACTION_BITS, UPPER_WORD } from '../double-bits.js';
 import type { ColumnCells, WindowRows } from '../kind.js';
 import { spread } from '../profiles/repeats.js';
 import { reusable } from '../profiles/scratch.js';
@@ -92,9 +93,6 @@ function combine(grouped: GroupedRows[], rows: number): Combinations[] {
   return all;
 }
 
-/** The upper word of a double has its sign, 11 bits of exponent, and then 20 of its fraction. */
-const UPPER_WORD = new Uint8Array(Uint16Array.of(1).buffer)[0];
-const [FRACTION_BITS, EXPONENT_MASK, EXPONENT_BIAS] = [20, 0x7ff, 1023];
 const TABLE_BITS = 10;
 const UNSURE = -1;
 /** `logSteps` from 1 to 2 by the first bits of the fraction, where those decide it. A logarithm takes five times as long. */

@@ -1,7 +1,7 @@
 import { byName } from '../breakdown/breakdown.js';
 import type { ColumnType } from '../profiles/profile.js';
 
-/** Sums of two columns' `logLevel`s over the rows that have both. All are whole numbers. */
+/** Sums of two columns' `logLevel`s (level.ts) over the rows that have both. All are whole numbers. */
 export interface PairSums {
   count: number;
   first: number;
@@ -19,15 +19,6 @@ export interface Comoments {
 
 /** Counting takes time, and a window takes space, by the square of this. */
 export const MOST_RELATED_COLUMNS = 20;
-
-/** Steps to a factor of e. They tell 240 from 240.5, and their products add up exactly over 100 million rows. */
-export const LEVEL_STEPS = 512;
-
-/** A signed logarithm, so that a value a million times too large counts as one about 14 deviations out. */
-export function logLevel(value: number): number {
-  const steps = Math.floor(Math.log(1 + Math.abs(value)) * LEVEL_STEPS + 0.5);
-  return value < 0 ? -steps : steps;
-}
 
 /** The columns that take part, ascending by name. The choice rests on no rows, so no batch can sway it. */
 export function relatedColumns<Column extends { name: string; type: ColumnType }>(columns: Column[]): Column[] {

@@ -2,7 +2,8 @@ import type { ColumnCells, WindowRows } from '../kind.js';
 import { spread } from '../profiles/repeats.js';
 import { reusable } from '../profiles/scratch.js';
 import { firstNotFinite } from '../profiles/tally.js';
-import { type Comoments, type PairSums, logLevel, pairsOf, relatedColumns } from './comoments.js';
+import { type Comoments, type PairSums, pairsOf, relatedColumns } from './comoments.js';
+import { logLevel } from './level.js';
 import { sumProducts } from './products.js';
 
 interface Levels {
@@ -14,10 +15,6 @@ interface Levels {
   isConstant: boolean;
 }
 
-/** Looking up a small whole number is several times faster than its logarithm. */
-const SMALL = 4096;
-const SMALL_LEVELS = Int32Array.from({ length: SMALL }, (_, value) => logLevel(value));
-
 const spareLevels = reusable(Int32Array);
 const spareByValue = reusable(Int32Array);
 
@@ -26,8 +23,7 @@ function writeLevels(values: Float64Array, counts: Float64Array | undefined, lev
   let total = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
-    const small = value & (SMALL - 1);
-    levels[at] = small === value ? SMALL_LEVELS[small] : Number.isFinite(value) ? logLevel(value) : 0;
+    levels[at] = Number.isFinite(value) ? logLevel(value) : 0;
     total += counts ? counts[at] * levels[at] : levels[at];
   }
   return total;

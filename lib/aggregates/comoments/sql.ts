@@ -1,6 +1,7 @@
 import type { CellSql, SqlSettings, SumsQuery } from '../kind.js';
 import type { Bundle } from '../profiles/profile.js';
-import { type Comoments, LEVEL_STEPS, pairsOf, relatedColumns } from './comoments.js';
+import { type Comoments, pairsOf, relatedColumns } from './comoments.js';
+import { LEVEL_STEPS } from './level.js';
 
 interface Column {
   level: string;

@@ -1,4 +1,5 @@
-import { type Comoments, LEVEL_STEPS, logLevel, pairsOf } from '../../aggregates/comoments/comoments.js';
+import { type Comoments, pairsOf } from '../../aggregates/comoments/comoments.js';
+import { LEVEL_STEPS, logLevel } from '../../aggregates/comoments/level.js';
 import type { Bundle, NumericProfile } from '../../aggregates/profiles/profile.js';
 
 /** How a window's numeric columns move together, on the scale of `logLevel`. */

@@ -6,6 +6,7 @@ import { UserError, messageOf } from '../../lib/platform/errors.js';
 import { keyPath } from '../../lib/platform/folder-keys.js';
 import { openInstance } from '../../lib/platform/instance.js';
 import { createLog } from '../../lib/platform/log.js';
+import { lowerPriority } from '../../lib/platform/priority.js';
 import { stopSignal } from './stop-signal.js';
 
 export type Role = 'api' | 'worker';
@@ -37,6 +38,7 @@ export async function runService(
     }
     const { startService } = await import('../service.js');
     const service = await startService(config, { roles, log });
+    if (!roles.includes('api')) lowerPriority();
     try {
       const reason = await Promise.race([
         stopped,

@@ -1,16 +1,8 @@
-import { getPriority, setPriority } from 'node:os';
 import { UserError } from './errors.js';
+import { lowerPriority } from './priority.js';
 import { threadTasks } from './threads.js';
 
-/** Lets requests and the database go first. Much more would starve the work beside other busy programs. */
-const NICENESS = 4;
-
-try {
-  // Only on Linux does a thread have a priority of its own.
-  if (process.platform === 'linux') setPriority(Math.max(getPriority(), NICENESS));
-} catch {
-  // A sandbox may forbid it, as systemd's SystemCallFilter does, and the work is the same without.
-}
+lowerPriority();
 
 export interface ThreadCall {
   url: string;

@@ -12,11 +12,14 @@ import { RUN_WITH_DATASET, type RunWithDataset, datasetOf, wakeRun } from './run
 const nextInLine = (datasetId: string): string => `
   SELECT id FROM runs WHERE status IN ('queued', 'running') AND "datasetId" = ${datasetId} ORDER BY status DESC, seq LIMIT 1`;
 
-/** Selects a run if it is under way, or starts it if its turn has come. */
+/**
+ * Selects a run if it is under way, or starts it if its turn has come. `IS TRUE` keeps the planner off the index on
+ * the status: it takes queued runs for rare, and at midnight there are thousands.
+ */
 const TAKE_RUN = `
   WITH started AS (
     UPDATE runs own SET status = 'running', "startedAt" = $2
-    WHERE id = $1 AND status = 'queued' AND id = (${nextInLine('own."datasetId"')}) RETURNING id)
+    WHERE id = $1 AND (status = 'queued') IS TRUE AND id = (${nextInLine('own."datasetId"')}) RETURNING id)
   ${RUN_WITH_DATASET} AND (r.status = 'running' OR EXISTS (SELECT FROM started))`;
 
 /** Takes a run one stage further. Safe to call at any time, by any number of workers. */

@@ -45,10 +45,10 @@ async function claim(
   if (!(await tryLockResults(tx, datasetId))) return undefined;
   const [row] = await queryIn<RunWithDataset & DatasetState>(
     tx,
-    `SELECT s.*, r.* FROM (${RUN_WITH_DATASET}) r JOIN dataset_states s USING ("datasetId") WHERE r.status = 'running'`,
+    `SELECT s.*, r.* FROM (${RUN_WITH_DATASET}) r JOIN dataset_states s USING ("datasetId")`,
     [id],
   );
-  return row && { run: row, dataset: datasetOf(row), state: row };
+  return row?.status === 'running' ? { run: row, dataset: datasetOf(row), state: row } : undefined;
 }
 
 /** The attempt is counted outside the run's transaction, so that one which kills its worker is counted too. */

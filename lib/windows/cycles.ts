@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Calendar, Span } from './calendar.js';
 import { DAY_MS } from './durations.js';
 import { offsetAt } from './zones.js';
@@ -31,7 +32,7 @@ function workingDaysToEdge(wall: number, step: number): number {
   return days;
 }
 
-export function positionInCalendar({ start }: Span, { unit, zone }: Calendar): CalendarPosition {
+function positionAt(start: number, { unit, zone }: Calendar): CalendarPosition {
   const wall = start + offsetAt(start, zone);
   const time = new Date(wall);
   const [hour, weekday, day, month] = [time.getUTCHours(), time.getUTCDay(), time.getUTCDate(), time.getUTCMonth()];
@@ -51,4 +52,15 @@ export function positionInCalendar({ start }: Span, { unit, zone }: Calendar): C
     dayOfMonth: named(dayOfMonth),
     workingDayOfMonth: named(workingDayOfMonth),
   };
+}
+
+/** Every run recalls months of windows, which datasets share. This holds those of a dozen hourly calendars. */
+const positions = new LRUCache<string, CalendarPosition>({ max: 20_000 });
+
+/** Callers share what it returns. */
+export function positionInCalendar({ start }: Span, calendar: Calendar): Readonly<CalendarPosition> {
+  const key = `${start} ${calendar.unit} ${calendar.zone}`;
+  let position = positions.get(key);
+  if (!position) positions.set(key, (position = positionAt(start, calendar)));
+  return position;
 }

@@ -16,7 +16,8 @@ export const SHIFT = 0.1;
 
 /** The select list for the row numbered `id`. A week holds every amount equally often, in scattered order. */
 function orders(rows, fromSeconds) {
-  const week = `floor(id / ${rows / WEEKS})`;
+  // MySQL rounds a quotient to four places, so the division must leave no remainder.
+  const week = `floor((id - id % ${rows / WEEKS}) / ${rows / WEEKS})`;
   return `${fromSeconds}(${FIRST_SECOND} + ${week} * ${WEEK_SECONDS} + id % ${WEEK_SECONDS}) AS ordered_at,
     CAST(id * 7919 % ${AMOUNTS} + IF(${week} = ${WEEKS - 1}, ${SHIFT * AMOUNTS}, 0) AS DOUBLE) / 100 AS amount,
     id % 20 AS quantity`;

@@ -53,7 +53,8 @@ export class SignalHistory {
   ) {
     this.memory = FORECAST_MEMORY[calendar.unit];
     this.index = new CalendarIndex(this.memory);
-    this.forecasters = new LRUCache({ max: Math.ceil(CACHED_VALUES / this.memory.total) });
+    // With `max`, the cache would allocate all its slots at once, which is much of a small run.
+    this.forecasters = new LRUCache({ maxSize: CACHED_VALUES, sizeCalculation: () => this.memory.total });
   }
 
   /** The position of the latest window, which is the one being judged. */

@@ -3,7 +3,7 @@ import { columnsOf, definitionFor, flightsProblem, generated, householdProblem, 
 import { startScript } from '../peers.js';
 import { during } from '../program.js';
 import { FLIGHT_FORMS, flightsTable, householdTable } from '../tables.js';
-import { headline, joined, ratio } from '../targets.js';
+import { joined, ratio } from '../targets.js';
 import { ratioOf, stopwatch } from '../timing.js';
 
 async function distinctTable({ scale }) {
@@ -52,7 +52,7 @@ async function timeBoth(counter, table, options) {
   const [ours, grouped] = watches.map((watch) => ({ ...watch.timing(), peakBytes: NaN }));
   return {
     timings: [ours, grouped],
-    targets: [headline(ratio(`Times faster than GROUP BY: ${label}`, ratioOf(grouped, ours)))],
+    targets: [ratio(`Times faster than GROUP BY: ${label}`, ratioOf(grouped, ours))],
     agreements: [{ label: `the profiles from GROUP BY: ${label}`, compared }],
   };
 }

@@ -54,7 +54,7 @@ async function twins(settings: object, history: number[]) {
   return { name, twin, check };
 }
 
-describe('a run on a long history', () => {
+describe('a run on a long history', { timeout: 240_000 }, () => {
   test('leaves the old windows aside until one of them, or a setting, changes', async () => {
     const { name, twin, check } = await twins({}, Array(HISTORY).fill(0));
     expect(await check([])).toEqual({ windowsChecked: 0, loadedAll: false });

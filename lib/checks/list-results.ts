@@ -6,7 +6,7 @@ import { type Page, type PageRequest, instantPosition, pageOf, readCursor } from
 import { presentResult } from './present.js';
 import { type StoredVerdict, verdictsOf } from './stored-verdicts.js';
 import type { Result } from './result.js';
-import { STATUSES, type Status, type Verdict } from '../detectors/verdict.js';
+import { STATUSES, type Status } from '../detectors/verdict.js';
 import { type SeriesFields, seriesOf } from './series.js';
 
 export interface ResultFilter {

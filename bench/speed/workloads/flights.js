@@ -12,7 +12,7 @@ import { median, ratioOf, stopwatch } from '../timing.js';
 import { groupByRequest } from './counting.js';
 
 const RIVALS = [
-  { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy_daily', runs: 3, least: 2 },
+  { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy_daily', runs: 1, least: 2 },
   { label: 'Evidently', peer: 'evidently', module: 'with_evidently_daily', runs: 1, pairs: 7 },
   { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml_daily', runs: 1 },
 ];

@@ -6,7 +6,7 @@ import { scratchFolder } from '../support/config.js';
 import { startMailbox } from '../support/mailbox.js';
 import { startReceiver } from '../support/receiver.js';
 import { KILLS, SEED, WORKERS, startFleet } from './fleet.js';
-import { outcomeOf } from './outcome.js';
+import { announcements, outcomeOf } from './outcome.js';
 import { planRounds, playUndisturbed, playWithFaults } from './rounds.js';
 import { DATASETS, register } from './workload.js';
 
@@ -92,28 +92,27 @@ describe.each(BACKENDS)(`after ${KILLS} kills from seed ${SEED}, with the queue 
     expect(deliveries.filter(({ status }) => status !== 'delivered')).toEqual([]);
   });
 
-  it('each alert has been announced in one message', async () => {
-    const messages = new Map(world.receiver.requests.map(({ headers, json }) => [headers['webhook-id'], json]));
-    const announced = [...messages.values()].filter(({ type }) => type === 'drift.detected');
-    const ids = announced.flatMap(({ data }) => data.alerts.map(({ id }) => id));
-    expect(ids.sort()).toEqual((await fleet.list('/v1/alerts')).map(({ id }) => id).sort());
+  it('each alert has been announced, and no change of one twice', async () => {
+    const { told, repeated } = announcements(world.receiver, 'alerts');
+    const detected = told.filter(({ type }) => type === 'drift.detected');
+    const idsOf = (alerts) => new Set(alerts.map(({ id }) => id));
+    expect(idsOf(detected)).toEqual(idsOf(await fleet.list('/v1/alerts')));
+    expect(repeated).toEqual([]);
   });
 
-  it('no incident has been announced under two ids, or in two messages', async () => {
-    const messages = new Map(world.receiver.requests.map(({ headers, json }) => [headers['webhook-id'], json]));
-    const stored = new Map((await fleet.list('/v1/incidents')).map((incident) => [incident.id, incident]));
+  it('no incident has been announced under two ids, and no change of one twice', async () => {
+    const { told, repeated } = announcements(world.receiver, 'incidents');
+    const stored = new Set((await fleet.list('/v1/incidents')).map(({ id }) => id));
     for (const type of ['incident.opened', 'incident.resolved']) {
-      const told = [...messages.values()].flatMap((message) => (message.type === type ? message.data.incidents : []));
-      const causes = told.map(({ dataset, kind, windowStart, columns, where }) =>
+      const own = told.filter((incident) => incident.type === type);
+      const causes = own.map(({ dataset, kind, windowStart, columns, where }) =>
         JSON.stringify([dataset, kind, windowStart, columns, where]),
       );
-      expect(told.length, type).toBeGreaterThan(0);
-      expect(new Set(causes).size, type).toBe(told.length);
-      expect(
-        told.filter(({ id }) => !stored.has(id)),
-        type,
-      ).toEqual([]);
+      expect(own.length, type).toBeGreaterThan(0);
+      expect(new Set(causes).size, type).toBe(new Set(own.map(({ id }) => id)).size);
     }
+    expect(told.filter(({ id }) => !stored.has(id))).toEqual([]);
+    expect(repeated).toEqual([]);
   });
 
   it('two schedulers have started no run twice, and no run has failed', async () => {

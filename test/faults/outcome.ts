@@ -54,3 +54,21 @@ export async function outcomeOf(fleet, { receiver }) {
   outcome.labelled.performance = await fleet.list('/v1/datasets/labelled/performance');
   return outcome;
 }
+
+/**
+ * Each announcement of an alert or an incident, and the ids of those that were announced again with no news. More rows
+ * for a window can bring back one that had been told as over, and that is news.
+ */
+export function announcements({ requests }, field: 'alerts' | 'incidents') {
+  const messages = new Map(requests.map(({ headers, json }) => [headers['webhook-id'], json]));
+  const told = [...messages.values()]
+    .filter(({ type }) => type.startsWith(field === 'alerts' ? 'drift.' : 'incident.'))
+    .flatMap(({ type, data }) => data[field].map((item) => ({ ...item, type })));
+  const isOver = new Map();
+  const repeated = [];
+  for (const { id, resolution } of told) {
+    if (isOver.get(id) === (resolution !== null)) repeated.push(id);
+    isOver.set(id, resolution !== null);
+  }
+  return { told, repeated };
+}

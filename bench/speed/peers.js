@@ -33,7 +33,7 @@ function startPeer(peer, module) {
  */
 export function timePeer({ label, peer, module, pairs, runs }, { path, warmUpPath }, options) {
   return during(startPeer(peer, module), async (program) => {
-    await program.ask({ path: warmUpPath });
+    await program.ask({ path: warmUpPath, pairs: pairs && 1 });
     const answers = [];
     const cpu = [];
     while (answers.length < options.runs(runs)) {

@@ -13,8 +13,8 @@ import { groupByRequest } from './counting.js';
 
 const RIVALS = [
   { label: 'pandas with SciPy', peer: 'pandas', module: 'with_scipy_daily', runs: 1, least: 2 },
-  { label: 'Evidently', peer: 'evidently', module: 'with_evidently_daily', runs: 1, pairs: 7 },
-  { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml_daily', runs: 1 },
+  { label: 'Evidently', peer: 'evidently', module: 'with_evidently_daily', runs: 1, pairs: 5 },
+  { label: 'NannyML', peer: 'nannyml', module: 'with_nannyml_daily', runs: 1, pairs: 21 },
 ];
 
 const BARE_SCAN = {

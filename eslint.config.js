@@ -63,5 +63,7 @@ export default defineConfig(
     },
   },
   { files: ['apps/web/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
+  // AssemblyScript has integers of 64 bits.
+  { files: ['assembly/**'], rules: { 'no-loss-of-precision': 'off' } },
   layerRules,
 );

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { prismaRuntime } from './prisma-runtime.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const WASM = 'lib/formats/scanner.wasm';
 
 /** Renames into place and skips equal files, so a running service never reads half a module. */
 function writeChanged(path, contents) {
@@ -45,6 +46,7 @@ async function compileService() {
     plugins: [prisma.plugin],
   });
   for (const file of [...(await prisma.files()), ...outputFiles]) writeChanged(file.path, file.contents);
+  writeChanged(join(root, 'dist', WASM), readFileSync(join(root, WASM)));
 }
 
 /** A module whose source is gone would otherwise still load, and be packed. */

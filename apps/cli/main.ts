@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { UserError, messageOf } from '../../lib/platform/errors.js';
 import { EXIT } from './exit-codes.js';
@@ -10,6 +11,9 @@ function fail(error: unknown): never {
   console.error(`driftline: ${!isPlain && error instanceof Error ? error.stack : messageOf(error)}`);
   process.exit(EXIT.error);
 }
+
+// Uploads and checks take turns, and V8 would drop the code of each during the other and compile it again.
+setFlagsFromString('--no-flush-bytecode');
 
 process.on('uncaughtException', fail);
 // A reader that has seen enough, such as `head`, closes the pipe.

@@ -4,9 +4,12 @@ import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { excerpt } from './cells.js';
 import { type FileInput, readAt, readInto, writeUnpacked } from './input.js';
-import { type FilePart, type FileTable, viewOf } from './table.js';
+import { Scanner } from './scanner.js';
+import type { FilePart, FileTable } from './table.js';
 
-const [TAB, LF, CR, SPACE, BACKSLASH] = [9, 10, 13, 32, 92];
+const [TAB, LF, CR, SPACE] = [9, 10, 13, 32];
+/** What `endOfRecord` returns in place of an end. */
+const [OPEN_QUOTE, TEXT_AFTER_QUOTE] = [-1, -2];
 const PIECE_BYTES = 1 << 16;
 const PART_BYTES = 16 << 20;
 /** Enough places that a table in time order shows more days of the month than a column of codes has values. */
@@ -76,7 +79,9 @@ class LineScanner {
   /** One bit each for LF, CRLF and CR. */
   lineEnds = 0;
   private next: RecordStart;
-  private buffer = Buffer.allocUnsafe(PIECE_BYTES);
+  private pieceBytes = PIECE_BYTES;
+  private readonly quote: number;
+  private readonly delimiter: number;
 
   constructor(
     private readonly file: FileInput,
@@ -85,6 +90,8 @@ class LineScanner {
     private readonly limits: Limits,
   ) {
     this.next = body;
+    this.quote = dialect.quote?.charCodeAt(0) ?? -1;
+    this.delimiter = dialect.delimiter?.charCodeAt(0) ?? -1;
   }
 
   get offset(): number {
@@ -102,18 +109,17 @@ class LineScanner {
   /** Passes the whole records of the next piece, and adds their starts to `found`. */
   step(found?: RecordStart[]): void {
     const { offset } = this.next;
-    const bytes = readInto(this.file, offset, this.buffer);
+    const scanner = Scanner.take(this.pieceBytes);
+    const bytes = readInto(this.file, offset, scanner.text);
     const final = offset + bytes.length >= this.file.size;
-    const quote = this.dialect.quote?.charCodeAt(0);
-    const quoted = quote !== undefined && bytes.includes(quote);
+    const quoted = this.quote >= 0 && bytes.includes(this.quote);
     // A string is the quickest to search.
     const text = quoted ? '' : bytes.toString('latin1');
-    const view = viewOf(bytes);
     let [feed, carriage, start, line] = [-1, -1, 0, this.next.line];
     while (start < bytes.length) {
       if (!quoted && feed < start) feed = nextIn(text, '\n', start);
       if (!quoted && carriage < start) carriage = nextIn(text, '\r', start);
-      const end = quoted ? this.endOfQuoted(bytes, view, start, quote, line, final) : Math.min(feed, carriage);
+      const end = quoted ? this.endOfQuoted(scanner, start, bytes.length, line, final) : Math.min(feed, carriage);
       if (end - start > this.limits.lineBytes) throw lineTooLong(line, this.limits);
       if (!final && end >= bytes.length - 1) break;
       if (end === start || (this.dialect.json && isBlank(bytes, start, end))) this.emptyLines++;
@@ -122,83 +128,30 @@ class LineScanner {
         found?.push({ offset: offset + start, line });
       }
       if (end - start > this.longestBytes) this.longestBytes = end - start;
-      if (quoted && this.breaks > 0 && !this.joined && isRunOfRows(bytes, start, end, this.dialect))
-        this.joined = { line, lines: 1 + this.breaks };
-      line += quoted && !this.dialect.sheet ? 1 + this.breaks : 1;
+      const breaks = quoted ? scanner.loops.innerBreaks() : 0;
+      if (breaks > 0 && !this.joined && isRunOfRows(bytes, start, end, this.dialect))
+        this.joined = { line, lines: 1 + breaks };
+      line += this.dialect.sheet ? 1 : 1 + breaks;
       const pair = end + 1 < bytes.length && bytes[end] === CR && bytes[end + 1] === LF;
       if (end < bytes.length) this.lineEnds |= pair ? 2 : bytes[end] === LF ? 1 : 4;
       start = end + (pair ? 2 : 1);
     }
-    if (start === 0) this.buffer = Buffer.allocUnsafe(2 * this.buffer.length);
+    if (scanner.loops.lastQuote() >= 0) this.sawQuotes = true;
+    scanner.release();
+    if (start === 0) this.pieceBytes *= 2;
     this.next = { offset: offset + start, line };
   }
 
-  /** Line breaks inside the quotes of the record that `endOfQuoted` last passed. */
-  private breaks = 0;
-
-  /** As in DuckDB, a quote opens a cell only at its start or after one space. */
-  private endOfQuoted(
-    bytes: Buffer,
-    view: DataView,
-    start: number,
-    quote: number,
-    line: number,
-    final: boolean,
-  ): number {
-    const delimiter = this.dialect.delimiter?.charCodeAt(0) ?? -1;
-    const size = bytes.length;
-    this.breaks = 0;
-    for (let at = start; at < size; at++) {
-      if (bytes[at] > quote) at = nextUpTo(view, at + 1, size, quote);
-      if (at === size) break;
-      const byte = bytes[at];
-      if (byte === LF || byte === CR) return at;
-      if (byte !== quote) continue;
-      const cell = at > start && bytes[at - 1] === SPACE && delimiter !== SPACE ? at - 1 : at;
-      if (cell > start && bytes[cell - 1] !== delimiter) continue;
-      this.sawQuotes = true;
-      const opened = line + this.breaks;
-      at = this.closingQuote(bytes, at, quote) + 1;
-      if (at > size && final) throw openQuote(opened);
-      while (at < size && bytes[at] === SPACE && delimiter !== SPACE) at++;
-      if (at >= size || bytes[at] === LF || bytes[at] === CR) return Math.min(at, size);
-      if (bytes[at] !== delimiter) {
-        const shown = excerpt(bytes.toString('utf8', cell, at + 10), 40);
-        throw new QuoteFault(
-          `The quoted cell that opens on line ${opened} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
-          422,
-        );
-      }
-    }
-    return size;
+  private endOfQuoted({ loops, text }: Scanner, start: number, size: number, line: number, final: boolean): number {
+    const end = loops.endOfRecord(start, size, this.quote, this.delimiter, this.dialect.backslash === true);
+    if (end === OPEN_QUOTE && final) throw openQuote(line + loops.breaksBeforeQuote());
+    if (end !== TEXT_AFTER_QUOTE) return end === OPEN_QUOTE ? size : end;
+    const shown = excerpt(text.toString('utf8', loops.lastQuote(), Math.min(size, loops.textAfterQuote() + 10)), 40);
+    throw new QuoteFault(
+      `The quoted cell that opens on line ${line + loops.breaksBeforeQuote()} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
+      422,
+    );
   }
-
-  private closingQuote(bytes: Buffer, open: number, quote: number): number {
-    const { backslash = false } = this.dialect;
-    for (let at = open + 1; at < bytes.length; at++) {
-      const byte = bytes[at];
-      if (backslash && byte === BACKSLASH && (bytes[at + 1] === quote || bytes[at + 1] === BACKSLASH)) at++;
-      if (byte > quote) continue;
-      if (byte === quote) {
-        if (backslash || at + 1 === bytes.length || bytes[at + 1] !== quote) return at;
-        at++;
-      } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.breaks++;
-    }
-    return bytes.length;
-  }
-}
-
-/** The first byte from `from` on that is at most `most`, an ASCII code, or else `size`. It looks at four at a time. */
-function nextUpTo(view: DataView, from: number, size: number, most: number): number {
-  const limits = Math.imul(most + 1, 0x01010101);
-  let at = from;
-  for (; at + 4 <= size; at += 4) {
-    const four = view.getInt32(at, true);
-    const found = ((four - limits) | 0) & ~four & 0x80808080;
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
-  }
-  while (at < size && view.getUint8(at) > most) at++;
-  return at;
 }
 
 /** The length stands for none. */

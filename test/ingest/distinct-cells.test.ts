@@ -20,7 +20,7 @@ test('texts are numbered as a Map would number them, whatever lies beside them',
   const text = fc.string({ unit: fc.constantFrom(...'aab\0é'), maxLength: 14, size: 'max' });
   const property = fc.property(fc.array(text, { maxLength: 300, size: 'max' }), (some) => {
     const [texts, distinct] = [[...some, ...some.toReversed()], [...new Set(some)]];
-    const numbers = new DistinctCells(false).number(textCells(texts), () => {});
+    const { numbers } = new DistinctCells(false).number(textCells(texts), () => {});
     expect([...numbers.subarray(0, texts.length)]).toEqual(texts.map((one) => distinct.indexOf(one)));
   });
   fc.assert(property, { seed: 2007, numRuns: 100 });
@@ -36,7 +36,7 @@ test.each([
     let [reads, wrong] = [0, 0];
     for (let first = 0; first < 60_000; first += 2000) {
       const texts = times(2000, (row) => `${valueOf(first + row)}.125`);
-      const numbers = cells.number(cellsOf(texts), (number, row) => ((told[number] = texts[row]), reads++));
+      const { numbers } = cells.number(cellsOf(texts), (number, row) => ((told[number] = texts[row]), reads++));
       wrong += texts.filter((text, row) => told[numbers[row]] !== text).length;
     }
     expect(wrong).toBe(0);
@@ -49,7 +49,7 @@ test('in the short blocks of a wide table, a number stands for its cell whether 
     const [cells, told] = [new DistinctCells(true), []];
     for (let first = 0; first < 3000; first += 250) {
       const texts = times(250, (row) => String(((first + row) * 7) % values));
-      const numbers = cells.number(textCells(texts), (number, row) => (told[number] = texts[row]));
+      const { numbers } = cells.number(textCells(texts), (number, row) => (told[number] = texts[row]));
       expect(texts.map((_, row) => told[numbers[row]])).toEqual(texts);
     }
   }

@@ -3,7 +3,7 @@
 import { NO_DELIMITER } from './header.js';
 import { LineBuffer } from '../line-buffer.js';
 import type { LineLayout } from '../lines.js';
-import { BLOCK_ROWS, type FileTable, type TextCells, viewOf } from '../table.js';
+import { BLOCK_ROWS, type FileTable, type TextCells } from '../table.js';
 
 /** What a record of delimited text turns out to be. An empty one is blank, or repeats the header. */
 export const SHAPE = { row: 0, empty: 1, short: 2, long: 3, largeCell: 4, reordered: 5 };
@@ -15,21 +15,13 @@ interface Records {
   columns: TextCells[];
 }
 
-const [TAB, LF, CR, DOS_END, SPACE] = [9, 10, 13, 26, 32];
+const [TAB, DOS_END, SPACE] = [9, 26, 32];
 /** Read past the header's width, to see whether a row goes on. */
 const SPARE_COLUMNS = 2;
 /** The bounds of more cells would outgrow the processor's cache. */
 const BLOCK_CELLS = 1 << 18;
 /** Keeps the columns from competing for the same lines of the processor's cache. */
 const PADDING = 16;
-/** In place of a number of cells, for a record that goes on past the bytes at hand. */
-const UNFINISHED = -1;
-
-const fourOf = (byte: number): number => Math.imul(byte, 0x01010101);
-const FOUR_FEEDS = fourOf(LF);
-
-/** The top bit of each byte that is not zero, among other bits. */
-const filledBytes = (word: number): number => ((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word;
 
 /**
  * Files that were joined end to end repeat their header. It is no row, and in another order it would swap columns.
@@ -42,17 +34,19 @@ function repeatedHeader(names: string[]): { first: number; openings: string[]; r
   return { first, openings: [names[first], `\ufeff${names[first]}`], rest: names.slice(first + 1) };
 }
 
-/** Cuts lines into cells. The bounds of record r's cell c are at c × `stride` + r. */
+/** Cuts lines into cells. Record r's cell c starts at `starts[c × stride + r]`, and ends at the same place in `ends`. */
 class CellSplitter {
+  readonly lines: LineBuffer;
   private readonly bytes: Buffer;
-  private readonly view: DataView;
   private readonly names: string[];
   private readonly width: number;
   private readonly stride: number;
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
+  /** Each record's number of cells, up to `width`. */
+  private readonly lengths: Int32Array;
   private readonly shapes: Uint8Array;
-  private readonly delimiters: number;
+  private readonly delimiter: number;
   /** -1 when no cell is quoted. */
   private readonly quote: number;
   private readonly header: ReturnType<typeof repeatedHeader>;
@@ -65,20 +59,18 @@ class CellSplitter {
   /** By the first byte of a line's first cell, 1 if the line is a row as soon as it has the header's number of cells. */
   private readonly opensRow = new Uint8Array(256);
 
-  constructor(
-    { names = [], format, limits }: FileTable,
-    { dialect, longestBytes }: LineLayout,
-    private readonly lines: LineBuffer,
-  ) {
+  constructor({ names = [], format, limits }: FileTable, layout: LineLayout) {
+    const { dialect, longestBytes } = layout;
     this.names = names;
     this.width = names.length + SPARE_COLUMNS;
     this.shapes = new Uint8Array(Math.min(BLOCK_ROWS, Math.ceil(BLOCK_CELLS / this.width)));
-    this.stride = this.shapes.length + PADDING;
-    this.starts = new Int32Array(this.width * this.stride);
-    this.ends = new Int32Array(this.width * this.stride);
-    this.bytes = lines.bytes;
-    this.view = viewOf(this.bytes);
-    this.delimiters = fourOf((dialect.delimiter ?? NO_DELIMITER).charCodeAt(0));
+    this.stride = 2 * (this.shapes.length + PADDING);
+    this.lines = new LineBuffer(layout, this.width * this.stride + this.shapes.length);
+    this.starts = this.lines.scanner.list(this.width * this.stride);
+    this.ends = this.starts.subarray(this.stride / 2);
+    this.lengths = this.lines.scanner.list(this.shapes.length);
+    this.bytes = this.lines.bytes;
+    this.delimiter = (dialect.delimiter ?? NO_DELIMITER).charCodeAt(0);
     this.quote = dialect.quote?.charCodeAt(0) ?? -1;
     this.header = repeatedHeader(names);
     this.openings = this.header?.openings.map((name) => Buffer.from(name)) ?? [];
@@ -94,20 +86,26 @@ class CellSplitter {
 
   /** Takes the next block of the lines at hand. Empty lines are no records. */
   cut(): Uint8Array {
-    const { bytes, shapes, lines, starts, ends } = this;
-    let records = 0;
-    while (lines.at < lines.end && records < shapes.length) {
-      if (bytes[lines.at] === LF || bytes[lines.at] === CR) {
-        lines.at++;
-        continue;
-      }
-      const cells = this.cutLine(records);
-      if (cells === UNFINISHED) lines.end = lines.at;
-      else {
-        const plain = cells === this.most && ends[records] > starts[records] && this.opensRow[bytes[starts[records]]];
-        shapes[records] = plain ? SHAPE.row : this.shapeOf(records, cells);
-        records++;
-      }
+    const { bytes, shapes, lines, starts, ends, lengths } = this;
+    const { loops } = lines.scanner;
+    const records = loops.cutRecords(
+      lines.at,
+      lines.end,
+      shapes.length,
+      this.delimiter,
+      this.quote,
+      this.width,
+      lengths.byteOffset,
+      starts.byteOffset,
+      ends.byteOffset - starts.byteOffset,
+    );
+    lines.at = loops.cutUntil();
+    // What is left of the lines is a record that goes on past them.
+    if (records < shapes.length) lines.end = lines.at;
+    for (let record = 0; record < records; record++) {
+      const cells = lengths[record];
+      const plain = cells === this.most && ends[record] > starts[record] && this.opensRow[bytes[starts[record]]];
+      shapes[record] = plain ? SHAPE.row : this.shapeOf(record, cells);
     }
     return shapes.subarray(0, records);
   }
@@ -120,59 +118,6 @@ class CellSplitter {
       starts: this.starts.subarray(from, to),
       ends: this.ends.subarray(from, to),
     };
-  }
-
-  /** Returns how many cells the line has, up to `width`. It looks at four bytes at a time. */
-  private cutLine(record: number): number {
-    const { bytes, view, starts, ends, delimiters, quote, stride, width, lines } = this;
-    for (let word = lines.at, start = word, place = record, cells = 0; ; word += 4) {
-      const four = view.getInt32(word, true);
-      let found = ~(filledBytes(four ^ delimiters) & filledBytes(four ^ FOUR_FEEDS)) & 0x80808080;
-      for (; found !== 0; found &= (found - 1) | 0) {
-        let end = word + ((31 - Math.clz32(found & (-found | 0))) >> 3);
-        let textEnd = bytes[end] === LF && bytes[end - 1] === CR ? end - 1 : end;
-        if (quote >= 0) {
-          // As in DuckDB, a quote opens a cell only at its start or after one space.
-          const open = bytes[start] === SPACE && start < end ? start + 1 : start;
-          if (bytes[open] === quote) {
-            textEnd = this.unquote((start = open + 1));
-            if (textEnd === UNFINISHED) return UNFINISHED;
-            end = this.cellEnd;
-            word = end - 3;
-            found = 0;
-          }
-        }
-        if (cells < width) {
-          starts[place] = start;
-          ends[place] = textEnd;
-          place += stride;
-          cells++;
-        }
-        start = end + 1;
-        if (bytes[end] !== LF) continue;
-        lines.at = start;
-        return cells;
-      }
-    }
-  }
-
-  /** The delimiter or line feed after the cell that `unquote` last read. */
-  private cellEnd = 0;
-
-  /** Makes single the doubled quotes of the text from `start` to its closing quote, and returns where it then ends. */
-  private unquote(start: number): number {
-    const { bytes, quote } = this;
-    const { end } = this.lines;
-    let from = start;
-    let to = start;
-    for (; from < end; from++) {
-      if (bytes[from] === quote && bytes[++from] !== quote) break;
-      bytes[to++] = bytes[from];
-    }
-    if (from >= end) return UNFINISHED;
-    while (bytes[from] !== LF && bytes[from] !== (this.delimiters & 0xff)) from++;
-    this.cellEnd = from;
-    return to;
   }
 
   private shapeOf(record: number, cells: number): number {
@@ -233,9 +178,8 @@ class CellSplitter {
 
 /** The records of text whose lines end in LF or CRLF, and whose quotes `checkLines` has checked. */
 export function* csvRecords(table: FileTable, layout: LineLayout, positions: number[]): Generator<Records> {
-  const lines = new LineBuffer(layout);
-  const splitter = new CellSplitter(table, layout, lines);
-  while (lines.fill()) {
+  const splitter = new CellSplitter(table, layout);
+  while (splitter.lines.fill()) {
     const shapes = splitter.cut();
     if (shapes.length > 0)
       yield { shapes, columns: positions.map((position) => splitter.column(position, shapes.length)) };

@@ -5,7 +5,7 @@ import { excerpt } from '../cells.js';
 import { type NeededColumn, listNames, positionsOf } from '../names.js';
 import { chunksOf, faultText, openSession, orTooBulky } from '../duckdb.js';
 import { readAt } from '../input.js';
-import { LineBuffer } from '../line-buffer.js';
+import type { LineBuffer } from '../line-buffer.js';
 import { type LineLayout, type RecordStart, lineFinder } from '../lines.js';
 import { BLOCK_ROWS, type Block, MOST_EXAMPLES, type FilePart, type FileTable, placeWord } from '../table.js';
 import { textReader } from '../vectors.js';
@@ -181,8 +181,8 @@ function* lineBlocks(
   layout: LineLayout,
   needs: NeededColumn[] | undefined,
 ): Generator<Block> {
-  const [lines, finder] = [new LineBuffer(layout), lineFinder(layout, table.limits)];
-  const flatLines = new FlatLines(lines, table.limits);
+  const [flatLines, finder] = [new FlatLines(layout, table.limits), lineFinder(layout, table.limits)];
+  const { lines } = flatLines;
   const records = table.layout?.records;
   let passed = 0;
   while (lines.fill()) {

@@ -4,7 +4,7 @@ import { INVALID, MISSING, type MissingValues, categoryOf } from '../../formats/
 import { type BlockColumn, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules } from './column-type.js';
 import { noEvidence } from './decimals.js';
-import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, writeValues } from './distinct-cells.js';
 import {
   type ColumnFacts,
   IDENTIFIER,
@@ -31,9 +31,9 @@ export class CategoryReader implements ColumnReader {
 
   read(cells: BlockColumn, out: Float64Array): NumberedCells {
     const { values } = this;
-    const numbers = this.distinct.number(cells, (number, row) => (values[number] = this.readCell(cellAt(cells, row))));
-    for (let row = 0; row < out.length; row++) out[row] = values[numbers[row]];
-    return lastNumbered();
+    const numbered = this.distinct.number(cells, (number, row) => (values[number] = this.readCell(cellAt(cells, row))));
+    writeValues(values, numbered, out);
+    return numbered;
   }
 
   profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile {

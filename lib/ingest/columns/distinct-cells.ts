@@ -1,16 +1,19 @@
 // Cells repeat. Looking one up by its bytes takes a few nanoseconds, and working out what it means takes up to a
 // thousand, so every reader of a column works on its distinct cells.
 import { randomInt } from 'node:crypto';
-import { type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '../../formats/table.js';
+import { type RepeatedCells, Scanner } from '../../formats/scanner.js';
+import { BLOCK_ROWS, type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '../../formats/table.js';
 
 /** Told of each cell that is new, in the order of the rows. Its number may have belonged to a forgotten cell. */
 export type OnNewCell = (number: number, row: number) => void;
 
 /** A block's cells by their numbers. Valid until the next block of any column is numbered. */
 export interface NumberedCells {
+  /** Of each row's cell or, with `repeats`, of each of the block's distinct texts. */
   numbers: Int32Array;
-  /** The rows whose cell had no number before. */
-  newRows: Int32Array;
+  repeats: RepeatedCells | undefined;
+  /** The cells that had no number before: their positions in `numbers`. */
+  added: Int32Array;
 }
 
 /** Secret, so that no file can be made whose cells all collide. The numbering does not depend on it. */
@@ -34,11 +37,29 @@ const NO_TEXTS = Buffer.alloc(0);
 const NO_SLOTS = new Int32Array(0);
 
 let numbers = new Int32Array(0);
-let newRows = new Int32Array(0);
-let newCount = 0;
+let added = new Int32Array(0);
+let addedCount = 0;
+const valuesOfTexts = new Float64Array(BLOCK_ROWS);
 
-/** What the last call of `number` found, for a second reader of the same cells. */
-export const lastNumbered = (): NumberedCells => ({ numbers, newRows: newRows.subarray(0, newCount) });
+/** The first row of the cell at a position in `numbers`. */
+export const rowOf = ({ repeats }: NumberedCells, at: number): number => (repeats ? repeats.firstRows[at] : at);
+
+/** Gives each row the value that its cell's number has. */
+export function writeValues(values: number[], { numbers, repeats }: NumberedCells, out: Float64Array): void {
+  const direct = repeats ? valuesOfTexts : out;
+  for (let at = 0; at < numbers.length; at++) direct[at] = values[numbers[at]];
+  if (!repeats) return;
+  const { positions } = repeats;
+  const { length } = out;
+  // Four to a step, as V8 spends as long on a step as on its work.
+  for (let row = 0; row < length % 4; row++) out[row] = valuesOfTexts[positions[row]];
+  for (let row = length % 4; row < length; row += 4) {
+    out[row] = valuesOfTexts[positions[row]];
+    out[row + 1] = valuesOfTexts[positions[row + 1]];
+    out[row + 2] = valuesOfTexts[positions[row + 2]];
+    out[row + 3] = valuesOfTexts[positions[row + 3]];
+  }
+}
 
 function hashOf(low: number, high: number): number {
   const hash = Math.imul(low ^ SEED, 0x9e3779b1);
@@ -65,11 +86,11 @@ export class DistinctCells {
   /** With `forgets`, memory is bounded: a full table starts anew, and is given up if its cells seldom came again. */
   constructor(private readonly forgets: boolean) {}
 
-  /** The number of each cell. Valid until the next call for any column. */
-  number(cells: BlockColumn, onNew: OnNewCell): Int32Array {
+  number(cells: BlockColumn, onNew: OnNewCell): NumberedCells {
     const rows = lengthOf(cells);
-    if (numbers.length < rows) [numbers, newRows] = [new Int32Array(rows), new Int32Array(rows)];
-    newCount = 0;
+    if (numbers.length < rows) [numbers, added] = [new Int32Array(rows), new Int32Array(rows)];
+    addedCount = 0;
+    let repeats: RepeatedCells | undefined;
     const full = this.forgets && (this.size > MOST_CELLS || this.longBytes > MOST_TEXT_BYTES);
     this.longestBlock = Math.max(this.longestBlock, rows);
     const crowded =
@@ -78,15 +99,20 @@ export class DistinctCells {
     if (full || cells.kind !== this.kind) this.clear(cells.kind);
     this.rows += rows;
     if (!this.repeats || (this.forgets && this.rows < FEWEST_ROWS)) {
-      for (; newCount < rows; newCount++) numbers[newCount] = newRows[newCount] = newCount;
+      for (; addedCount < rows; addedCount++) numbers[addedCount] = added[addedCount] = addedCount;
     } else if (cells.kind === 'mixed') this.numberParsed(cells.values, numbers);
     else {
       if (this.slots.length === 0) this.slots = new Int32Array(4 * FIRST_SLOTS);
-      if ('bytes' in cells) this.numberTexts(cells, numbers);
+      if ('bytes' in cells) this.numberTexts(cells, (repeats = Scanner.repeatsIn(cells))?.firstRows, numbers);
       else this.numberDoubles(cells.values, numbers);
     }
-    for (let at = 0; at < newCount; at++) onNew(numbers[newRows[at]], newRows[at]);
-    return numbers;
+    const numbered = {
+      numbers: numbers.subarray(0, repeats?.counts.length ?? rows),
+      repeats,
+      added: added.subarray(0, addedCount),
+    };
+    for (let at = 0; at < addedCount; at++) onNew(numbers[added[at]], rowOf(numbered, added[at]));
+    return numbered;
   }
 
   private clear(kind: BlockColumn['kind']): void {
@@ -103,7 +129,7 @@ export class DistinctCells {
       if (number === undefined) {
         this.parsed.set(cell, (number = this.size++));
         if (typeof cell === 'string') this.longBytes += cell.length;
-        newRows[newCount++] = row;
+        added[addedCount++] = row;
       }
       out[row] = number;
     }
@@ -115,46 +141,44 @@ export class DistinctCells {
       out[row] = this.numberKey(words[2 * row], words[2 * row + 1], KEY_BYTES, row);
   }
 
-  private numberTexts({ bytes, starts, ends }: Omit<TextCells, 'kind'>, out: Int32Array): void {
+  /** With `only`, it takes the cells of those rows alone. */
+  private numberTexts(
+    { bytes, starts, ends }: Omit<TextCells, 'kind'>,
+    only: Int32Array | undefined,
+    out: Int32Array,
+  ): void {
     const view = viewOf(bytes);
     const lastKey = bytes.length - KEY_BYTES;
-    let { slots } = this;
-    for (let row = 0; row < starts.length; row++) {
+    for (let at = 0, { length: count } = only ?? starts; at < count; at++) {
+      const row = only ? only[at] : at;
       const start = starts[row];
       const length = (ends[row] - start) | 0;
-      if (length > KEY_BYTES) out[row] = this.numberLongText(view, start, length, row);
-      else if (start > lastKey) out[row] = this.numberLastText(bytes.subarray(start, start + length), row);
+      if (length > KEY_BYTES) out[at] = this.numberLongText(view, start, length, at);
+      else if (start > lastKey) out[at] = this.numberLastText(bytes.subarray(start, start + length), at);
       else {
         const low = view.getInt32(start, true) & LOW_BITS[length];
         const high = length > 4 ? view.getInt32(start + 4, true) & HIGH_BITS[length] : 0;
-        // Nearly every cell is found in its first slot.
-        const at = (hashOf(low, high) << 2) & (slots.length - 1);
-        if (slots[at] === low && slots[at | 1] === high && slots[at | 2] === length && slots[at | 3] !== 0) {
-          out[row] = slots[at | 3] - 1;
-          continue;
-        }
-        out[row] = this.numberKey(low, high, length, row);
+        out[at] = this.numberKey(low, high, length, at);
       }
-      ({ slots } = this);
     }
   }
 
   /** For a short text so near the end of its buffer that two whole words cannot be read there. */
-  private numberLastText(text: Buffer, row: number): number {
+  private numberLastText(text: Buffer, place: number): number {
     const key = Buffer.concat([text], KEY_BYTES);
-    return this.numberKey(key.readInt32LE(0), key.readInt32LE(4), text.length, row);
+    return this.numberKey(key.readInt32LE(0), key.readInt32LE(4), text.length, place);
   }
 
-  private numberKey(low: number, high: number, length: number, row: number): number {
+  private numberKey(low: number, high: number, length: number, place: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
     let at = (hashOf(low, high) << 2) & mask;
     for (; slots[at + 3] !== 0; at = (at + 4) & mask)
       if (slots[at] === low && slots[at + 1] === high && slots[at + 2] === length) return slots[at + 3] - 1;
-    return this.add(at, low, high, length, row);
+    return this.add(at, low, high, length, place);
   }
 
-  private numberLongText(view: DataView, start: number, length: number, row: number): number {
+  private numberLongText(view: DataView, start: number, length: number, place: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
     const high = view.getInt32(start + length - 4, true);
@@ -166,7 +190,7 @@ export class DistinctCells {
       if (isSameText(view, start, this.texts, this.offsets[slots[at + 3] - 1], length)) return slots[at + 3] - 1;
     }
     this.keep(new Uint8Array(view.buffer, view.byteOffset + start, length));
-    return this.add(at, low, high, length, row);
+    return this.add(at, low, high, length, place);
   }
 
   private keep(text: Uint8Array): void {
@@ -179,7 +203,7 @@ export class DistinctCells {
     this.textBytes.set(text, offset);
   }
 
-  private add(at: number, low: number, high: number, length: number, row: number): number {
+  private add(at: number, low: number, high: number, length: number, place: number): number {
     const { slots } = this;
     const number = this.size++;
     slots[at] = low;
@@ -187,7 +211,7 @@ export class DistinctCells {
     slots[at + 2] = length;
     slots[at + 3] = number + 1;
     if (8 * this.size > slots.length) this.grow();
-    newRows[newCount++] = row;
+    added[addedCount++] = place;
     return number;
   }
 

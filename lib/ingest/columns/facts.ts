@@ -1,9 +1,9 @@
 import { amountOf } from '../../formats/amounts.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } from '../../formats/cells.js';
-import { type BlockColumn, cellAt, lengthOf } from '../../formats/table.js';
+import { type BlockColumn, cellAt } from '../../formats/table.js';
 import { looksLikeTime } from '../../formats/times/detect.js';
 import { isTyped } from '../../formats/times/joined.js';
-import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, rowOf } from './distinct-cells.js';
 import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes, noDistinct } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
@@ -100,15 +100,15 @@ export class FactGatherer {
   /** `numbered` comes from the column's one reader, which must then hand over every block that it numbers. */
   add(cells: BlockColumn, numbered?: NumberedCells | void): void {
     if (!numbered && cells.kind === 'numbers') return this.addNumbers(cells.values);
-    if (!numbered) this.distinct.number(cells, () => {});
-    const { numbers, newRows } = numbered || lastNumbered();
+    const own = numbered || this.distinct.number(cells, () => {});
+    const [numbers, counts] = [own.numbers, own.repeats?.counts];
     const kinds = numbered ? this.readerKinds : this.ownKinds;
-    for (const row of newRows) kinds[numbers[row]] = this.kindAt(cells, row);
-    for (let row = 0, rows = lengthOf(cells); row < rows;) {
-      const [first, kind] = [row, kinds[numbers[row]]];
-      while (row < rows && kinds[numbers[row]] === kind) row++;
-      cellsByKind[kind] += row - first;
-      if (cellsByKind[kind] === row - first) metKinds.push(kind);
+    for (const at of own.added) kinds[numbers[at]] = this.kindAt(cells, rowOf(own, at));
+    for (let at = 0; at < numbers.length;) {
+      const kind = kinds[numbers[at]];
+      let run = 0;
+      for (; at < numbers.length && kinds[numbers[at]] === kind; at++) run += counts ? counts[at] : 1;
+      if ((cellsByKind[kind] += run) === run) metKinds.push(kind);
     }
     for (const kind of metKinds.splice(0)) {
       for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];

@@ -8,7 +8,7 @@ import { isNamedAsTime, wordsOf } from '../../formats/names.js';
 import { type BlockColumn, type TextCells, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules, ReaderSettings } from './column-type.js';
 import { noEvidence } from './decimals.js';
-import { DistinctCells, type NumberedCells, lastNumbered } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, writeValues } from './distinct-cells.js';
 import {
   type ColumnFacts,
   IDENTIFIER,
@@ -61,7 +61,7 @@ export class NumberReader implements ColumnReader {
         for (let row = 0; row < out.length; row++) out[row] = checkedNumber(out[row], missing);
       return;
     }
-    const numbers = this.distinct.number(cells, (number, row) => {
+    const numbered = this.distinct.number(cells, (number, row) => {
       this.shows = 0;
       this.unit = undefined;
       const value = cells.kind === 'text' ? this.readBytes(cells, row) : this.readCell(cellAt(cells, row));
@@ -69,15 +69,14 @@ export class NumberReader implements ColumnReader {
       marks[number] = this.shows;
       if (this.units ?? this.unit) (this.units ??= [])[number] = this.unit;
     });
+    writeValues(values, numbered, out);
+    const [numbers, counts] = [numbered.numbers, numbered.repeats?.counts];
     let shown = 0;
-    for (let row = 0; row < out.length; row++) {
-      out[row] = values[numbers[row]];
-      shown += marks[numbers[row]];
-    }
-    if (this.units) this.countUnits(this.units, numbers, out.length);
+    for (let at = 0; at < numbers.length; at++) shown += marks[numbers[at]] * (counts ? counts[at] : 1);
+    if (this.units) this.countUnits(this.units, numbers, counts);
     evidence['.'] += shown % SHOWS[','];
     evidence[','] += Math.floor(shown / SHOWS[',']);
-    return lastNumbered();
+    return numbered;
   }
 
   profileOf(values: Float64Array, limit: number, counts?: Float64Array): Profile {
@@ -93,11 +92,12 @@ export class NumberReader implements ColumnReader {
 
   forget(): void {}
 
-  private countUnits(units: (string | undefined)[], numbers: Int32Array, rows: number): void {
-    for (let row = 0; row < rows;) {
-      const [first, unit] = [row, units[numbers[row]]];
-      while (row < rows && units[numbers[row]] === unit) row++;
-      if (unit !== undefined) countUnit(this.evidence.units, unit, row - first);
+  private countUnits(units: (string | undefined)[], numbers: Int32Array, counts: Int32Array | undefined): void {
+    for (let at = 0; at < numbers.length;) {
+      const unit = units[numbers[at]];
+      let cells = 0;
+      for (; at < numbers.length && units[numbers[at]] === unit; at++) cells += counts ? counts[at] : 1;
+      if (unit !== undefined) countUnit(this.evidence.units, unit, cells);
     }
   }
 

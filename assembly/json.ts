@@ -1,0 +1,141 @@
+// A gap is the text between two values, such as `,"amount":`. lib/formats/json/flat-lines.ts lays out gaps and columns.
+import { BACKSLASH, SPACE, byteAt, eightOf, firstMarked, isSameText, marksBelow, marksOfEither } from './words';
+
+/** The gap that starts at a position, or 0 if there is none. */
+declare function readGap(at: i32, opensLine: bool): i32;
+
+/** The offsets of a gap's fields. Its column is 0 if it ends the line. Most gaps have only one successor. */
+const LENGTH = 0;
+const COLUMN = 4;
+const SUCCESSOR_COUNT = 8;
+const SUCCESSORS = 12;
+const MOST_SUCCESSORS = 8;
+const TEXT = SUCCESSORS + 4 * MOST_SUCCESSORS;
+
+/** Those of a column's. Its rank is 0 until a row of the block has its key, and then tells how early that was. */
+const RANK = 0;
+const BOUNDS = 64;
+
+const QUOTE = 34;
+const PLUS = 43;
+const MINUS = 45;
+const POINT = 46;
+const SLASH = 47;
+const ZERO = 48;
+const LOWER_E = 101;
+const NULL = 0x6c6c756e;
+const TRUE = 0x65757274;
+const FALS = 0x736c6166;
+const NO_VALUE = -1;
+
+function isDigit(byte: i32): bool {
+  return ((byte - ZERO) as u32) <= 9;
+}
+
+function isHex(byte: i32): bool {
+  return isDigit(byte) || (((byte | 32) - 97) as u32) < 6;
+}
+
+function digitsEnd(start: i32): i32 {
+  let at = start;
+  while (isDigit(byteAt(at))) at++;
+  return at > start ? at : NO_VALUE;
+}
+
+function numberEnd(start: i32): i32 {
+  let at = start + i32(byteAt(start) === MINUS);
+  at = byteAt(at) === ZERO ? at + 1 : inline.always(digitsEnd(at));
+  if (at !== NO_VALUE && byteAt(at) === POINT) at = inline.always(digitsEnd(at + 1));
+  if (at === NO_VALUE || (byteAt(at) | 32) !== LOWER_E) return at;
+  return digitsEnd(byteAt(at + 1) === PLUS || byteAt(at + 1) === MINUS ? at + 2 : at + 1);
+}
+
+/** Whether what follows a backslash is one of `"\/bfnrt`, or a `u` and a code that is no surrogate. */
+function isEscape(at: i32): bool {
+  const sign = byteAt(at);
+  if (sign === QUOTE || sign === BACKSLASH || sign === SLASH) return true;
+  if (sign !== 117) return sign === 98 || sign === 102 || sign === 110 || sign === 114 || sign === 116;
+  for (let digit = 1; digit <= 4; digit++) if (!isHex(byteAt(at + digit))) return false;
+  return (byteAt(at + 1) | 32) !== 100 || byteAt(at + 2) < ZERO + 8;
+}
+
+function stringEnd(start: i32): i32 {
+  for (let at = start + 1; ; at++) {
+    const word = load<u64>(at);
+    const marks = marksOfEither(word, eightOf(QUOTE), eightOf(BACKSLASH)) | marksBelow(word, eightOf(SPACE));
+    at += marks === 0 ? 7 : firstMarked(marks);
+    if (marks === 0) continue;
+    if (byteAt(at) === QUOTE) return at + 1;
+    if (byteAt(at) < SPACE || !isEscape(++at)) break;
+  }
+  return NO_VALUE;
+}
+
+function valueEnd(start: i32): i32 {
+  if (byteAt(start) === QUOTE) return inline.always(stringEnd(start));
+  if (byteAt(start) <= ZERO + 9) return inline.always(numberEnd(start));
+  const word = load<i32>(start);
+  if (word === NULL || word === TRUE) return start + 4;
+  return word === FALS && byteAt(start + 4) === LOWER_E ? start + 5 : NO_VALUE;
+}
+
+function isGapAt(at: i32, gap: i32): bool {
+  return inline.always(isSameText(at, gap + TEXT, load<i32>(gap, LENGTH)));
+}
+
+function otherGapAt(at: i32, before: i32, opensLine: bool): i32 {
+  const count = load<i32>(before, SUCCESSOR_COUNT);
+  for (let next = 1; next < count; next++) {
+    const known = load<i32>(before + 4 * next, SUCCESSORS);
+    if (isGapAt(at, known)) return known;
+  }
+  const gap = readGap(at, opensLine);
+  if (gap !== 0 && count < MOST_SUCCESSORS) {
+    store<i32>(before + 4 * count, gap, SUCCESSORS);
+    store<i32>(before, count + 1, SUCCESSOR_COUNT);
+  }
+  return gap;
+}
+
+let until = 0;
+
+/** Where the first line starts that `cutFlatRows` did not take. */
+export function flatUntil(): i32 {
+  return until;
+}
+
+/**
+ * Finds the values of up to `most` rows in the whole lines between `from` and `end`. It returns how many, or -1 if a
+ * line is not flat. `lineStart` is the empty gap before each line. A column has `most` starts, then as many ends.
+ */
+export function cutFlatRows(from: i32, end: i32, most: i32, lineStart: i32, cellBytes: i32): i32 {
+  let rows = 0;
+  let ranked = 0;
+  let at = from;
+  let gap = lineStart;
+  while (at < end && rows < most) {
+    const before = gap;
+    gap = load<i32>(before, SUCCESSORS);
+    if (gap === 0 || !inline.always(isGapAt(at, gap))) gap = otherGapAt(at, before, before === lineStart);
+    if (gap === 0) return -1;
+    let start = at + load<i32>(gap, LENGTH);
+    const column = load<i32>(gap, COLUMN);
+    if (column === 0) {
+      if (before !== lineStart) rows++;
+      at = start;
+      gap = lineStart;
+      continue;
+    }
+    while (byteAt(start) === SPACE) start++;
+    at = inline.always(valueEnd(start));
+    if (at === NO_VALUE || at - start > cellBytes) return -1;
+    if (load<i32>(column, RANK) === 0) {
+      store<i32>(column, ++ranked, RANK);
+      memory.fill(column + BOUNDS, 0, 8 * most);
+    }
+    store<i32>(column + 4 * rows, start, BOUNDS);
+    store<i32>(column + 4 * (most + rows), at, BOUNDS);
+  }
+  until = at;
+  return rows;
+}

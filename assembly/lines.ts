@@ -1,0 +1,80 @@
+import { BACKSLASH, CR, LF, SPACE, byteAt, eightOf, firstMarked, marksBelow } from './words';
+
+/** In place of a record's end. lib/formats/lines.ts has the same two. */
+const OPEN_QUOTE = -1;
+const TEXT_AFTER_QUOTE = -2;
+
+let breaks = 0;
+let quotedCell = -1;
+let breaksBefore = 0;
+let afterQuote = 0;
+
+/** The line breaks inside the quotes of the last record. */
+export function innerBreaks(): i32 {
+  return breaks;
+}
+
+/** Where the last quoted cell started, or -1 if this instance has met none since the last call. */
+export function lastQuote(): i32 {
+  const found = quotedCell;
+  quotedCell = -1;
+  return found;
+}
+
+/** The line breaks of that cell's record before it. */
+export function breaksBeforeQuote(): i32 {
+  return breaksBefore;
+}
+
+/** Where that cell goes on after its closing quote. */
+export function textAfterQuote(): i32 {
+  return afterQuote;
+}
+
+function closingQuote(open: i32, size: i32, quote: i32, backslash: bool): i32 {
+  const limits = eightOf(quote + 1);
+  for (let at = open + 1; at < size; at++) {
+    if (!backslash) {
+      const marks = marksBelow(load<u64>(at), limits);
+      at += marks === 0 ? 7 : firstMarked(marks);
+      if (at >= size) break;
+    }
+    const byte = byteAt(at);
+    const next = at + 1 < size ? byteAt(at + 1) : -1;
+    if (byte === quote) {
+      if (backslash || next !== quote) return at;
+      at++;
+    } else if (backslash && byte === BACKSLASH && (next === quote || next === BACKSLASH)) at++;
+    else if (byte === LF || (byte === CR && next !== LF)) breaks++;
+  }
+  return size;
+}
+
+/**
+ * The first line break outside quotes from `start` on, or `size`. As in DuckDB, a quote opens a cell only at its start
+ * or after one space.
+ */
+export function endOfRecord(start: i32, size: i32, quote: i32, delimiter: i32, backslash: bool): i32 {
+  const limits = eightOf(quote + 1);
+  breaks = 0;
+  for (let at = start; at < size; at++) {
+    let marks = marksBelow(load<u64>(at), limits);
+    while (marks === 0 && at < size) marks = marksBelow(load<u64>((at += 8)), limits);
+    at += firstMarked(marks);
+    if (at >= size) break;
+    const byte = byteAt(at);
+    if (byte === LF || byte === CR) return at;
+    if (byte !== quote) continue;
+    const cell = at > start && byteAt(at - 1) === SPACE && delimiter !== SPACE ? at - 1 : at;
+    if (cell > start && byteAt(cell - 1) !== delimiter) continue;
+    quotedCell = cell;
+    breaksBefore = breaks;
+    at = inline.always(closingQuote(at, size, quote, backslash)) + 1;
+    if (at > size) return OPEN_QUOTE;
+    while (at < size && byteAt(at) === SPACE && delimiter !== SPACE) at++;
+    if (at === size || byteAt(at) === LF || byteAt(at) === CR) return at;
+    afterQuote = at;
+    if (byteAt(at) !== delimiter) return TEXT_AFTER_QUOTE;
+  }
+  return size;
+}

@@ -1,8 +1,10 @@
 // node:http rather than fetch, which takes several times the CPU from the cores that are being measured.
 import { createReadStream, readFileSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { Agent, request } from 'node:http';
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
+import { promisify } from 'node:util';
 
 const CONTENT_TYPES = {
   '.csv': 'text/csv',
@@ -10,7 +12,7 @@ const CONTENT_TYPES = {
   '.parquet': 'application/vnd.apache.parquet',
 };
 
-const contentsOf = (path) => createReadStream(path, { highWaterMark: 2 ** 20 });
+const PIECE_BYTES = 2 ** 20;
 
 export function jsonBody(value) {
   const bytes = Buffer.from(JSON.stringify(value));
@@ -27,7 +29,19 @@ export function batchesIn(path, rows) {
 
 export function fileBody(path) {
   const type = CONTENT_TYPES[extname(path)] ?? 'application/octet-stream';
-  return { headers: { 'content-type': type, 'content-length': statSync(path).size }, stream: contentsOf(path) };
+  return { headers: { 'content-type': type, 'content-length': statSync(path).size }, path };
+}
+
+/** Through one buffer, as curl does it. A stream takes fresh memory for each piece, and three times the CPU. */
+async function sendFile(path, outgoing) {
+  const [file, buffer] = [await open(path), Buffer.allocUnsafe(PIECE_BYTES)];
+  try {
+    for (let length; (length = (await file.read(buffer)).bytesRead) > 0;)
+      await promisify(outgoing.write).call(outgoing, buffer.subarray(0, length));
+    outgoing.end();
+  } finally {
+    await file.close();
+  }
 }
 
 /** A form of JSON fields and one file. */
@@ -37,7 +51,7 @@ export function formBody(fields, path) {
   async function* parts() {
     for (const [name, value] of Object.entries(fields)) yield `${part(`name="${name}"`)}${JSON.stringify(value)}\r\n`;
     yield part(`name="file"; filename="values${extname(path)}"`);
-    yield* contentsOf(path);
+    yield* createReadStream(path, { highWaterMark: PIECE_BYTES });
     yield `\r\n--${boundary}--\r\n`;
   }
   return { headers: { 'content-type': `multipart/form-data; boundary=${boundary}` }, stream: Readable.from(parts()) };
@@ -57,7 +71,8 @@ export function connect(address, key) {
           else reject(new Error(`${method} ${path} answered ${reply.statusCode}: ${text}`));
         });
       }).on('error', reject);
-      if (body?.stream) body.stream.on('error', reject).pipe(outgoing);
+      if (body?.path) sendFile(body.path, outgoing).catch(reject);
+      else if (body?.stream) body.stream.on('error', reject).pipe(outgoing);
       else outgoing.end(body?.bytes);
     });
   return { send, call: async (...words) => JSON.parse(await send(...words)), close: () => agent.destroy() };

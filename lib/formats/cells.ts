@@ -39,6 +39,7 @@ function underMark(text: string, mark: DecimalMark): number {
 
 /** Undoes typography and bookkeeping signs. Not NFKC, which would turn 10² into 102. */
 export function plainSigns(text: string): string {
+  if (!/[^ -~]|[)-]$/.test(text)) return text;
   return text
     .replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/[\u2212\u2013]/g, '-')

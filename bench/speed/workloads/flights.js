@@ -39,10 +39,10 @@ async function prepare(options) {
 
 /** An upload that repeats an idempotency key is received, written to disk and hashed, and nothing more. */
 function sendWithKey(service, name, path) {
-  const { headers, stream } = fileBody(path);
+  const { headers } = fileBody(path);
   return service.call('POST', `/v1/datasets/${name}/batches`, {
     headers: { ...headers, 'idempotency-key': 'all' },
-    stream,
+    path,
   });
 }
 

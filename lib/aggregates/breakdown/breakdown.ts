@@ -59,7 +59,8 @@ export function mostValues(type: ColumnType, limit: number): number {
 }
 
 export function canNameGroup(value: string | number): boolean {
-  return typeof value === 'string' ? value.length <= LONGEST_VALUE : Number(value.toPrecision(CODE_DIGITS)) === value;
+  if (typeof value === 'string') return value.length <= LONGEST_VALUE;
+  return (Number.isInteger(value) && Math.abs(value) < 10 ** CODE_DIGITS) || +value.toPrecision(CODE_DIGITS) === value;
 }
 
 /** Whether the rows with this profile are grouped by its column. What fails for some rows fails for more. */

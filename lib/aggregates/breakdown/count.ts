@@ -26,8 +26,9 @@ interface GroupedRows {
  * combinations to each grouping, so a cell costs the same however many groupings there are.
  */
 interface Combinations {
+  /** That of the lowest digit first. */
   groupings: Grouping[];
-  /** Each row's combination: its positions in the groupings' values as the digits of one number, the last lowest. */
+  /** Each row's combination: its positions in the groupings' values as the digits of one number. */
   ofRows: Uint16Array;
   size: number;
 }
@@ -87,7 +88,8 @@ function combine(grouped: GroupedRows[], rows: number): Combinations[] {
     let into = all.find(({ size }) => length === 1 || size * length <= most);
     if (!into) all.push((into = { groupings: [], ofRows: new Uint16Array(rows), size: 1 }));
     if (length > 1) addDigit(into.ofRows, one);
-    into.groupings.push(grouping);
+    // A digit with one value can stand anywhere, and the highest are the quickest to add up.
+    into.groupings[length > 1 ? 'unshift' : 'push'](grouping);
     into.size *= length;
   }
   return all;
@@ -122,14 +124,14 @@ function categoryTerms(cells: Float64Array, terms: Int32Array): void {
 }
 
 /** By combination. They are constants for speed: see the note in profiles/rough-order.ts. */
-const emptyCells = new Float64Array(MOST_COMBINATIONS);
-const zeroCells = new Float64Array(MOST_COMBINATIONS);
-const logSums = new Float64Array(MOST_COMBINATIONS);
+const byCombination = {
+  empty: new Float64Array(MOST_COMBINATIONS),
+  zeros: new Float64Array(MOST_COMBINATIONS),
+  logs: new Float64Array(MOST_COMBINATIONS),
+};
+const { empty: emptyCells, zeros: zeroCells, logs: logSums } = byCombination;
 
-function sumTerms(terms: Int32Array, ofRows: Uint16Array, size: number): void {
-  emptyCells.fill(0, 0, size);
-  zeroCells.fill(0, 0, size);
-  logSums.fill(0, 0, size);
+function sumTerms(terms: Int32Array, ofRows: Uint16Array): void {
   for (let row = 0; row < ofRows.length; row++) {
     const term = terms[row];
     if (term < EMPTY) logSums[ofRows[row]] += term;
@@ -138,32 +140,43 @@ function sumTerms(terms: Int32Array, ofRows: Uint16Array, size: number): void {
   }
 }
 
-/** Adds up the combinations by one of their digits, which has `length` values and changes every `step` combinations. */
-function sumByDigit(size: number, step: number, length: number, { empty, zeros, logs }: CellSums): void {
-  for (let at = 0, digit = 0; at < size; digit = digit + 1 === length ? 0 : digit + 1) {
-    for (const end = at + step; at < end; at++) {
-      logs[digit] += logSums[at];
-      if (emptyCells[at] > 0) empty[digit] += emptyCells[at];
-      if (zeroCells[at] > 0) zeros[digit] += zeroCells[at];
+/** Adds up `size` sums by their lowest digit into `byDigit`, and leaves them added up by their other digits. */
+function takeDigit(sums: Float64Array, size: number, byDigit: Float64Array): void {
+  for (let at = 0, rest = 0; at < size; rest++) {
+    let total = 0;
+    for (let digit = 0; digit < byDigit.length; digit++, at++) {
+      byDigit[digit] += sums[at];
+      total += sums[at];
     }
+    sums[rest] = total;
   }
 }
 
 /** `at` is the column's position in the breakdown. */
-function addColumn(name: string, at: number, terms: Int32Array, { groupings, ofRows, size }: Combinations): void {
-  sumTerms(terms, ofRows, size);
-  let step = size;
-  for (const { column, values, sums } of groupings) {
-    step /= values.length;
-    if (column !== name) sumByDigit(size, step, values.length, sums[at]);
+function addColumn(name: string, at: number, { terms, kinds }: Terms, { groupings, ofRows, size }: Combinations): void {
+  for (const kind of kinds) byCombination[kind].fill(0, 0, size);
+  sumTerms(terms, ofRows);
+  for (const kind of kinds) {
+    let left = size;
+    for (const { column, values, sums } of groupings) {
+      takeDigit(byCombination[kind], left, sums[at][kind]);
+      if (column === name) sums[at][kind].fill(0);
+      left /= values.length;
+    }
   }
+}
+
+interface Terms {
+  terms: Int32Array;
+  /** The sums that are not 0 throughout. */
+  kinds: (keyof CellSums)[];
 }
 
 const spareTerms = reusable(Int32Array);
 const spareByValue = reusable(Int32Array);
 
 /** Undefined where all are 0, as in a column of categories without blanks. */
-function termsOf(column: ColumnCells, rows: number): Int32Array | undefined {
+function termsOf(column: ColumnCells, rows: number): Terms | undefined {
   const { repeats } = column;
   const values = repeats?.values ?? column.cells();
   const terms = spareTerms(rows);
@@ -171,7 +184,10 @@ function termsOf(column: ColumnCells, rows: number): Int32Array | undefined {
   (column.type === 'numeric' ? numberTerms : categoryTerms)(values, byValue);
   if (byValue.every((term) => term === 0)) return undefined;
   if (repeats) spread(byValue, repeats, terms);
-  return terms;
+  const kinds: Terms['kinds'] = column.type === 'numeric' ? ['logs'] : [];
+  if (byValue.includes(EMPTY)) kinds.push('empty');
+  if (byValue.includes(ZERO)) kinds.push('zeros');
+  return { terms, kinds };
 }
 
 export function countBreakdown(rows: WindowRows, limit: number): Breakdown | undefined {

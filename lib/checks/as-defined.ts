@@ -1,3 +1,4 @@
+import type { Breakdown } from '../aggregates/breakdown/breakdown.js';
 import type { Aggregates } from '../aggregates/catalog.js';
 import type { Bundle, Profile } from '../aggregates/profiles/profile.js';
 import { mergeProfiles } from '../columns/profiles.js';
@@ -6,11 +7,14 @@ import type { Column, Definition } from '../datasets/definition.js';
 export interface DefinedProfiles {
   /** The dataset's columns. */
   bundle: Bundle;
-  /** Columns that came with a change of schema which nobody has accepted. */
-  added: Bundle;
   /** The columns that some rows have under a former name, with the share of values under it. */
   former: { column: string; name: string; share: number }[];
-  aggregates: Aggregates;
+  /** Decoded at each call. A window is held as long as it is a baseline, and these are needed once. */
+  beside(): {
+    aggregates: Aggregates;
+    /** Columns that came with a change of schema which nobody has accepted. */
+    added: Bundle;
+  };
 }
 
 /** The stored columns that `asDefined` needs, or undefined for all. */
@@ -49,10 +53,21 @@ function shapeAsDefined(shape: NonNullable<Aggregates['shape']>, columns: Column
   return { absent, added };
 }
 
+function renamed({ columns, groupings }: Breakdown, renames: Map<string, string>): Breakdown {
+  return {
+    columns: columns.map((name) => renames.get(name) ?? name),
+    groupings: groupings.map((one) => ({ ...one, column: renames.get(one.column) ?? one.column })),
+  };
+}
+
 /** What was stored of some rows, under the names and types that the dataset's columns have now. */
-export function asDefined(stored: Bundle, counted: Aggregates, rows: number, definition: Definition): DefinedProfiles {
+export function asDefined(
+  stored: Bundle,
+  counted: () => Aggregates,
+  rows: number,
+  definition: Definition,
+): DefinedProfiles {
   const { columns = [], exactLimit } = definition;
-  const aggregates = counted.shape ? { ...counted, shape: shapeAsDefined(counted.shape, columns) } : counted;
   const bundle: Bundle = new Map();
   const renames = new Map<string, string>();
   for (const column of columns) {
@@ -61,14 +76,15 @@ export function asDefined(stored: Bundle, counted: Aggregates, rows: number, def
     const former = column.formerNames?.find((name) => stored.has(name));
     if (former !== undefined && !stored.has(column.name)) renames.set(former, column.name);
   }
-  const isAdded = (name: string): boolean => Boolean(aggregates.shape?.added.has(name)) && !bundle.has(name);
-  const added = new Map([...stored].filter(([name]) => isAdded(name)));
-  const former = columns.flatMap((column) => formerUse(column, stored, bundle));
-  const { breakdown } = aggregates;
-  if (!breakdown || renames.size === 0) return { bundle, added, former, aggregates };
-  const renamed = {
-    columns: breakdown.columns.map((name) => renames.get(name) ?? name),
-    groupings: breakdown.groupings.map((one) => ({ ...one, column: renames.get(one.column) ?? one.column })),
+  return {
+    bundle,
+    former: columns.flatMap((column) => formerUse(column, stored, bundle)),
+    beside() {
+      const aggregates = counted();
+      aggregates.shape &&= shapeAsDefined(aggregates.shape, columns);
+      aggregates.breakdown &&= renamed(aggregates.breakdown, renames);
+      const added = [...stored].filter(([name]) => aggregates.shape?.added.has(name) && !bundle.has(name));
+      return { aggregates, added: new Map(added) };
+    },
   };
-  return { bundle, added, former, aggregates: { ...aggregates, breakdown: renamed } };
 }

@@ -3,7 +3,7 @@ import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
 import { columnType } from '../columns/catalog.js';
-import { aggregatesIn, decodeBundle } from '../columns/encoding.js';
+import { decodeBundle, laterAggregatesIn } from '../columns/encoding.js';
 import { mergeOnThread } from '../ingest/batches/merge.js';
 import type { CountedSlice } from '../ingest/counts.js';
 import type { Span } from '../windows/calendar.js';
@@ -61,7 +61,7 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
           : await mergeOnThread(encoded, definition.exactLimit, only);
       await giveWay();
       const rows = slices.reduce((sum, slice) => sum + slice.rows, 0);
-      const defined = asDefined(decodeBundle(bytes, only), aggregatesIn(bytes), rows, definition);
+      const defined = asDefined(decodeBundle(bytes, only), laterAggregatesIn(bytes), rows, definition);
       profiles.set(key, { segment: slices[0].segment, rows, ...defined });
     }
     return profiles;

@@ -32,6 +32,12 @@ export function aggregatesIn(bytes: Uint8Array): Aggregates {
   return decodeAggregates(splitColumns(bytes, undefined).aggregates);
 }
 
+/** The same when it is called for. It keeps a copy of those bytes alone. */
+export function laterAggregatesIn(bytes: Uint8Array): () => Aggregates {
+  const { aggregates } = splitColumns(bytes, undefined);
+  return decodeAggregates.bind(null, aggregates.length > 0 ? new Uint8Array(aggregates) : NO_AGGREGATES);
+}
+
 /** The same profiles beside other aggregates. */
 export function withAggregates(bytes: Uint8Array, aggregates: Aggregates): Uint8Array {
   const { columns } = splitColumns(bytes, undefined);

@@ -42,7 +42,8 @@ export function noiseScaleOf(measurement: Measurement): number {
 function pointOf(verdict: Verdict, value: number, time: number, position: number): HistoryPoint {
   const { spread = 0, before = 0, visitor: category, visit: categoryShare = 0 } = verdict.basis ?? {};
   const { status, threshold } = verdict;
-  const [fell, noiseScale] = [isFallInRows(verdict), noiseScaleOf(verdict)];
+  const fell = isFallInRows(verdict);
+  const noiseScale = noiseScaleOf(verdict);
   return { time, value, position, status, threshold, fell, noiseScale, spread, before, category, categoryShare };
 }
 

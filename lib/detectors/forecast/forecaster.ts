@@ -49,15 +49,15 @@ export class Forecaster {
   }
 
   predict(rule: number, at: number): number {
-    return this.rules[rule](this.series, at, this.errorOf);
+    return this.rules[rule](this.series, at, this);
   }
 
-  readonly errorOf = (rule: number, at: number): number => {
+  errorOf(rule: number, at: number): number {
     const errors = this.errors[rule];
     while (errors.length <= at) errors.push(Infinity);
     if (errors[at] === Infinity) errors[at] = this.series.values[at] - this.predict(rule, at);
     return errors[at];
-  };
+  }
 
   /** Undefined when nothing before `at` can be used. */
   forecast(at: number): Forecast | undefined {
@@ -82,26 +82,39 @@ export class Forecaster {
 
   private levelFit(past: number[], at: number): Fit {
     const expected = this.predict(0, at);
-    return { rule: 0, expected, sizes: past.map((back) => Math.abs(this.series.values[back] - expected)) };
+    const sizes: number[] = [];
+    for (const back of past) sizes.push(Math.abs(this.series.values[back] - expected));
+    return { rule: 0, expected, sizes };
   }
 
   private bestFit(past: number[], at: number): Fit {
-    let [best, least] = [{ rule: 0, expected: this.predict(0, at) }, Infinity];
+    const best: Fit = { rule: 0, expected: this.predict(0, at), sizes: [] };
+    let least = Infinity;
     for (let rule = 0; rule < this.rules.length; rule++) {
-      let [count, total] = [0, 0];
-      for (const back of past) {
-        const error = this.errorOf(rule, back);
-        if (Number.isNaN(error)) continue;
-        count++;
-        total += Math.abs(error);
-      }
-      const loss = (total / count) * (1 + 1 / count);
-      if (count < LEAST_ERRORS || !(loss < SIMPLER_RULE_BONUS * least)) continue;
-      const expected = this.predict(rule, at);
-      if (!Number.isNaN(expected)) [best, least] = [{ rule, expected }, loss];
+      const loss = this.lossOf(rule, past);
+      const expected = loss < SIMPLER_RULE_BONUS * least ? this.predict(rule, at) : NaN;
+      if (Number.isNaN(expected)) continue;
+      best.rule = rule;
+      best.expected = expected;
+      least = loss;
     }
-    const sizes = past.map((back) => Math.abs(this.errorOf(best.rule, back)));
-    return { ...best, sizes: sizes.filter((size) => !Number.isNaN(size)) };
+    const errors = this.errors[best.rule];
+    for (const back of past) if (!Number.isNaN(errors[back])) best.sizes.push(Math.abs(errors[back]));
+    return best;
+  }
+
+  /** The mean size of a rule's errors in these windows, raised where they are few. NaN where they are too few. */
+  private lossOf(rule: number, past: number[]): number {
+    const errors = this.errors[rule];
+    let count = 0;
+    let total = 0;
+    for (const back of past) {
+      if (back >= errors.length || errors[back] === Infinity) this.errorOf(rule, back);
+      if (Number.isNaN(errors[back])) continue;
+      count++;
+      total += Math.abs(errors[back]);
+    }
+    return count < LEAST_ERRORS ? NaN : (total / count) * (1 + 1 / count);
   }
 
   /** Counted from the first value, so that a shop that closes at night is not learning for twice as long. */

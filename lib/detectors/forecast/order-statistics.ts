@@ -1,43 +1,66 @@
 /** Past this length the built-in sort is faster than insertion. */
-const SHORT = 20;
-const scratch = new Float64Array(SHORT);
+const SHORT = 64;
+const NONE: number[] = [];
 
-/** The values in ascending order, at the start of an array that holds until the next call. */
-function sorted(values: number[]): Float64Array {
-  if (values.length > SHORT) return new Float64Array(values).sort();
-  for (let next = 0; next < values.length; next++) {
-    const value = values[next];
-    let at = next;
-    for (; at > 0 && scratch[at - 1] > value; at--) scratch[at] = scratch[at - 1];
-    scratch[at] = value;
+/** A few values, none of them NaN, kept in order. A forecast takes dozens of medians, so one sample is used again and again. */
+export class Sample {
+  length = 0;
+  private ascending = new Float64Array(SHORT);
+
+  /** Drops the values so far, and takes these. */
+  reset(values: number[] = NONE): this {
+    this.length = 0;
+    if (values.length <= SHORT) for (let at = 0; at < values.length; at++) this.add(values[at]);
+    else {
+      if (values.length > this.ascending.length) this.ascending = new Float64Array(values.length);
+      this.ascending.set(values);
+      this.ascending.subarray(0, (this.length = values.length)).sort();
+    }
+    return this;
   }
-  return scratch;
+
+  /** Up to `SHORT` of them. */
+  add(value: number): void {
+    const { ascending } = this;
+    let at = this.length++;
+    for (; at > 0 && ascending[at - 1] > value; at--) ascending[at] = ascending[at - 1];
+    ascending[at] = value;
+  }
+
+  /** NaN for no values. */
+  quantile(share: number): number {
+    if (this.length === 0) return NaN;
+    const at = (this.length - 1) * share;
+    const below = this.ascending[Math.floor(at)];
+    return below + (this.ascending[Math.ceil(at)] - below) * (at - Math.floor(at));
+  }
+
+  /** The mean without the lowest and the highest quarter: as safe from stray values as a median, and less noisy. */
+  midMean(): number {
+    const { ascending, length } = this;
+    const dropped = (length + 1) >> 2;
+    let total = 0;
+    for (let at = dropped; at < length - dropped; at++) total += ascending[at];
+    return total / (length - 2 * dropped);
+  }
+
+  /** The largest value for 1, the next for 2, and so on. */
+  largest(rank: number): number {
+    return this.ascending[this.length - rank];
+  }
 }
 
-function quantileOf(ascending: Float64Array, length: number, share: number): number {
-  if (length === 0) return NaN;
-  const at = (length - 1) * share;
-  const below = ascending[Math.floor(at)];
-  return below + (ascending[Math.ceil(at)] - below) * (at - Math.floor(at));
-}
+const shared = new Sample();
 
 /** NaN for no values. */
-export const medianOf = (values: number[]): number => quantileOf(sorted(values), values.length, 0.5);
-
-/** The mean without the lowest and the highest quarter: as safe from stray values as a median, and less noisy. */
-export function midMeanOf(values: number[]): number {
-  const [ascending, dropped] = [sorted(values), (values.length + 1) >> 2];
-  let total = 0;
-  for (let at = dropped; at < values.length - dropped; at++) total += ascending[at];
-  return total / (values.length - 2 * dropped);
-}
+export const medianOf = (values: number[]): number => shared.reset(values).quantile(0.5);
 
 /**
  * The two largest of some errors' sizes, and the standard deviation of normal errors with such sizes: by their median
  * or, where the tails are heavier, their 90th percentile. A few wild errors move neither.
  */
 export function spreadOf(sizes: number[]): { scale: number; largest: number; second: number } {
-  const [ascending, { length }] = [sorted(sizes), sizes];
-  const scale = Math.max(1.48 * quantileOf(ascending, length, 0.5), 0.61 * quantileOf(ascending, length, 0.9));
-  return { scale, largest: ascending[length - 1], second: ascending[length - 2] };
+  const sample = shared.reset(sizes);
+  const scale = Math.max(1.48 * sample.quantile(0.5), 0.61 * sample.quantile(0.9));
+  return { scale, largest: sample.largest(1), second: sample.largest(2) };
 }

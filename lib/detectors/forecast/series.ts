@@ -4,8 +4,8 @@ import type { ForecastMemory } from './memory.js';
 /** The windows that series run over, oldest first, with links between those at the same place in the calendar. */
 export class CalendarIndex {
   readonly positions: CalendarPosition[] = [];
-  /** For each cycle and window, the latest earlier window at the same place, or -1. */
-  private readonly earlier: number[][];
+  /** For each cycle and window, what `samePlace` gives. */
+  private readonly earlier: number[][][];
   private readonly latest: Map<number, number>[];
   private readonly byDayOfMonth = new Map<string, number[]>();
 
@@ -17,7 +17,10 @@ export class CalendarIndex {
   add(position: CalendarPosition): void {
     const at = this.positions.push(position) - 1;
     position.places.forEach((place, cycle) => {
-      this.earlier[cycle].push(this.latest[cycle].get(place) ?? -1);
+      const { occurrences, within } = this.memory.cycles[cycle];
+      const last = this.latest[cycle].get(place);
+      const before = last === undefined ? [] : [last, ...this.earlier[cycle][last]];
+      this.earlier[cycle].push(before.filter((back) => back >= at - within).slice(0, occurrences));
       this.latest[cycle].set(place, at);
     });
     for (const name of [...position.dayOfMonth, ...position.workingDayOfMonth])
@@ -30,12 +33,8 @@ export class CalendarIndex {
   }
 
   /** The earlier windows at the same place in a cycle, the latest first. */
-  samePlace(at: number, cycle: number): number[] {
-    const { occurrences, within } = this.memory.cycles[cycle];
-    const [found, earlier] = [[] as number[], this.earlier[cycle]];
-    for (let back = earlier[at]; back >= 0 && back >= at - within && found.length < occurrences; back = earlier[back])
-      found.push(back);
-    return found;
+  samePlace(at: number, cycle: number): readonly number[] {
+    return this.earlier[cycle][at];
   }
 
   /** The earlier windows with this name for their place in the month, the latest first. */

@@ -1,3 +1,4 @@
+import { reusable } from '../../aggregates/profiles/scratch.js';
 import type { WindowUnit } from '../../windows/calendar.js';
 import { metricNamed } from '../../metrics/catalog.js';
 import type { Measurement } from '../../metrics/measurement.js';
@@ -40,14 +41,19 @@ export function historyLength(unit: WindowUnit): number {
   return LEARNING[unit].windows;
 }
 
+/** In arrays of one type, since V8 boxes each double that a function reads from arrays of several. */
+const spareValues = reusable(Float64Array);
+const spareTop = reusable(Float64Array);
+
 /** A quantile of the values without their `omitted` largest. Keeping only the top of them in order saves a sort. */
-function quantileOf(values: number[], share: number, omitted = 0): number {
+function quantileOf(values: Float64Array, share: number, omitted = 0): number {
   const at = (values.length - omitted - 1) * share;
   const kept = values.length - Math.floor(at);
-  const top: number[] = [];
-  for (const value of values) {
-    if (top.length === kept && value <= top[kept - 1]) continue;
-    let place = Math.min(top.length, kept - 1);
+  const top = spareTop(kept);
+  for (let next = 0; next < values.length; next++) {
+    const value = values[next];
+    if (next >= kept && value <= top[kept - 1]) continue;
+    let place = Math.min(next, kept - 1);
     for (; place > 0 && top[place - 1] < value; place--) top[place] = top[place - 1];
     top[place] = value;
   }
@@ -63,10 +69,9 @@ function allowanceFor(measurement: Measurement, history: MetricHistory): number 
   for (let i = history.length - 1, asLarge = 0; i >= 0; i--) {
     if (history[i].noiseScale >= noiseScale && ++asLarge > history.length / 10) return 1;
   }
-  const usual = quantileOf(
-    history.map((point) => point.noiseScale),
-    0.9,
-  );
+  const scales = spareValues(history.length);
+  for (let i = 0; i < history.length; i++) scales[i] = history[i].noiseScale;
+  const usual = quantileOf(scales, 0.9);
   return usual > 0 ? Math.max(1, noiseScale / usual) : 1;
 }
 
@@ -99,11 +104,11 @@ function incidentWindows(
  */
 const asFall = ({ fell, value }: HistoryPoint): number => (fell ? value : value / (1 + value));
 
-/** Past values on the scale of this measurement. */
-function comparableValues(measurement: Measurement, history: MetricHistory, policy: ThresholdPolicy): number[] {
-  if (isFallInRows(measurement)) return history.map(asFall);
+/** Past values on the scale of this measurement. They hold until `spareValues` is used again. */
+function comparableValues(measurement: Measurement, history: MetricHistory, policy: ThresholdPolicy): Float64Array {
+  if (isFallInRows(measurement)) return new Float64Array(history.map(asFall));
   const own = measurement.basis?.spread ?? 0;
-  const values = new Array<number>(history.length);
+  const values = spareValues(history.length);
   let hasCategories = false;
   let hasOtherUnit = false;
   for (let i = 0; i < history.length; i++) {
@@ -112,15 +117,15 @@ function comparableValues(measurement: Measurement, history: MetricHistory, poli
     hasCategories ||= point.category !== undefined;
     hasOtherUnit ||= point.spread > OTHER_UNIT_FACTOR * own;
   }
-  if (hasCategories && !hasStaticBaseline(policy)) return withoutRecurring(history);
+  if (hasCategories && !hasStaticBaseline(policy)) return new Float64Array(withoutRecurring(history));
   if (!hasOtherUnit) return values;
   // Changes from a time when the column was in a smaller unit, such as cents, are scaled down to the usual one.
   // They raised no alert among themselves, so they are still in the history, and would hide every change in dollars.
-  const spreads = history.map(({ spread }) => spread);
-  const usual = Math.max(own, quantileOf(spreads, 0.5));
-  return history.map(
-    ({ value, spread }) => value * (usual > 0 && spread > OTHER_UNIT_FACTOR * usual ? usual / spread : 1),
+  const usual = Math.max(own, quantileOf(new Float64Array(history.map(({ spread }) => spread)), 0.5));
+  history.forEach(
+    ({ spread }, i) => (values[i] *= usual > 0 && spread > OTHER_UNIT_FACTOR * usual ? usual / spread : 1),
   );
+  return values;
 }
 
 /**
@@ -139,7 +144,7 @@ export function ordinaryChange(
 
   const lag = hasStaticBaseline(policy) ? settings.lag : 0;
   const values = comparableValues(measurement, history, policy);
-  const changes = lag ? values.slice(lag).map((value, i) => Math.abs(value - values[i])) : values;
+  const changes = lag ? values.subarray(lag).map((value, i) => Math.abs(value - values[i])) : values;
   let median: number | undefined;
   const inIncident = (i: number): boolean =>
     lag || history[i].status === 'learning'

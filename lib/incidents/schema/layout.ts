@@ -13,10 +13,8 @@ export interface Layout {
 export type LaidOutSummary = WindowSummary & { layout?: Layout };
 
 /** A summary that also has the added columns, and a layout if there is anything to say. */
-export function summariseWithLayout(
-  rows: number,
-  { bundle, added, former, aggregates }: DefinedProfiles,
-): LaidOutSummary {
+export function summariseWithLayout(rows: number, { bundle, former, beside }: DefinedProfiles): LaidOutSummary {
+  const { aggregates, added } = beside();
   const summary = summariseWindow(rows, added.size > 0 ? new Map([...bundle, ...added]) : bundle, aggregates);
   const layout: Layout = {
     absent: [...(aggregates.shape?.absent ?? [])].filter(([name]) => bundle.has(name)),

@@ -19,7 +19,9 @@ const WILD = { ranges: 10, levels: 7 * LEVEL_STEPS };
 const LEAST_COMPLETE = 0.5;
 
 function deviationBetween(levels: Float64Array, counts: Float64Array, low: number, high: number): number {
-  let [rows, total, squares] = [0, 0, 0];
+  let rows = 0;
+  let total = 0;
+  let squares = 0;
   for (let at = 0; at < levels.length && levels[at] <= high; at++) {
     if (levels[at] < low) continue;
     rows += counts[at];
@@ -31,7 +33,8 @@ function deviationBetween(levels: Float64Array, counts: Float64Array, low: numbe
 
 function spreadOf({ values, counts, count }: NumericProfile): { count: number; tame: number; whole: number } {
   const levels = new Float64Array(values.length);
-  let [low, high] = [0, 0];
+  let low = 0;
+  let high = 0;
   for (let at = 0, rank = 0; at < values.length; rank += counts[at++]) {
     levels[at] = logLevel(values[at]);
     if (rank <= MIDDLE.from * count) low = levels[at];

@@ -90,12 +90,16 @@ function movedSegments(
     if (!sums) continue;
     const pastSums = sides.map(({ before }) => before.sumsOf(column, by));
     const screen = (measure: keyof typeof SEGMENT_VALUES, spread: number, tableChange = 0): void => {
-      const [valueOf, floor] = [SEGMENT_VALUES[measure], MOVED.floor * strictness * MEASURES[measure].segment.floor];
+      const valueOf = SEGMENT_VALUES[measure];
+      const floor = MOVED.floor * strictness * MEASURES[measure].segment.floor;
       for (const at of large) {
-        const [value, least] = [valueOf(rows[at], sums, at), (SEGMENT_NOISE * spread) / Math.sqrt(rows[at])];
-        let [votes, largest] = [0, 0];
+        const value = valueOf(rows[at], sums, at);
+        const least = (SEGMENT_NOISE * spread) / Math.sqrt(rows[at]);
+        let votes = 0;
+        let largest = 0;
         for (let side = 0; side < sides.length; side++) {
-          const [position, past] = [sides[side].positions[at], pastSums[side]];
+          const position = sides[side].positions[at];
+          const past = pastSums[side];
           if (position < 0 || !past) continue;
           const change = value - valueOf(sides[side].rows[position], past, position) - tableChange;
           const size = measure === 'typical_value' ? Math.abs(change) : change;

@@ -62,8 +62,11 @@ const LONGEST_CATEGORY = 100;
 
 /** The mean of the values whose rank, as a share, lies between `from` and `to`, and their variance. */
 function between({ values, counts, count }: NumericProfile, from: number, to: number) {
-  const [first, last] = [from * count, to * count];
-  let [origin, total, squares] = [NaN, 0, 0];
+  const first = from * count;
+  const last = to * count;
+  let origin = NaN;
+  let total = 0;
+  let squares = 0;
   for (let at = 0, rank = 0; at < values.length && rank < last; rank += counts[at++]) {
     const share = (Math.min(rank + counts[at], last) - Math.max(rank, first)) / (last - first);
     if (share <= 0) continue;
@@ -92,7 +95,11 @@ function decimalsOf(size: number): number {
 
 function summariseNumbers(profile: NumericProfile): NumberSummary {
   const { values, counts, count } = profile;
-  let [zeros, negatives, decimals, logs, squares] = [0, 0, 0, 0, 0];
+  let zeros = 0;
+  let negatives = 0;
+  let decimals = 0;
+  let logs = 0;
+  let squares = 0;
   for (let at = 0; at < values.length; at++) {
     if (values[at] < 0) negatives += counts[at];
     else if (values[at] === 0) zeros += counts[at];

@@ -74,8 +74,11 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
   }
 }
 
+/** Freeing a gigabyte takes a third of a second. That falls to the last handle to close, which nobody waits for. */
 export async function discard(body: Received): Promise<void> {
-  if ('path' in body) await rm(body.path, { force: true });
+  if (!('path' in body)) return;
+  const file = await open(body.path).catch(() => undefined);
+  await rm(body.path, { force: true }).finally(() => void file?.close().catch(() => {}));
 }
 
 /** Lends the body as a file, for readers that need one. */

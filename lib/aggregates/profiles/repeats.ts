@@ -22,27 +22,18 @@ const foundValues = new Float64Array(MOST_DISTINCT);
 const foundWords = new Int32Array(foundValues.buffer);
 const foundCounts = new Int32Array(MOST_DISTINCT);
 
-/** Cells that never repeat are given up on early, so they need no more room than this. */
-const TRIAL_CELLS = 2 * MOST_DISTINCT;
-const trialPositions = new Uint16Array(TRIAL_CELLS);
-
 /**
  * Counts cells by hashing, which is several times quicker than sorting them when they repeat, as measurements do. It
- * gives up, with no result, as soon as it has seen too many distinct ones.
+ * gives up, with no result, as soon as it has seen too many distinct ones. `space` has an entry for each cell.
  */
-export function countRepeats(cells: Float64Array): Repeats | undefined {
+export function countRepeats(cells: Float64Array, space?: Uint16Array): Repeats | undefined {
   const { length } = cells;
   if (length < LEAST_CELLS) return undefined;
   const most = Math.min(MOST_DISTINCT, Math.floor(length / 3));
   const mask = slotsFor(most) - 1;
   slots.fill(0, 0, mask + 1);
-  const words = new Int32Array(cells.buffer, cells.byteOffset, 2 * length);
-  const tried = Math.min(length, TRIAL_CELLS);
-  let distinct = fill(words, trialPositions, 0, tried, 0, most, mask);
-  if (distinct < 0) return undefined;
-  const positions = new Uint16Array(length);
-  positions.set(trialPositions.subarray(0, tried));
-  distinct = fill(words, positions, tried, length, distinct, most, mask);
+  const positions = space ?? new Uint16Array(length);
+  const distinct = fill(new Int32Array(cells.buffer, cells.byteOffset, 2 * length), positions, most, mask);
   if (distinct < 0) return undefined;
   return {
     values: foundValues.slice(0, distinct),
@@ -51,17 +42,10 @@ export function countRepeats(cells: Float64Array): Repeats | undefined {
   };
 }
 
-/** Takes the cells from `from` to `to`. Returns the number of distinct values so far, or -1 on giving up. */
-function fill(
-  words: Int32Array,
-  positions: Uint16Array,
-  from: number,
-  to: number,
-  distinct: number,
-  most: number,
-  mask: number,
-): number {
-  for (let cell = from; cell < to; cell++) {
+/** Returns the number of distinct values, or -1 on giving up. */
+function fill(words: Int32Array, positions: Uint16Array, most: number, mask: number): number {
+  let distinct = 0;
+  for (let cell = 0; cell < positions.length; cell++) {
     const low = words[2 * cell];
     const high = words[2 * cell + 1];
     const mixed = Math.imul(low, 0x85ebca6b) ^ high;

@@ -17,7 +17,7 @@ function recentSummaries(history: SignalHistory, name: string): ColumnSummary[] 
   const { windows, memory, now } = history;
   const past: ColumnSummary[] = [];
   for (let at = Math.max(0, now - memory.search); at < now; at++) {
-    const own = windows[at].view.columns.get(name);
+    const own = windows[at].view.column(name);
     if (own?.count) past.push(own);
   }
   return past;
@@ -40,7 +40,7 @@ function stepsWithTime(history: SignalHistory, past: ColumnSummary[], now: Colum
 /** Whether a column only repeats the time, as a month, a weekday or a running id does. Its values always move. */
 export function echoesCalendar(history: SignalHistory, name: string): boolean {
   const { view, start, end } = history.current;
-  const now = view.columns.get(name);
+  const now = view.column(name);
   if (!now) return false;
   // One value more than the window has days, for a column written in another zone.
   const fewValues = now.distinct <= Math.ceil((end - start) / DAY_MS) + 1;

@@ -62,7 +62,7 @@ function samplingNoise({ measure }: Signal, seen: Observation, expected: number,
 /** The column's standard deviation, now and as usual, pooled. */
 function pooledDeviation(history: SignalHistory, signal: Signal): number {
   const { windows, now, memory } = history;
-  const deviationAt = (at: number): number => windows[at].view.columns.get(signal.column!)?.numbers?.deviation ?? 0;
+  const deviationAt = (at: number): number => windows[at].view.column(signal.column!)?.numbers?.deviation ?? 0;
   const past = cleanBefore(history.forecasterOf(signal).series, now, memory.recent, memory.search);
   return Math.hypot(medianOf(past.map(deviationAt)), deviationAt(now)) * Math.SQRT1_2;
 }

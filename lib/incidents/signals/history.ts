@@ -108,7 +108,7 @@ export class SignalHistory {
     if (signal.measure !== 'new_share') return measureOf(signal).observe(view, signal);
     const rows = unseen.get(signal.column!);
     if (rows === undefined) return undefined;
-    const { count, categories } = view.columns.get(signal.column!)!;
+    const { count, categories } = view.column(signal.column!)!;
     return shareObservation(rows, categories?.counts.reduce((sum, own) => sum + own, 0) ?? count);
   }
 
@@ -161,7 +161,7 @@ export class SignalHistory {
   countUnseen(column: string): void {
     const { view, unseen } = this.current;
     // A number that comes up for the first time is no new kind of thing.
-    const values = view.columns.get(column)?.numbers ? undefined : this.unseenValues(column);
+    const values = view.column(column)?.numbers ? undefined : this.unseenValues(column);
     const rows = values?.reduce((sum, value) => sum + view.valueCounts(column)!.rows.get(value)!, 0);
     if (rows !== undefined) unseen.set(column, rows);
   }

@@ -50,13 +50,13 @@ const ofTotals =
   (observe: (totals: CellTotals, column: ColumnSummary) => Observation | undefined): Measure['observe'] =>
   (window, { column, segment }) => {
     const totals = window.totals(column!, segment);
-    return totals && observe(totals, window.columns.get(column!)!);
+    return totals && observe(totals, window.column(column!)!);
   };
 
 const ofNumbers =
   (observe: (numbers: NumberSummary, count: number) => Observation | undefined): Measure['observe'] =>
   (window, { column }) => {
-    const { numbers, count = 0 } = window.columns.get(column!) ?? {};
+    const { numbers, count = 0 } = window.column(column!) ?? {};
     return numbers && observe(numbers, count);
   };
 
@@ -96,7 +96,7 @@ export const MEASURES = {
   row_share: {
     observe(window, { segment }) {
       const own = window.rowsOf(segment!);
-      const { count = 0, empty = 0 } = window.columns.get(segment!.column) ?? {};
+      const { count = 0, empty = 0 } = window.column(segment!.column) ?? {};
       if (own === undefined) return undefined;
       const [inside, outside] = [own + HALF_ROW, count + empty - own + HALF_ROW];
       return { value: Math.log(inside / outside), noise: Math.sqrt(1 / inside + 1 / outside), count: own };
@@ -133,7 +133,7 @@ export const MEASURES = {
 
   top_share: {
     observe(window, { column }) {
-      const own = window.columns.get(column!);
+      const own = window.column(column!);
       return own && shareObservation(own.topCount, own.count);
     },
     ...asShare,

@@ -45,7 +45,7 @@ function hasMoved(history: SignalHistory, references: number[], signal: Signal, 
     const before = history.observe(signal, at);
     if (!before) continue;
     const unit = measureOf(signal).inDeviations
-      ? Math.SQRT1_2 * history.windows[at].view.columns.get(signal.column!)!.numbers!.deviation
+      ? Math.SQRT1_2 * history.windows[at].view.column(signal.column!)!.numbers!.deviation
       : 1;
     const change = fall === Infinity ? seen.value - before.value : Math.abs(seen.value - before.value);
     const least = Math.max(MOVED.floor * strictness * floor * unit, MOVED.noise * Math.min(seen.noise, before.noise));
@@ -114,7 +114,7 @@ function movedSegments(
     if (empty > 0) screen('missing_share', 0.5);
     if (numbers?.zeros) screen('zero_share', 0.5);
     if (!numbers) continue;
-    const usual = medianOf(sides.flatMap(({ before }) => before.columns.get(column)?.numbers?.logMean ?? []));
+    const usual = medianOf(sides.flatMap(({ before }) => before.column(column)?.numbers?.logMean ?? []));
     screen('typical_value', numbers.logDeviation, numbers.logMean - usual || 0);
   }
   return moved;

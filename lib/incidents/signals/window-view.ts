@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { type CellSums, type Grouping, LOG_STEPS } from '../../aggregates/breakdown/breakdown.js';
 import type { Condition } from '../incident.js';
 import type { ColumnSummary, WindowSummary } from './summary.js';
@@ -17,13 +18,43 @@ export interface ValueCounts {
   unlisted: number;
 }
 
+/** Most windows have the same names. A series is read across hundreds of them, and one index stays in the processor's cache. */
+const indexes = new LRUCache<string, ReadonlyMap<string, number>, string[]>({
+  maxSize: 1 << 20,
+  sizeCalculation: (_, key) => key.length + 100,
+  memoMethod: (_key, _old, { context: names }) => new Map(names.map((name, at) => [name, at])),
+});
+
+const indexOf = (names: string[]): ReadonlyMap<string, number> =>
+  indexes.memo(JSON.stringify(names), { context: names });
+
+/** Where the parts of a breakdown are, by name. */
+interface BreakdownIndex {
+  groupings: Grouping[];
+  ofColumns: ReadonlyMap<string, number>;
+  ofGroupings: ReadonlyMap<string, number>;
+  /** For each grouping. */
+  ofValues: ReadonlyMap<string, number>[];
+}
+
+function breakdownIndex({ breakdown }: WindowSummary): BreakdownIndex {
+  const { columns = [], groupings = [] } = breakdown ?? {};
+  return {
+    groupings,
+    ofColumns: indexOf(columns),
+    ofGroupings: indexOf(groupings.map(({ column }) => column)),
+    ofValues: groupings.map(({ values }) => indexOf(values)),
+  };
+}
+
 /** A window's summary, ready for look-up by name. Most recalled windows are never looked into, so indexes are lazy. */
 export class WindowView {
   readonly rows: number;
   readonly evenCounts: number;
   private byName?: Map<string, ColumnSummary>;
   private byGrouping?: Map<string, Grouping>;
-  private summed?: Map<string, number>;
+  private ofColumns?: ReadonlyMap<string, number>;
+  private index?: BreakdownIndex;
   private counts?: Map<string, ValueCounts | undefined>;
 
   constructor(readonly summary: WindowSummary) {
@@ -39,26 +70,37 @@ export class WindowView {
     return (this.byGrouping ??= new Map(this.summary.breakdown?.groupings.map((one) => [one.column, one])));
   }
 
+  /** As `columns.get`, but quicker. */
+  column(name: string): ColumnSummary | undefined {
+    const { columns } = this.summary;
+    const at = (this.ofColumns ??= indexOf(columns.map((column) => column.name))).get(name);
+    return at === undefined ? undefined : columns[at];
+  }
+
   sumsOf(column: string, by: string): CellSums | undefined {
-    this.summed ??= new Map(this.summary.breakdown?.columns.map((name, at) => [name, at]));
-    const at = this.summed.get(column);
-    return at === undefined ? undefined : this.groupings.get(by)?.sums[at];
+    const { groupings, ofColumns, ofGroupings } = (this.index ??= breakdownIndex(this.summary));
+    const at = ofColumns.get(column);
+    const grouping = ofGroupings.get(by);
+    return at === undefined || grouping === undefined ? undefined : groupings[grouping].sums[at];
   }
 
   /** Undefined where the window lacks the column, or is not broken down by the segment's. */
   totals(column: string, segment: Condition | null): CellTotals | undefined {
-    const own = this.columns.get(column);
+    const own = this.column(column);
     if (!own) return undefined;
     if (!segment) {
-      const { zeros = 0, logMean = 0 } = own.numbers ?? {};
-      return { cells: own.count + own.empty, empty: own.empty, zeros, logs: logMean * (own.count - zeros) };
+      const zeros = own.numbers?.zeros ?? 0;
+      const logs = (own.numbers?.logMean ?? 0) * (own.count - zeros);
+      return { cells: own.count + own.empty, empty: own.empty, zeros, logs };
     }
-    const grouping = this.groupings.get(segment.column);
     const sums = this.sumsOf(column, segment.column);
-    const at = grouping?.values.indexOf(segment.value ?? '') ?? -1;
-    if (!grouping || !sums || at < 0) return undefined;
+    if (!sums) return undefined;
+    const { groupings, ofGroupings, ofValues } = this.index!;
+    const grouping = ofGroupings.get(segment.column)!;
+    const at = ofValues[grouping].get(segment.value ?? '');
+    if (at === undefined) return undefined;
     const logs = (sums.logs[at] * Math.LN2) / LOG_STEPS;
-    return { cells: grouping.rows[at], empty: sums.empty[at], zeros: sums.zeros[at], logs };
+    return { cells: groupings[grouping].rows[at], empty: sums.empty[at], zeros: sums.zeros[at], logs };
   }
 
   valueCounts(column: string): ValueCounts | undefined {

@@ -5,6 +5,7 @@ import { BLANK_SEGMENT } from '../../datasets/segments.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { countRepeats } from '../../aggregates/profiles/repeats.js';
+import { reusable } from '../../aggregates/profiles/scratch.js';
 import { INVALID, MISSING, missingValuesOf } from '../../formats/cells.js';
 import { BLOCK_ROWS, type Block } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
@@ -32,6 +33,8 @@ function takeCells(length: number): Float64Array {
   // Parts differ a little in size. Pages that are never written take no memory.
   return new Float64Array(Math.ceil(1.25 * length));
 }
+
+const sparePositions = reusable(Uint16Array);
 
 export interface BufferedSlice {
   window: number;
@@ -117,12 +120,15 @@ export class RowBuffer {
     const { readers, columns, spare } = this;
     const { plan, columns: named } = this.job;
     const monitored = monitoredOf(this.job).length;
-    const columnsOf = (rows: Rows): ColumnCells[] =>
-      named.map(({ name, type }, at) => {
+    const columnsOf = (rows: Rows): ColumnCells[] => {
+      const positions = sparePositions(monitored * rows.length);
+      return named.map(({ name, type }, at) => {
         const cells = (): Float64Array => cellsOf(columns[at], rows, spare);
-        const repeats = at < monitored ? countRepeats(cells()) : undefined;
+        const space = positions.subarray(at * rows.length, (at + 1) * rows.length);
+        const repeats = at < monitored ? countRepeats(cells(), space) : undefined;
         return { name, type, categories: readers[at].categories, cells, repeats };
       });
+    };
     const profilesOf = (all: ColumnCells[]): Profile[] =>
       all
         .slice(0, monitored)

@@ -21,13 +21,11 @@ const BUFFER_CELLS = 10_000_000;
 /** The most that the readers may hold for the rows in the buffer, such as the texts of categories. */
 const READER_BYTES = 64 << 20;
 
-/** Fresh memory costs more than counting what it holds, so a part that starts this soon takes over the last one's. */
-const KEPT_MS = 100;
-let released: Float64Array | undefined;
-const expiry = setTimeout(() => (released = undefined), KEPT_MS).unref();
+/** Fresh memory costs more than counting what it holds, so a part takes over the last one's unless it has been collected. */
+let released: WeakRef<Float64Array> | undefined;
 
 function takeCells(length: number): Float64Array {
-  const kept = released;
+  const kept = released?.deref();
   released = undefined;
   if (kept && kept.length >= length) return kept;
   // Parts differ a little in size. Pages that are never written take no memory.
@@ -156,7 +154,6 @@ export class RowBuffer {
   }
 
   release(): void {
-    released = this.cells;
-    expiry.refresh();
+    released = new WeakRef(this.cells);
   }
 }

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { lookback } from '../datasets/baseline-span.js';
 import type { Definition, Segment } from '../datasets/definition.js';
 import { giveWay } from '../platform/deadline.js';
+import { groupBy } from '../platform/group-by.js';
 import { columnType } from '../columns/catalog.js';
 import { decodeBundle, laterAggregatesIn } from '../columns/encoding.js';
 import { mergeOnThread } from '../ingest/batches/merge.js';
@@ -44,15 +45,10 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
   const only = storedNames(definition);
 
   async function load(span: Span | null): Promise<Profiles> {
-    const groups = new Map<string, StoredSlice[]>();
-    for (const slice of await read(span)) {
-      if (slice.segment && !definition.segments.includes(slice.segment.column)) continue;
-      const key = segmentKey(slice.segment);
-      if (groups.has(key)) groups.get(key)?.push(slice);
-      else groups.set(key, [slice]);
-    }
+    const wanted = (await read(span)).filter(({ segment }) => !segment || definition.segments.includes(segment.column));
     const profiles: Profiles = new Map();
-    for (const [key, slices] of groups) {
+    for (const slices of groupBy(wanted, ({ segment }) => segmentKey(segment))) {
+      const [{ segment }] = slices;
       const encoded = slices.map(({ bytes }) => bytes);
       // A lone rollup can hold more than `exactLimit` values, so it is merged like the slices it stands for.
       const bytes =
@@ -62,7 +58,7 @@ export function profileStore(read: SliceReader, definition: Definition): Profile
       await giveWay();
       const rows = slices.reduce((sum, slice) => sum + slice.rows, 0);
       const defined = asDefined(decodeBundle(bytes, only), laterAggregatesIn(bytes), rows, definition);
-      profiles.set(key, { segment: slices[0].segment, rows, ...defined });
+      profiles.set(segmentKey(segment), { segment, rows, ...defined });
     }
     return profiles;
   }

@@ -23,7 +23,7 @@ import { performanceLookback } from './signals/performance.js';
 import { loadIncidents } from './store.js';
 import { EMPTY_SUMMARY, decodeSummary, dropSummaries, loadSummaries, summaryWriter } from './summaries.js';
 import { type Coverage, timeline } from './timeline.js';
-import { userAlertsOf } from './trackers/user-alerts.js';
+import { needsAlerts, userAlertsOf } from './trackers/user-alerts.js';
 
 /** What scoring hands to the search. */
 export interface ScoredWindows {
@@ -79,12 +79,6 @@ function firstAlertChange(revisions: Revision[], definition: Definition): number
     isDeepStrictEqual(alert, before) ? [] : before ? [alert, before] : [alert],
   );
   return userAlertsOf(changed, definition).reduce((first, { window }) => Math.min(first, window.start), Infinity);
-}
-
-/** Only a model's incidents, and those of a threshold that a user set, rest on alerts. */
-function needsAlerts({ model, thresholds, columns = [] }: Definition): boolean {
-  const all = [thresholds, ...columns.map((column) => column.thresholds)];
-  return Boolean(model) || all.some((set) => Object.values(set ?? {}).some((value) => typeof value === 'number'));
 }
 
 async function alertsSince(tx: Transaction, { id }: Dataset, since: number, revisions: Revision[]): Promise<Episode[]> {

@@ -4,6 +4,7 @@ import { readBlocks } from '../../lib/formats/blocks.js';
 import { withTable } from '../../lib/formats/borrow.js';
 import { openSession } from '../../lib/formats/duckdb.js';
 import { parseLine, isRow } from '../../lib/formats/json/parse.js';
+import { Scanner } from '../../lib/formats/scanner.js';
 import { cellAt } from '../../lib/formats/table.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
 import { saved, tempDir } from './read.js';
@@ -116,4 +117,20 @@ test('JSON lines give the cells that parsing each line gives, whether or not the
   );
   await fc.assert(property, runs(400));
   expect(Math.min(met.json, met.mixed)).toBeGreaterThan(80);
+});
+
+test('the repeats of a block are those that a Map finds, whatever the scanner held before', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'aaab\0é'), maxLength: 20, size: 'max' });
+  const property = fc.property(fc.array(text, { minLength: 1, maxLength: 1024, size: 'max' }), (some) => {
+    const [texts, distinct] = [[...some, ...some.toReversed()], [...new Set(some)]];
+    const scanner = Scanner.take(Buffer.byteLength(texts.join('')), 2 * texts.length);
+    const [bytes, starts, ends] = [scanner.text, scanner.list(texts.length), scanner.list(texts.length)];
+    texts.reduce((at, one, row) => (ends[row] = (starts[row] = at) + bytes.write(one, at)), 0);
+    const { positions, firstRows, counts } = Scanner.repeatsIn({ bytes, starts, ends });
+    expect([...positions]).toEqual(texts.map((one) => distinct.indexOf(one)));
+    expect([...firstRows]).toEqual(distinct.map((one) => texts.indexOf(one)));
+    expect([...counts]).toEqual(distinct.map((one) => texts.filter((other) => other === one).length));
+    scanner.release();
+  });
+  fc.assert(property, runs(40));
 });

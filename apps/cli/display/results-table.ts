@@ -1,4 +1,5 @@
 import type { Result } from '../../../lib/checks/result.js';
+import { groupBy } from '../../../lib/platform/group-by.js';
 import { printable, styled, table } from './terminal.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
@@ -7,15 +8,6 @@ const GRAVITY: Record<Result['status'], number> = { drift: 4, ok: 3, learning: 2
 
 /** What stands for a column while no metric has a threshold to be measured against. */
 const HEADLINE_METRICS = ['ks', 'tv'];
-
-function groupBy(results: Result[], keyOf: (result: Result) => string): Result[][] {
-  const groups = new Map<string, Result[]>();
-  for (const result of results) {
-    const key = keyOf(result);
-    if (!groups.get(key)?.push(result)) groups.set(key, [result]);
-  }
-  return [...groups.values()];
-}
 
 /** Names a window by its start as a clock in `zone` shows it. */
 export function windowLabel(start: string, zone: string): string {

@@ -10,7 +10,7 @@ export interface PastErrors {
 /** Predicts the value at `at` from those before it; NaN when it cannot. */
 export type ForecastRule = (series: TimedSeries, at: number, past: PastErrors) => number;
 
-/** Enough to outvote one stray value, and few enough to follow a level that wanders, as the weather does. */
+/** Enough to outvote one stray value, and few enough to follow a level that keeps moving, as the weather does. */
 const LATEST = 3;
 
 const latest = (series: TimedSeries, at: number, count: number): number[] =>

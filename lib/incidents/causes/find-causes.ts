@@ -7,17 +7,12 @@ import { changeOf, changedPlaces, isVeryLarge, excessOf, excessWithin, isAdditiv
 import { pairOf, relationCauses } from './relations.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
+import { groupBy } from '../../platform/group-by.js';
 
 /** A change is put down to the mix of rows when less than this much of it is left within the segments. */
 const LEFT_WITHIN_SEGMENTS = 0.5;
 /** Columns of the whole table share a cause when the same measure moved by steps within this factor. */
 const SIMILAR_STEP = 1.5;
-
-function groupBy(findings: Deviation[], keyOf: (finding: Deviation) => string): Deviation[][] {
-  const groups = new Map<string, Deviation[]>();
-  for (const finding of findings) groups.set(keyOf(finding), [...(groups.get(keyOf(finding)) ?? []), finding]);
-  return [...groups.values()];
-}
 
 /** Twice the share of the table that the values of one column gained or lost, which allows for smaller ones unseen. */
 function movedShare({ findings }: Cause, by: string): number {

@@ -17,8 +17,8 @@ export const RAMP_FLOORS: Partial<Record<MeasureName, number>> = { typical_value
 
 /** In standard errors of the present level. */
 const DEVIATIONS = 8;
-/** In times the range of the levels far back, so a column that has always wandered or grown is left alone. */
-const WANDERED = 2;
+/** In times the range of the levels far back, so a column that has always varied or grown is left alone. */
+const PAST_RANGES = 2;
 /** The share of a span's windows that must be usable. */
 const LEAST_KNOWN = 0.5;
 
@@ -62,7 +62,7 @@ export function rampOf(history: SignalHistory, signal: Signal, strictness: numbe
   const expected = medianOf(past);
   const margin = Math.max(
     floor,
-    strictness * WANDERED * (Math.max(...known) - Math.min(...known)),
+    strictness * PAST_RANGES * (Math.max(...known) - Math.min(...known)),
     (strictness * DEVIATIONS * spreadOf(past.map((value) => Math.abs(value - expected))).scale) /
       Math.sqrt(recent.length),
   );

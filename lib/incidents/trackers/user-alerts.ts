@@ -22,6 +22,12 @@ export function userAlertsOf(alerts: Episode[], { columns, thresholds }: Definit
   });
 }
 
+/** Only a model's incidents, and those of a threshold that a user set, rest on alerts. */
+export function needsAlerts({ model, thresholds, columns = [] }: Definition): boolean {
+  const all = [thresholds, ...columns.map((column) => column.thresholds)];
+  return Boolean(model) || all.some((set) => Object.values(set ?? {}).some((value) => typeof value === 'number'));
+}
+
 function evidenceOf(alert: UserAlert): IncidentEvidence[] {
   const { column, evidence } = alert;
   return evidence.metrics.map(({ metric, value, threshold }) => ({

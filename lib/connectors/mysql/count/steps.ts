@@ -1,6 +1,7 @@
 // These servers pass rows through temporary tables, which are slow once they are wide or on disk, and most of all under
 // window functions. So numbers are counted apart from texts, and only a slice that is past `exactLimit` is ranked.
 import type { CountCells } from '../../../ingest/sql/count-query.js';
+import { groupBy } from '../../../platform/group-by.js';
 import { type ListedRow, cellsOf, listCells } from './lists.js';
 import { rankNumbers, rankTexts } from './ranks.js';
 
@@ -12,15 +13,6 @@ const MOST_RANKED = 200_000;
 
 /** A statement spells out each slice that it ranks, and compares cells with them. This keeps them to a hundred. */
 const LEAST_VALUES_OF_A_SLICE = MOST_RANKED / 100;
-
-function groupBy<Item>(items: Item[], keyOf: (item: Item, at: number) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  items.forEach((item, at) => {
-    const key = keyOf(item, at);
-    (groups.get(key) ?? groups.set(key, []).get(key)!).push(item);
-  });
-  return [...groups.values()];
-}
 
 /** Joins neighbouring groups for as long as one statement can rank them. */
 function packed(groups: ListedRow[][]): ListedRow[][] {

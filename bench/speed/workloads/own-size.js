@@ -19,7 +19,8 @@ async function upload(service, { definition, path }, whole, check) {
 }
 
 async function compare(service, without, { small, large }, options) {
-  for (const one of [service, without]) await upload(one, { ...small, path: small.warmUpPath });
+  // On the whole table, or the first of the two sizes would pay for compiling the code that both run.
+  for (const one of [service, without]) await upload(one, small);
   const watches = [
     stopwatch('The flights at their own size', service),
     stopwatch('The same without breakdowns', without),

@@ -92,9 +92,12 @@ export class WindowAssessment {
     const size = Math.abs(one.error);
     if (size > ALWAYS_NEWS[MEASURES[one.measure].unit]) return true;
     if (size < this.leastInSegment({ measure: one.measure, column: one.column, segment: null })) return false;
-    return this.across(one, one.segment!.column).every(
-      ({ forecast: { largestError, noise } }) =>
-        largestError < BEYOND_NOISE * noise || size > SIBLING_MARGIN * largestError,
-    );
+    const by = one.segment!.column;
+    return (this.history.current.view.groupings.get(by)?.values ?? []).every((value) => {
+      const sibling = this.deviation({ measure: one.measure, column: one.column, segment: segmentOf(by, value) });
+      if (!sibling) return true;
+      const { largestError, noise } = sibling.forecast;
+      return largestError < BEYOND_NOISE * noise || size > SIBLING_MARGIN * largestError;
+    });
   }
 }

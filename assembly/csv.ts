@@ -9,7 +9,8 @@ export function cutUntil(): i32 {
 
 /**
  * Cuts up to `most` records from the whole lines between `from` and `end`, and returns how many. Empty lines are no
- * records, and neither is one whose quote is still open at `end`. `quote` is -1 when no cell is quoted.
+ * records, and neither is one whose quote is still open at `end`. `quote` is -1 when no cell is quoted. The
+ * byte before `end` must be a line feed, which ends every search.
  *
  * `lengths` gets the number of cells of each record, up to `width`. `bounds` gets 2 × `width` lists, `stride` bytes
  * apart: the starts of the first column's cells, their ends, and so on. Doubled quotes are made single in place.

@@ -1,4 +1,4 @@
 export { cutRecords, cutUntil } from './csv';
 export { cutFlatRows, flatUntil } from './json';
-export { endOfRecord, innerBreaks, lastQuote, breaksBeforeQuote, textAfterQuote } from './lines';
+export { endOfRecord, innerBreaks, takeLastQuote, breaksBeforeQuote, textAfterQuote } from './lines';
 export { findRepeats } from './repeats';

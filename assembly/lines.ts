@@ -14,8 +14,8 @@ export function innerBreaks(): i32 {
   return breaks;
 }
 
-/** Where the last quoted cell started, or -1 if this instance has met none since the last call. */
-export function lastQuote(): i32 {
+/** Where the last quoted cell started, or -1 if there has been none since the last call. */
+export function takeLastQuote(): i32 {
   const found = quotedCell;
   quotedCell = -1;
   return found;

@@ -136,17 +136,21 @@ class LineScanner {
       if (end < bytes.length) this.lineEnds |= pair ? 2 : bytes[end] === LF ? 1 : 4;
       start = end + (pair ? 2 : 1);
     }
-    if (scanner.loops.lastQuote() >= 0) this.sawQuotes = true;
+    if (scanner.loops.takeLastQuote() >= 0) this.sawQuotes = true;
     scanner.release();
     if (start === 0) this.pieceBytes *= 2;
-    this.next = { offset: offset + start, line };
+    // The last line may lack its line feed.
+    this.next = { offset: Math.min(offset + start, this.file.size), line };
   }
 
   private endOfQuoted({ loops, text }: Scanner, start: number, size: number, line: number, final: boolean): number {
     const end = loops.endOfRecord(start, size, this.quote, this.delimiter, this.dialect.backslash === true);
     if (end === OPEN_QUOTE && final) throw openQuote(line + loops.breaksBeforeQuote());
     if (end !== TEXT_AFTER_QUOTE) return end === OPEN_QUOTE ? size : end;
-    const shown = excerpt(text.toString('utf8', loops.lastQuote(), Math.min(size, loops.textAfterQuote() + 10)), 40);
+    const shown = excerpt(
+      text.toString('utf8', loops.takeLastQuote(), Math.min(size, loops.textAfterQuote() + 10)),
+      40,
+    );
     throw new QuoteFault(
       `The quoted cell that opens on line ${line + loops.breaksBeforeQuote()} goes on after its closing quote (${shown}). ${QUOTE_REMEDY}`,
       422,

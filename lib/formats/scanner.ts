@@ -1,12 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { UserError } from '../platform/errors.js';
 import { BLOCK_ROWS, type TextCells } from './table.js';
 
 /** The functions of assembly/, which says what they do. Lists are passed by their addresses. */
 interface Loops {
   endOfRecord(start: number, size: number, quote: number, delimiter: number, backslash: boolean): number;
   innerBreaks(): number;
-  lastQuote(): number;
+  takeLastQuote(): number;
   breaksBeforeQuote(): number;
   textAfterQuote(): number;
   cutRecords(
@@ -62,6 +63,18 @@ const scanners = new WeakMap<ArrayBufferLike, Scanner>();
 
 const roundUp = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
+/** Node reserves 10 GB of addresses for each, to spare the checking of bounds. */
+function newMemory(bytes: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+  } catch {
+    throw new UserError(
+      'No memory could be reserved for reading the file. If virtual memory is limited, as by `ulimit -v`, lift that limit or set NODE_OPTIONS=--disable-wasm-trap-handler.',
+      503,
+    );
+  }
+}
+
 /** WebAssembly memory that holds some text and the lists that are made of it, with the loops that work on them. */
 export class Scanner {
   readonly loops: Loops;
@@ -69,11 +82,13 @@ export class Scanner {
   readGap?: (at: number, opensLine: boolean) => number;
   text!: Buffer;
   private readonly buffer: ArrayBuffer;
+  /** The room for lists that is left. None once it is released. */
   private free = 0;
+  private end = 0;
   private repeats!: Int32Array[];
 
   private constructor(bytes: number) {
-    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    const memory = newMemory(bytes);
     compiled ??= new WebAssembly.Module(readFileSync(new URL('scanner.wasm', import.meta.url)));
     const json = { readGap: (at: number, opensLine: number) => this.readGap!(at, opensLine === 1) };
     this.loops = new WebAssembly.Instance(compiled, { env: { memory }, json }).exports as Loops;
@@ -89,19 +104,23 @@ export class Scanner {
     const scanner = fitting < 0 ? new Scanner(bytes) : idle.splice(fitting, 1)[0].deref()!;
     scanner.text = Buffer.from(scanner.buffer, 0, textBytes);
     scanner.free = listsAt;
+    scanner.end = bytes;
     scanner.repeats = REPEAT_LISTS.map((words) => scanner.list(words * BLOCK_ROWS));
     return scanner;
   }
 
   /** Its address is its `byteOffset`. */
   list(words: number): Int32Array {
+    if (this.free + 4 * words > this.end) throw new RangeError('The scanner was taken with too little room for lists.');
     const list = new Int32Array(this.buffer, this.free, words);
     this.free += list.byteLength;
     return list;
   }
 
-  /** Its text and its lists are not to be used after this. */
+  /** Its text and its lists are not to be used after this. One that is never released is left to the collector. */
   release(): void {
+    if (this.end === 0) throw new Error('The scanner has already been released.');
+    this.end = 0;
     this.readGap = undefined;
     idle = [...idle, new WeakRef(this)].slice(-MOST_IDLE);
   }

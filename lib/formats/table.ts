@@ -104,7 +104,7 @@ export interface Rejection {
 /** As many as DuckDB hands over at a time. */
 export const BLOCK_ROWS = 2048;
 
-/** Up to `BLOCK_ROWS` rows, by column. Valid until the next block is read. */
+/** Up to `BLOCK_ROWS` rows, by column. Valid until the next block is asked for, also when there is none. */
 export interface Block {
   rows: number;
   /** Every column that these rows have. */

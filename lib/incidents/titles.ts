@@ -117,7 +117,7 @@ function valuesTitle({ history }: WindowAssessment, { lead, leads, where, rows: 
     const rest = same.length > 1 ? `, with a like change in ${columnsText(same.slice(1))}` : '';
     return `The ${statistic} of ${plainText(lead.column!)} is ${nowText}, where about ${usualText} was expected${rest}${also}`;
   }
-  const { top, numbers } = history.current.view.columns.get(lead.column!)!;
+  const { top, numbers } = history.current.view.column(lead.column!)!;
   const states: Partial<Record<MeasureName, string>> = {
     missing_share: 'missing',
     zero_share: '0',

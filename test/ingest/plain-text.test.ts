@@ -76,3 +76,8 @@ describe('delimited text', () => {
     expect(report.warnings.join(' ')).toMatch(/line 20002.*line 39992|line 39992.*line 20002/);
   });
 });
+
+it('counts a file of several parts whose last line is sampled and has no line feed', async () => {
+  const { report } = await count(['a,b', ...times(30, (at) => `${at},${'x'.repeat(600_000)}`)].join('\n'));
+  expect(report.rows).toBe(30);
+});

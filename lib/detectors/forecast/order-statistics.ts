@@ -19,8 +19,8 @@ export class Sample {
     return this;
   }
 
-  /** Up to `SHORT` of them. */
   add(value: number): void {
+    if (this.length === this.ascending.length) this.ascending = Float64Array.of(...this.ascending, ...this.ascending);
     const { ascending } = this;
     let at = this.length++;
     for (; at > 0 && ascending[at - 1] > value; at--) ascending[at] = ascending[at - 1];

@@ -14,12 +14,12 @@ const ROW_START = new RegExp(String.raw`^[ \t]*(?:\{${KEY}|\r?\n)`);
 const AFTER_VALUE = new RegExp(String.raw`^[ \t]*(?:,${KEY}|\}[ \t]*\r?\n)`);
 /** Longer keys are left to `JSON.parse`. */
 const MOST_GAP_BYTES = 300;
-/** So are rows with more kinds of gap than this, or than the limit on columns. */
+/** So is a block with a new gap, once its part has had this many, or as many as the limit on columns. */
 const MOST_GAPS = 4096;
 
-/** As assembly/json.ts reads them, in words. A gap is its length, its column and its successors, then its text. */
+/** In words, as `TEXT` and `BOUNDS` of assembly/json.ts are in bytes. A gap's head starts with its length and its column. */
 const GAP_HEAD = 11;
-/** A column is its rank, then the starts of its cells, then their ends. */
+/** A column's starts with its rank. The starts of its cells follow the head, then their ends. */
 const COLUMN_HEAD = 16;
 const COLUMN_WORDS = COLUMN_HEAD + 2 * BLOCK_ROWS;
 

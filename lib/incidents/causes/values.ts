@@ -51,7 +51,7 @@ function cellsChanged({ history }: WindowAssessment, segment: Deviation, table: 
     ({ flagged, view }, at) => at < history.now && flagged.size === 0 && view.rows > 0,
   );
   const [before, now] = [calm, history.current].map(
-    (window) => window?.view.columns.get(table.column!)?.numbers?.logDeviation ?? NaN,
+    (window) => window?.view.column(table.column!)?.numbers?.logDeviation ?? NaN,
   );
   const squares = table.count * (now ** 2 + table.error ** 2 - before ** 2);
   const step = squares / excess - 2 * (segment.expected - table.expected);

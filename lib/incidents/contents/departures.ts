@@ -52,10 +52,10 @@ export const contentKey = (column: string): string => `content\0${column}`;
 /** Enough for the baselines of a few columns. */
 const decoded = new LRUCache<string, Profile>({ max: 200, memoMethod: (digest) => profileIn(digest) });
 
-const profileAt = ({ view }: PastWindow, column: string): Profile => decoded.memo(view.columns.get(column)!.digest!);
+const profileAt = ({ view }: PastWindow, column: string): Profile => decoded.memo(view.column(column)!.digest!);
 
 function hasCells({ view, quiet }: PastWindow, column: string): boolean {
-  const { digest, count = 0 } = view.columns.get(column) ?? {};
+  const { digest, count = 0 } = view.column(column) ?? {};
   return !quiet && !!digest && count >= LEAST_CELLS;
 }
 

@@ -50,7 +50,7 @@ export class WindowColumns {
   }
 
   filled(name: string): number {
-    return this.view.columns.get(name)?.count ?? 0;
+    return this.view.column(name)?.count ?? 0;
   }
 
   /** Of the cells that are not missing, the share that hold no number. */
@@ -110,7 +110,7 @@ const SAME_VALUES = 0.5;
 
 /** For numbers the larger of the gap in means, in deviations, and that in deviations; else the mass not shared. */
 function difference(before: WindowView, lost: string, after: WindowView, added: string): number {
-  const [a, b] = [before.columns.get(lost)?.numbers, after.columns.get(added)?.numbers];
+  const [a, b] = [before.column(lost)?.numbers, after.column(added)?.numbers];
   if (a && b) {
     const scale = Math.max(a.deviation, b.deviation);
     const gap = Math.max(Math.abs(a.mean - b.mean), Math.abs(a.deviation - b.deviation));

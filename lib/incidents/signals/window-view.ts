@@ -70,7 +70,6 @@ export class WindowView {
     return (this.byGrouping ??= new Map(this.summary.breakdown?.groupings.map((one) => [one.column, one])));
   }
 
-  /** As `columns.get`, but quicker. */
   column(name: string): ColumnSummary | undefined {
     const { columns } = this.summary;
     const at = (this.ofColumns ??= indexOf(columns.map((column) => column.name))).get(name);
@@ -112,7 +111,7 @@ export class WindowView {
   private countValues(column: string): ValueCounts | undefined {
     const grouping = this.groupings.get(column);
     if (grouping) return { rows: new Map(grouping.values.map((value, at) => [value, grouping.rows[at]])), unlisted: 0 };
-    const own = this.columns.get(column);
+    const own = this.column(column);
     if (!own?.categories) return undefined;
     const { values, counts } = own.categories;
     const rows = new Map(values.map((value, at) => [value, counts[at]])).set('', own.empty);

@@ -81,7 +81,7 @@ export class DistinctCells {
   private readonly offsets: number[] = [];
   private longBytes = 0;
   private readonly parsed = new Map<unknown, number>();
-  private repeats = true;
+  private givenUp = false;
 
   /** With `forgets`, memory is bounded: a full table starts anew, and is given up if its cells seldom came again. */
   constructor(private readonly forgets: boolean) {}
@@ -95,16 +95,18 @@ export class DistinctCells {
     this.longestBlock = Math.max(this.longestBlock, rows);
     const crowded =
       this.forgets && cells.kind === 'text' && this.longestBlock <= WIDE_BLOCK_ROWS && this.rows >= WIDE_BLOCK_ROWS;
-    if ((full || crowded) && 2 * this.size > this.rows) this.repeats = false;
+    if ((full || crowded) && 2 * this.size > this.rows) this.givenUp = true;
     if (full || cells.kind !== this.kind) this.clear(cells.kind);
     this.rows += rows;
-    if (!this.repeats || (this.forgets && this.rows < FEWEST_ROWS)) {
+    if (this.givenUp || (this.forgets && this.rows < FEWEST_ROWS)) {
       for (; addedCount < rows; addedCount++) numbers[addedCount] = added[addedCount] = addedCount;
     } else if (cells.kind === 'mixed') this.numberParsed(cells.values, numbers);
     else {
       if (this.slots.length === 0) this.slots = new Int32Array(4 * FIRST_SLOTS);
-      if ('bytes' in cells) this.numberTexts(cells, (repeats = Scanner.repeatsIn(cells))?.firstRows, numbers);
-      else this.numberDoubles(cells.values, numbers);
+      if ('bytes' in cells) {
+        repeats = Scanner.repeatsIn(cells);
+        this.numberTexts(cells, repeats?.firstRows, numbers);
+      } else this.numberDoubles(cells.values, numbers);
     }
     const numbered = {
       numbers: numbers.subarray(0, repeats?.counts.length ?? rows),

@@ -91,7 +91,7 @@ export class Scanner {
     const memory = newMemory(bytes);
     compiled ??= new WebAssembly.Module(readFileSync(new URL('scanner.wasm', import.meta.url)));
     const json = { readGap: (at: number, opensLine: number) => this.readGap!(at, opensLine === 1) };
-    this.loops = new WebAssembly.Instance(compiled, { env: { memory }, json }).exports as Loops;
+    this.loops = new WebAssembly.Instance(compiled, { env: { memory }, json }).exports as unknown as Loops;
     this.buffer = memory.buffer;
     scanners.set(this.buffer, this);
   }

@@ -32,7 +32,7 @@ export function fileBody(path) {
   return { headers: { 'content-type': type, 'content-length': statSync(path).size }, path };
 }
 
-/** Through one buffer, as curl does it. A stream takes fresh memory for each piece, and three times the CPU. */
+/** Through one buffer, as curl does it. A stream takes fresh memory for each piece, and twice the CPU. */
 async function sendFile(path, outgoing) {
   const [file, buffer] = [await open(path), Buffer.allocUnsafe(PIECE_BYTES)];
   try {

@@ -68,7 +68,7 @@ export class ByteWriter {
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-/** A list of texts without escapes. `JSON.parse` would intern each, which takes four times as long and fills the old heap. */
+/** A list of texts without escapes. `JSON.parse` would intern each, which takes three times as long and fills the old heap. */
 function plainTextsIn(json: string): string[] | undefined {
   if (!json.startsWith('["') || !json.endsWith('"]') || json.length < 4 || /[^ -[\]-\uffff]/.test(json))
     return undefined;

@@ -35,7 +35,7 @@ export function aggregatesIn(bytes: Uint8Array): Aggregates {
 /** The same when it is called for. It keeps a copy of those bytes alone. */
 export function laterAggregatesIn(bytes: Uint8Array): () => Aggregates {
   const { aggregates } = splitColumns(bytes, undefined);
-  return decodeAggregates.bind(null, aggregates.length > 0 ? new Uint8Array(aggregates) : NO_AGGREGATES);
+  return decodeAggregates.bind(null, new Uint8Array(aggregates));
 }
 
 /** The same profiles beside other aggregates. */

@@ -13,9 +13,7 @@ import type { Checkpoint } from './finder.js';
 import { summariseWithLayout } from './schema/layout.js';
 import { EMPTY_WINDOW, type WindowSummary } from './signals/summary.js';
 
-/** The default tables take longer to clear than a summary takes to pack. */
-const DEFLATING = { windowBits: 12, memLevel: 5, level: 3, chunkSize: 2048 };
-const pack = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value), DEFLATING);
+const pack = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value));
 /** Buffers under 4 KiB come from Node's pool, and most summaries fit one. */
 const INFLATING = { chunkSize: 2048 };
 const unpack = <T>(bytes: Uint8Array): T => JSON.parse(inflateRawSync(bytes, INFLATING).toString()) as T;

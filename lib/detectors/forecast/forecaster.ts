@@ -82,9 +82,7 @@ export class Forecaster {
 
   private levelFit(past: number[], at: number): Fit {
     const expected = this.predict(0, at);
-    const sizes: number[] = [];
-    for (const back of past) sizes.push(Math.abs(this.series.values[back] - expected));
-    return { rule: 0, expected, sizes };
+    return { rule: 0, expected, sizes: past.map((back) => Math.abs(this.series.values[back] - expected)) };
   }
 
   private bestFit(past: number[], at: number): Fit {
@@ -105,14 +103,13 @@ export class Forecaster {
 
   /** The mean size of a rule's errors in these windows, raised where they are few. NaN where they are too few. */
   private lossOf(rule: number, past: number[]): number {
-    const errors = this.errors[rule];
     let count = 0;
     let total = 0;
     for (const back of past) {
-      if (back >= errors.length || errors[back] === Infinity) this.errorOf(rule, back);
-      if (Number.isNaN(errors[back])) continue;
+      const error = this.errorOf(rule, back);
+      if (Number.isNaN(error)) continue;
       count++;
-      total += Math.abs(errors[back]);
+      total += Math.abs(error);
     }
     return count < LEAST_ERRORS ? NaN : (total / count) * (1 + 1 / count);
   }

@@ -30,5 +30,5 @@ export const excessOf = (one: Deviation): number => one.count * changeOf(one);
 /** The excess that remains when each value of a column is held to its own forecast, whatever the mix of values. */
 export function excessWithin(assessment: WindowAssessment, signal: Signal, by: string): number | undefined {
   if (!assessment.history.current.view.groupings.has(by)) return undefined;
-  return assessment.across(signal, by).reduce((sum, own) => sum + excessOf(own), 0);
+  return [...assessment.across(signal, by)].reduce((sum, own) => sum + excessOf(own), 0);
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../platform/group-by.js';
 import type { Deviation } from '../signals/deviation.js';
 import type { WindowAssessment } from '../signals/findings.js';
 import { measureOf } from '../signals/measures.js';
@@ -7,7 +8,6 @@ import { changeOf, changedPlaces, isVeryLarge, excessOf, excessWithin, isAdditiv
 import { pairOf, relationCauses } from './relations.js';
 import { columnCauses } from './values.js';
 import { volumeCauses } from './volume.js';
-import { groupBy } from '../../platform/group-by.js';
 
 /** A change is put down to the mix of rows when less than this much of it is left within the segments. */
 const LEFT_WITHIN_SEGMENTS = 0.5;

@@ -44,10 +44,12 @@ export class WindowAssessment {
     );
   }
 
-  /** The same measure in each segment of the column `by` that this window has. */
-  across({ measure, column }: Signal, by: string): Deviation[] {
-    const values = this.history.current.view.groupings.get(by)?.values ?? [];
-    return values.flatMap((value) => this.deviation({ measure, column, segment: segmentOf(by, value) }) ?? []);
+  /** The same measure in each segment of the column `by` that this window has. Each is worked out when it is reached. */
+  *across({ measure, column }: Signal, by: string): Generator<Deviation> {
+    for (const value of this.history.current.view.groupings.get(by)?.values ?? []) {
+      const deviation = this.deviation({ measure, column, segment: segmentOf(by, value) });
+      if (deviation) yield deviation;
+    }
   }
 
   /** Every signal that is far from its forecast, and by enough to matter; the strongest first. */
@@ -92,12 +94,10 @@ export class WindowAssessment {
     const size = Math.abs(one.error);
     if (size > ALWAYS_NEWS[MEASURES[one.measure].unit]) return true;
     if (size < this.leastInSegment({ measure: one.measure, column: one.column, segment: null })) return false;
-    const by = one.segment!.column;
-    return (this.history.current.view.groupings.get(by)?.values ?? []).every((value) => {
-      const sibling = this.deviation({ measure: one.measure, column: one.column, segment: segmentOf(by, value) });
-      if (!sibling) return true;
-      const { largestError, noise } = sibling.forecast;
-      return largestError < BEYOND_NOISE * noise || size > SIBLING_MARGIN * largestError;
-    });
+    for (const { forecast } of this.across(one, one.segment!.column)) {
+      const { largestError, noise } = forecast;
+      if (!(largestError < BEYOND_NOISE * noise || size > SIBLING_MARGIN * largestError)) return false;
+    }
+    return true;
   }
 }

@@ -80,7 +80,7 @@ function alsoMoved(assessment: WindowAssessment, { leads }: Cause): Deviation[] 
         return [assessment.deviation(TABLE_ROWS), ...(segment ? assessment.across(lead, segment.column) : [])];
       const onTable = COLUMN_MEASURES.map((measure) => assessment.deviation({ measure, column, segment: null }));
       const others = isAdditive(lead) ? groupings.filter((by) => by !== column) : [];
-      return [...onTable, ...others.flatMap((by) => assessment.across(lead, by))];
+      return [...onTable, ...others.flatMap((by) => [...assessment.across(lead, by)])];
     })
     .filter((one): one is Deviation => !!one && Math.abs(one.error) > MOVED_DEVIATIONS * one.scale);
 }

@@ -1,6 +1,7 @@
 // Cells repeat. Looking one up by its bytes takes a few nanoseconds, and working out what it means takes up to a
 // thousand, so every reader of a column works on its distinct cells.
 import { randomInt } from 'node:crypto';
+import { spread } from '../../aggregates/profiles/repeats.js';
 import { type RepeatedCells, Scanner } from '../../formats/scanner.js';
 import { BLOCK_ROWS, type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '../../formats/table.js';
 
@@ -48,17 +49,7 @@ export const rowOf = ({ repeats }: NumberedCells, at: number): number => (repeat
 export function writeValues(values: number[], { numbers, repeats }: NumberedCells, out: Float64Array): void {
   const direct = repeats ? valuesOfTexts : out;
   for (let at = 0; at < numbers.length; at++) direct[at] = values[numbers[at]];
-  if (!repeats) return;
-  const { positions } = repeats;
-  const { length } = out;
-  // Four to a step, as V8 spends as long on a step as on its work.
-  for (let row = 0; row < length % 4; row++) out[row] = valuesOfTexts[positions[row]];
-  for (let row = length % 4; row < length; row += 4) {
-    out[row] = valuesOfTexts[positions[row]];
-    out[row + 1] = valuesOfTexts[positions[row + 1]];
-    out[row + 2] = valuesOfTexts[positions[row + 2]];
-    out[row + 3] = valuesOfTexts[positions[row + 3]];
-  }
+  if (repeats) spread(valuesOfTexts, repeats, out);
 }
 
 function hashOf(low: number, high: number): number {

@@ -1,4 +1,12 @@
 export { cutRecords, cutUntil } from './csv';
 export { cutFlatRows, flatUntil } from './json';
-export { endOfRecord, innerBreaks, takeLastQuote, breaksBeforeQuote, textAfterQuote } from './lines';
+export {
+  endOfRecord,
+  passPlainRecords,
+  plainUntil,
+  innerBreaks,
+  takeLastQuote,
+  breaksBeforeQuote,
+  textAfterQuote,
+} from './lines';
 export { findRepeats } from './repeats';

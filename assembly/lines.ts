@@ -1,6 +1,6 @@
 import { BACKSLASH, CR, LF, SPACE, byteAt, eightOf, firstMarked, marksBelow } from './words';
 
-/** In place of a record's end. lib/formats/lines.ts has the same two. */
+/** In place of a record's end. lib/formats/line-scanner.ts has the same two. */
 const OPEN_QUOTE = -1;
 const TEXT_AFTER_QUOTE = -2;
 
@@ -52,10 +52,10 @@ function closingQuote(open: i32, size: i32, quote: i32, backslash: bool): i32 {
 
 /**
  * The first line break outside quotes from `start` on, or `size`. As in DuckDB, a quote opens a cell only at its start
- * or after one space.
+ * or after one space. `quote` is -1 when no cell is quoted.
  */
 export function endOfRecord(start: i32, size: i32, quote: i32, delimiter: i32, backslash: bool): i32 {
-  const limits = eightOf(quote + 1);
+  const limits = eightOf(max(quote, CR) + 1);
   breaks = 0;
   for (let at = start; at < size; at++) {
     let marks = marksBelow(load<u64>(at), limits);
@@ -77,4 +77,36 @@ export function endOfRecord(start: i32, size: i32, quote: i32, delimiter: i32, b
     if (byteAt(at) !== delimiter) return TEXT_AFTER_QUOTE;
   }
   return size;
+}
+
+let until = 0;
+
+/** Where the first record starts that `passPlainRecords` did not take. */
+export function plainUntil(): i32 {
+  return until;
+}
+
+/**
+ * Passes records from `from` on for as long as they are plain, and returns how many. A plain one is a single line of up to
+ * `longest` bytes that starts with no blank, has sound quotes, and ends in CRLF if `pairs` is set, or else in LF.
+ */
+export function passPlainRecords(
+  from: i32,
+  size: i32,
+  quote: i32,
+  delimiter: i32,
+  backslash: bool,
+  longest: i32,
+  pairs: bool,
+): i32 {
+  let records = 0;
+  let start = from;
+  for (; start < size && byteAt(start) > SPACE; records++) {
+    const end = inline.always(endOfRecord(start, size, quote, delimiter, backslash));
+    if (end < 0 || end >= size - 1 || end - start > longest || breaks > 0) break;
+    if (pairs ? byteAt(end) !== CR || byteAt(end + 1) !== LF : byteAt(end) !== LF) break;
+    start = end + 1 + i32(pairs);
+  }
+  until = start;
+  return records;
 }

@@ -6,6 +6,16 @@ import { BLOCK_ROWS, type TextCells } from './table.js';
 /** The functions of assembly/, which says what they do. Lists are passed by their addresses. */
 interface Loops {
   endOfRecord(start: number, size: number, quote: number, delimiter: number, backslash: boolean): number;
+  passPlainRecords(
+    from: number,
+    size: number,
+    quote: number,
+    delimiter: number,
+    backslash: boolean,
+    longest: number,
+    pairs: boolean,
+  ): number;
+  plainUntil(): number;
   innerBreaks(): number;
   takeLastQuote(): number;
   breaksBeforeQuote(): number;

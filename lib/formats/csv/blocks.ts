@@ -1,7 +1,8 @@
 import { UserError } from '../../platform/errors.js';
 import { pastLimit } from '../../platform/limits.js';
 import { type NeededColumn, positionsOf } from '../names.js';
-import { type RecordStart, lineFinder } from '../lines.js';
+import type { RecordStart } from '../line-scanner.js';
+import { lineFinder } from '../lines.js';
 import { SHAPE, csvRecords } from './records.js';
 import { type Block, MOST_EXAMPLES, type FilePart, type FileTable, type TextCells, placeWord } from '../table.js';
 

@@ -6,7 +6,7 @@ import { excerpt, isMissingNumberText, missingValuesOf, spellNumber } from '../c
 import { foldName, looseName } from '../names.js';
 import { looksLikeTime } from '../times/detect.js';
 import { type ByteSource, readAt } from '../input.js';
-import { type RecordStart, lineTooLong, openQuote } from '../lines.js';
+import { type RecordStart, lineTooLong, openQuote } from '../line-scanner.js';
 
 /** On a tie the first wins: a comma is the likeliest to stand inside a name or a number. */
 const DELIMITERS = ['\t', ';', '|', ','];

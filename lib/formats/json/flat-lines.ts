@@ -84,10 +84,11 @@ export class FlatLines {
 /** The texts of cells that are all strings without escapes. */
 export function stringsOf({ bytes, starts, ends }: JsonCells): TextCells | undefined {
   const texts: TextCells = { kind: 'text', bytes, starts: starts.slice(), ends: ends.slice() };
+  const mayEscape = bytes.subarray(starts[0], ends.at(-1)).includes(BACKSLASH);
   for (let row = 0; row < starts.length; row++) {
     if (starts[row] === ends[row] || bytes[starts[row]] !== QUOTE) return undefined;
     const end = --texts.ends[row];
-    for (let at = ++texts.starts[row]; at < end; at++) if (bytes[at] === BACKSLASH) return undefined;
+    for (let at = ++texts.starts[row]; mayEscape && at < end; at++) if (bytes[at] === BACKSLASH) return undefined;
   }
   return texts;
 }

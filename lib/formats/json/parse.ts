@@ -64,5 +64,6 @@ export function parseBody(text: string, type: 'json' | 'ndjson'): JsonRow[] | un
 /** One value that is no list or object, as `parse` reads it inside a row. The empty text is null. */
 export function parseScalar(text: string): unknown {
   if (text === '') return null;
+  if (text.startsWith('"') && !text.includes('\\')) return text.slice(1, -1);
   return text.length >= 16 && /^-?[1-9]\d{15,}$/.test(text) ? text : JSON.parse(text);
 }

@@ -1,6 +1,5 @@
 import { EXPONENT_BIAS, EXPONENT_MASK, FRACTION_BITS, UPPER_WORD } from '../double-bits.js';
 import type { ColumnCells, WindowRows } from '../kind.js';
-import { spread } from '../profiles/repeats.js';
 import { reusable } from '../profiles/scratch.js';
 import {
   type Breakdown,
@@ -131,9 +130,9 @@ const byCombination = {
 };
 const { empty: emptyCells, zeros: zeroCells, logs: logSums } = byCombination;
 
-function sumTerms(terms: Int32Array, ofRows: Uint16Array): void {
+function sumTerms({ terms, positions }: Terms, ofRows: Uint16Array): void {
   for (let row = 0; row < ofRows.length; row++) {
-    const term = terms[row];
+    const term = terms[positions === undefined ? row : positions[row]];
     if (term < EMPTY) logSums[ofRows[row]] += term;
     else if (term === EMPTY) emptyCells[ofRows[row]]++;
     else zeroCells[ofRows[row]]++;
@@ -153,7 +152,8 @@ function takeDigit(sums: Float64Array, size: number, byDigit: Float64Array): voi
 }
 
 /** `at` is the column's position in the breakdown. */
-function addColumn(name: string, at: number, { terms, kinds }: Terms, { groupings, ofRows, size }: Combinations): void {
+function addColumn(name: string, at: number, terms: Terms, { groupings, ofRows, size }: Combinations): void {
+  const { kinds } = terms;
   for (const kind of kinds) byCombination[kind].fill(0, 0, size);
   sumTerms(terms, ofRows);
   for (const kind of kinds) {
@@ -167,27 +167,26 @@ function addColumn(name: string, at: number, { terms, kinds }: Terms, { grouping
 }
 
 interface Terms {
+  /** Of each row or, with `positions`, of each distinct cell. */
   terms: Int32Array;
+  positions: Uint16Array | undefined;
   /** The sums that are not 0 throughout. */
   kinds: (keyof CellSums)[];
 }
 
 const spareTerms = reusable(Int32Array);
-const spareByValue = reusable(Int32Array);
 
 /** Undefined where all are 0, as in a column of categories without blanks. */
-function termsOf(column: ColumnCells, rows: number): Terms | undefined {
+function termsOf(column: ColumnCells): Terms | undefined {
   const { repeats } = column;
   const values = repeats?.values ?? column.cells();
-  const terms = spareTerms(rows);
-  const byValue = repeats ? spareByValue(values.length) : terms;
-  (column.type === 'numeric' ? numberTerms : categoryTerms)(values, byValue);
-  if (byValue.every((term) => term === 0)) return undefined;
-  if (repeats) spread(byValue, repeats, terms);
+  const terms = spareTerms(values.length);
+  (column.type === 'numeric' ? numberTerms : categoryTerms)(values, terms);
+  if (terms.every((term) => term === 0)) return undefined;
   const kinds: Terms['kinds'] = column.type === 'numeric' ? ['logs'] : [];
-  if (byValue.includes(EMPTY)) kinds.push('empty');
-  if (byValue.includes(ZERO)) kinds.push('zeros');
-  return { terms, kinds };
+  if (terms.includes(EMPTY)) kinds.push('empty');
+  if (terms.includes(ZERO)) kinds.push('zeros');
+  return { terms, positions: repeats?.positions, kinds };
 }
 
 export function countBreakdown(rows: WindowRows, limit: number): Breakdown | undefined {
@@ -197,7 +196,7 @@ export function countBreakdown(rows: WindowRows, limit: number): Breakdown | und
   const combined = combine(grouped, rows.length);
   for (const { grouping } of grouped) grouping.sums = noSums(columns.length, grouping.values.length);
   columns.forEach((column, at) => {
-    const terms = termsOf(column, rows.length);
+    const terms = termsOf(column);
     if (terms) for (const combinations of combined) addColumn(column.name, at, terms, combinations);
   });
   return { columns: columns.map(({ name }) => name), groupings: grouped.map(({ grouping }) => grouping) };

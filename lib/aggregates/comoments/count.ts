@@ -1,14 +1,12 @@
 import type { ColumnCells, WindowRows } from '../kind.js';
-import { spread } from '../profiles/repeats.js';
 import { reusable } from '../profiles/scratch.js';
 import { firstNotFinite } from '../profiles/tally.js';
 import { type Comoments, type PairSums, pairsOf, relatedColumns } from './comoments.js';
 import { logLevel } from './level.js';
-import { sumProducts } from './products.js';
+import { type LevelColumn, sumProducts } from './products.js';
 
-interface Levels {
-  /** 0 where the cell is missing or invalid, so that it adds nothing to a sum. */
-  levels: Int32Array;
+/** The level of a missing or invalid cell is 0, so that it adds nothing to a sum. */
+interface Levels extends LevelColumn {
   total: number;
   /** The rows of those cells, ascending. */
   empty: number[];
@@ -16,7 +14,6 @@ interface Levels {
 }
 
 const spareLevels = reusable(Int32Array);
-const spareByValue = reusable(Int32Array);
 
 /** Writes the level of each value, and returns their sum, each taken as often as `counts` says. */
 function writeLevels(values: Float64Array, counts: Float64Array | undefined, levels: Int32Array): number {
@@ -29,11 +26,13 @@ function writeLevels(values: Float64Array, counts: Float64Array | undefined, lev
   return total;
 }
 
-function emptyRows(values: Float64Array, positions: Uint16Array | undefined, levels: Int32Array): number[] {
+function emptyRows(values: Float64Array, { levels, positions }: LevelColumn): number[] {
   const rows: number[] = [];
   if (firstNotFinite(values) === values.length) return rows;
-  for (let row = 0; row < levels.length; row++)
-    if (levels[row] === 0 && !Number.isFinite(values[positions ? positions[row] : row])) rows.push(row);
+  for (let row = 0, { length } = positions ?? values; row < length; row++) {
+    const at = positions === undefined ? row : positions[row];
+    if (levels[at] === 0 && !Number.isFinite(values[at])) rows.push(row);
+  }
   return rows;
 }
 
@@ -42,18 +41,16 @@ function isConstant(levels: Int32Array): boolean {
   return true;
 }
 
-function levelsOf(column: ColumnCells, levels: Int32Array): Levels {
-  const { repeats } = column;
-  const values = repeats?.values ?? column.cells();
-  const byValue = repeats ? spareByValue(values.length) : levels;
-  const total = writeLevels(values, repeats?.counts, byValue);
-  if (repeats) spread(byValue, repeats, levels);
-  return { levels, total, empty: emptyRows(values, repeats?.positions, levels), isConstant: isConstant(byValue) };
+function levelsOf(column: ColumnCells, space: Int32Array): Levels {
+  const { values = column.cells(), counts, positions } = column.repeats ?? {};
+  const levels = space.subarray(0, values.length);
+  const total = writeLevels(values, counts, levels);
+  return { levels, positions, total, empty: emptyRows(values, { levels, positions }), isConstant: isConstant(levels) };
 }
 
-function sumAt(levels: Int32Array, rows: number[]): number {
+function sumAt({ levels, positions }: LevelColumn, rows: number[]): number {
   let total = 0;
-  for (let at = 0; at < rows.length; at++) total += levels[rows[at]];
+  for (let at = 0; at < rows.length; at++) total += levels[positions === undefined ? rows[at] : positions[rows[at]]];
   return total;
 }
 
@@ -68,11 +65,11 @@ function sharedRows(a: number[], b: number[]): number {
   return shared;
 }
 
-function sumsOf(a: Levels, b: Levels, products: number): PairSums {
+function sumsOf(a: Levels, b: Levels, rows: number, products: number): PairSums {
   return {
-    count: a.levels.length - a.empty.length - b.empty.length + sharedRows(a.empty, b.empty),
-    first: a.total - sumAt(a.levels, b.empty),
-    second: b.total - sumAt(b.levels, a.empty),
+    count: rows - a.empty.length - b.empty.length + sharedRows(a.empty, b.empty),
+    first: a.total - sumAt(a, b.empty),
+    second: b.total - sumAt(b, a.empty),
     // Adding 0 turns -0 into 0.
     products: products + 0,
   };
@@ -84,16 +81,13 @@ export function countComoments({ columns: all, length }: WindowRows): Comoments 
   const space = spareLevels(columns.length * length);
   const levels = columns.map((column, at) => levelsOf(column, space.subarray(at * length, (at + 1) * length)));
   const varying = levels.filter((one) => !one.isConstant);
-  const productsAt = sumProducts(
-    varying.map((one) => one.levels),
-    length,
-  );
+  const productsAt = sumProducts(varying, length);
   const productsOf = (a: Levels, b: Levels): number => {
     if (a.isConstant) return a.levels[0] * b.total;
     return b.isConstant ? b.levels[0] * a.total : productsAt(varying.indexOf(a), varying.indexOf(b));
   };
   return {
     columns: columns.map(({ name }) => name),
-    pairs: pairsOf(levels).map(([a, b]) => sumsOf(a, b, productsOf(a, b))),
+    pairs: pairsOf(levels).map(([a, b]) => sumsOf(a, b, length, productsOf(a, b))),
   };
 }

@@ -11,8 +11,15 @@ const CHUNK_ROWS = 128;
 const chunk = new Float64Array(CHUNK_ROWS * WIDTH);
 const products = new Float64Array(WIDTH * WIDTH);
 
-function copyColumn(column: Int32Array, from: number, rows: number, place: number): void {
-  for (let row = 0; row < rows; row++) chunk[row * WIDTH + place] = column[from + row];
+export interface LevelColumn {
+  /** Of each row or, with `positions`, of each distinct cell. */
+  levels: Int32Array;
+  positions: Uint16Array | undefined;
+}
+
+function copyColumn({ levels, positions }: LevelColumn, from: number, rows: number, place: number): void {
+  if (positions) for (let row = 0; row < rows; row++) chunk[row * WIDTH + place] = levels[positions[from + row]];
+  else for (let row = 0; row < rows; row++) chunk[row * WIDTH + place] = levels[from + row];
 }
 
 function addRow(at: number, first: number, second: number, third: number): void {
@@ -48,7 +55,7 @@ function addTile(a: number, b: number, rows: number): void {
 }
 
 /** The sum of the products of any two of the columns, by their positions, the lower first. It holds until the next call. */
-export function sumProducts(columns: Int32Array[], rows: number): (first: number, second: number) => number {
+export function sumProducts(columns: LevelColumn[], rows: number): (first: number, second: number) => number {
   products.fill(0);
   for (let from = 0; from < rows; from += CHUNK_ROWS) {
     const length = Math.min(CHUNK_ROWS, rows - from);

@@ -72,19 +72,3 @@ function fill(words: Int32Array, positions: Uint16Array, most: number, mask: num
   }
   return distinct;
 }
-
-/** Gives each cell the entry that its value has in `byValue`. Four to a step, as V8 spends as long on a step as on its work. */
-export function spread<Entries extends Int32Array | Float64Array>(
-  byValue: Entries,
-  { positions }: { positions: ArrayLike<number> },
-  byCell: Entries,
-): void {
-  const { length } = positions;
-  for (let cell = 0; cell < length % 4; cell++) byCell[cell] = byValue[positions[cell]];
-  for (let cell = length % 4; cell < length; cell += 4) {
-    byCell[cell] = byValue[positions[cell]];
-    byCell[cell + 1] = byValue[positions[cell + 1]];
-    byCell[cell + 2] = byValue[positions[cell + 2]];
-    byCell[cell + 3] = byValue[positions[cell + 3]];
-  }
-}

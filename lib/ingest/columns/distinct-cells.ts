@@ -1,7 +1,6 @@
 // Cells repeat. Looking one up by its bytes takes a few nanoseconds, and working out what it means takes up to a
 // thousand, so every reader of a column works on its distinct cells.
 import { randomInt } from 'node:crypto';
-import { spread } from '../../aggregates/profiles/repeats.js';
 import { type RepeatedCells, Scanner } from '../../formats/scanner.js';
 import { BLOCK_ROWS, type BlockColumn, type TextCells, isSameText, lengthOf, viewOf } from '../../formats/table.js';
 
@@ -49,7 +48,19 @@ export const rowOf = ({ repeats }: NumberedCells, at: number): number => (repeat
 export function writeValues(values: number[], { numbers, repeats }: NumberedCells, out: Float64Array): void {
   const direct = repeats ? valuesOfTexts : out;
   for (let at = 0; at < numbers.length; at++) direct[at] = values[numbers[at]];
-  if (repeats) spread(valuesOfTexts, repeats, out);
+  if (repeats) spread(repeats.positions, out);
+}
+
+/** Four rows to a step, as V8 spends as long on a step as on its work. */
+function spread(positions: Int32Array, out: Float64Array): void {
+  const { length } = positions;
+  for (let row = 0; row < length % 4; row++) out[row] = valuesOfTexts[positions[row]];
+  for (let row = length % 4; row < length; row += 4) {
+    out[row] = valuesOfTexts[positions[row]];
+    out[row + 1] = valuesOfTexts[positions[row + 1]];
+    out[row + 2] = valuesOfTexts[positions[row + 2]];
+    out[row + 3] = valuesOfTexts[positions[row + 3]];
+  }
 }
 
 function hashOf(low: number, high: number): number {

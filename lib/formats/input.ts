@@ -7,23 +7,31 @@ export interface FileInput {
   size: number;
 }
 
+export interface OpenFile {
+  descriptor: number;
+  size: number;
+}
+
 /** Bytes on disk or, when they are few, in memory. */
-export type ByteSource = FileInput | { bytes: Uint8Array; size: number };
+export type ByteSource = FileInput | OpenFile | { bytes: Uint8Array; size: number };
+
+/** For many small reads, each of which would otherwise open the file. */
+export function whileOpen<T>({ path, size }: FileInput, read: (file: OpenFile) => T): T {
+  const descriptor = openSync(path, 'r');
+  try {
+    return read({ descriptor, size });
+  } finally {
+    closeSync(descriptor);
+  }
+}
 
 /** Fills `target` from `position` on, and returns the part that was filled. */
 export function readInto(input: ByteSource, position: number, target: Buffer): Buffer {
-  const length = Math.max(0, Math.min(target.length, input.size - position));
-  if ('bytes' in input) {
-    target.set(input.bytes.subarray(position, position + length));
-    return target.subarray(0, length);
-  }
-  const file = openSync(input.path, 'r');
-  try {
-    readFully(file, position, target.subarray(0, length));
-  } finally {
-    closeSync(file);
-  }
-  return target.subarray(0, length);
+  const filled = target.subarray(0, Math.max(0, Math.min(target.length, input.size - position)));
+  if ('bytes' in input) filled.set(input.bytes.subarray(position, position + filled.length));
+  else if ('descriptor' in input) readFully(input.descriptor, position, filled);
+  else whileOpen(input, ({ descriptor }) => readFully(descriptor, position, filled));
+  return filled;
 }
 
 export function readFully(file: number, position: number, target: Uint8Array): void {

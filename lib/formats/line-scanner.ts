@@ -1,7 +1,7 @@
 import { UserError } from '../platform/errors.js';
 import { type Limits, pastLimit } from '../platform/limits.js';
 import { excerpt } from './cells.js';
-import { type FileInput, readInto } from './input.js';
+import { type ByteSource, readInto } from './input.js';
 import { Scanner } from './scanner.js';
 
 const [TAB, LF, CR, SPACE] = [9, 10, 13, 32];
@@ -76,7 +76,7 @@ export class LineScanner {
   private readonly delimiter: number;
 
   constructor(
-    private readonly file: FileInput,
+    private readonly file: ByteSource,
     body: RecordStart,
     private readonly dialect: TextDialect,
     private readonly limits: Limits,
@@ -91,7 +91,7 @@ export class LineScanner {
   }
 
   get mark(): Mark {
-    return { ...this.next, record: this.records };
+    return { offset: this.next.offset, line: this.next.line, record: this.records };
   }
 
   get done(): boolean {

@@ -2,7 +2,7 @@
 // into parts, and refuses an open quote before any row is counted. A line is found again when it has to be named.
 import type { Limits } from '../platform/limits.js';
 import { excerpt } from './cells.js';
-import { type FileInput, readAt, writeUnpacked } from './input.js';
+import { type FileInput, type OpenFile, readAt, whileOpen, writeUnpacked } from './input.js';
 import { type JoinedLines, LineScanner, type Mark, type RecordStart, type TextDialect } from './line-scanner.js';
 import type { FilePart, FileTable } from './table.js';
 
@@ -76,6 +76,21 @@ function endsPart(start: Mark, end: Mark, fileBytes: number): boolean {
   return bytes >= PART_BYTES.least && (bytes >= most || end.record - start.record >= PART_RECORDS);
 }
 
+function scanAll(file: OpenFile, body: RecordStart, dialect: TextDialect, limits: Limits) {
+  const scanner = new LineScanner(file, body, dialect, limits);
+  const marks = [scanner.mark];
+  const sample: LineLayout['sample'] = [];
+  while (!scanner.done) {
+    const { mark } = scanner;
+    if (endsPart(marks[marks.length - 1], mark, file.size)) marks.push(mark);
+    scanner.step();
+    const place = sample.length + ((sample.length * GOLDEN_RATIO) % 1);
+    if (mark.offset >= (place * file.size) / SAMPLE_PIECES && scanner.records > mark.record)
+      sample.push([mark, scanner.mark]);
+  }
+  return { scanner, marks, sample };
+}
+
 /** Checks the body's lines and quotes. With backslash escapes, or line ends other than all LF or all CRLF, it gets a copy at `path`. */
 export async function checkLines(
   file: FileInput,
@@ -89,17 +104,7 @@ export async function checkLines(
     const doubled = await writeUnpacked(`${path}-doubled`, withDoubledQuotes(file, body, dialect, limits), uncapped);
     return checkLines(doubled, { offset: 0, line: body.line }, { ...dialect, backslash: false }, path, limits);
   }
-  const scanner = new LineScanner(file, body, dialect, limits);
-  const marks = [scanner.mark];
-  const sample: LineLayout['sample'] = [];
-  while (!scanner.done) {
-    const { mark } = scanner;
-    if (endsPart(marks[marks.length - 1], mark, file.size)) marks.push(mark);
-    scanner.step();
-    const place = sample.length + ((sample.length * GOLDEN_RATIO) % 1);
-    if (mark.offset >= (place * file.size) / SAMPLE_PIECES && scanner.records > mark.record)
-      sample.push([mark, scanner.mark]);
-  }
+  const { scanner, marks, sample } = whileOpen(file, (open) => scanAll(open, body, dialect, limits));
   const { records, emptyLines, longestBytes, sawQuotes, joined } = scanner;
   const layout = {
     file,

@@ -41,6 +41,11 @@ function nextInvalid(cells: Float64Array, from: number, to: number): number {
   return to;
 }
 
+function hasInvalid(cells: Float64Array, start: number, rows: Int32Array): boolean {
+  for (let at = 0; at < rows.length; at++) if (Math.abs(cells[start + rows[at]]) === Infinity) return true;
+  return false;
+}
+
 class PartCounter {
   private readonly totals: ReadTotals;
   private readonly buffer: RowBuffer;
@@ -95,8 +100,10 @@ class PartCounter {
     if (instants) totals.rejected += this.index.place(instants, windows);
     else if (block.rows > 0)
       windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
-    buffer.add(block, onRead);
-    this.noteInvalid(block, start);
+    buffer.add(block, (at, numbered) => {
+      if (at < totals.columns.length) this.noteInvalid(block, at, start, numbered?.repeats?.firstRows);
+      onRead?.(at, numbered);
+    });
     if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
   }
 
@@ -150,17 +157,17 @@ class PartCounter {
     );
   }
 
-  /** Looks at the buffer from `start` on, where the block's rows lie. */
-  private noteInvalid(block: Block, start: number): void {
+  /** The block's rows lie in the buffer from `start` on. `distinctRows` has one of them for each distinct cell. */
+  private noteInvalid(block: Block, column: number, start: number, distinctRows: Int32Array | undefined): void {
     const { columns, windows, filled: end } = this.buffer;
-    this.totals.columns.forEach(({ examples }, column) => {
-      for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
-        at = nextInvalid(columns[column], at, end);
-        if (at >= end) return;
-        if (windows[at] === NO_WINDOW) continue;
-        examples.push({ line: block.lineOf(at - start), text: excerpt(textAt(block.columns[column], at - start)) });
-      }
-    });
+    const { examples } = this.totals.columns[column];
+    if (distinctRows && !hasInvalid(columns[column], start, distinctRows)) return;
+    for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
+      at = nextInvalid(columns[column], at, end);
+      if (at >= end) return;
+      if (windows[at] === NO_WINDOW) continue;
+      examples.push({ line: block.lineOf(at - start), text: excerpt(textAt(block.columns[column], at - start)) });
+    }
   }
 
   private drain(toDisk: boolean): void {

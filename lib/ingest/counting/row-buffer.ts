@@ -89,14 +89,13 @@ export class RowBuffer {
   }
 
   /** Takes a block's rows. The caller writes their windows first. */
-  add(block: Block, onRead?: OnRead): void {
+  add(block: Block, onRead: OnRead): void {
     const { filled, columns } = this;
     this.filled += block.rows;
     [...this.readers, ...this.segments].forEach((reader, at) => {
       const [cells, out] = [block.columns[at], columns[at].subarray(filled, this.filled)];
       if (!cells) return void out.fill(MISSING);
-      const numbered = reader.read(cells, out);
-      onRead?.(at, numbered);
+      onRead(at, reader.read(cells, out));
     });
     if (this.segments.length > 0) this.requireFewSegments(filled);
   }

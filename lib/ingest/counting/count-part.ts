@@ -19,6 +19,8 @@ import { throwIfStopped } from './stop.js';
 import { NO_WINDOW, WindowIndex } from './window-index.js';
 
 const EXAMPLES_A_COLUMN = 3;
+/** Finished windows leave the buffer once they have so many cells, which are then still in the processor's cache. */
+const EARLY_CELLS = 1 << 17;
 
 /** The job's columns, the segment columns, then the time columns. */
 function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
@@ -90,27 +92,30 @@ class PartCounter {
   }
 
   add(block: Block, onRead?: OnRead): void {
-    const { buffer, totals } = this;
+    const { buffer, index, totals } = this;
     this.note(block);
     const timeCells = block.columns.slice(buffer.columns.length);
     const instants = this.times?.read(timeCells, block);
     if (!buffer.fits(block.rows)) this.drain(true);
-    const start = buffer.filled;
+    const [start, known] = [buffer.filled, index.windows.length];
     const windows = buffer.windows.subarray(start, start + block.rows);
-    if (instants) totals.rejected += this.index.place(instants, windows);
-    else if (block.rows > 0)
-      windows.fill(typeof this.job.timing === 'number' ? this.index.numberOf(this.job.timing) : 0);
+    if (instants) totals.rejected += index.place(instants, windows);
+    else if (block.rows > 0) windows.fill(typeof this.job.timing === 'number' ? index.numberOf(this.job.timing) : 0);
     buffer.add(block, (at, numbered) => {
       if (at < totals.columns.length) this.noteInvalid(block, at, start, numbered?.repeats?.firstRows);
       onRead?.(at, numbered);
     });
     if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
+    // Rows in time order need no more of the buffer than one window takes.
+    if (index.inRuns && index.windows.length > known && start * buffer.columns.length >= EARLY_CELLS)
+      this.drain(!this.isAlone, start + windows.indexOf(index.windows.length - 1));
   }
 
   finish(): PartCount {
     const { job, index, needs } = this;
-    const alone = job.table.parts.length === 1 && this.file === undefined;
+    const alone = this.isAlone;
     this.drain(!alone);
+    this.file?.flush();
     this.buffer.release();
     const totals = {
       ...this.totals,
@@ -130,6 +135,11 @@ class PartCounter {
         job.plan.exactLimit,
       ),
     };
+  }
+
+  /** Whether all of the table's pieces are in this counter's memory. */
+  private get isAlone(): boolean {
+    return this.job.table.parts.length === 1 && this.file === undefined;
   }
 
   private note(block: Block): void {
@@ -170,12 +180,11 @@ class PartCounter {
     }
   }
 
-  private drain(toDisk: boolean): void {
+  private drain(toDisk: boolean, length = this.buffer.filled): void {
     const { job, totals, index } = this;
     if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
-    for (const { window, segment, rows, profiles, aggregates } of this.buffer.drain(
-      Math.max(1, index.windows.length),
-    )) {
+    const slices = this.buffer.drain(Math.max(1, index.windows.length), length);
+    for (const { window, segment, rows, profiles, aggregates } of slices) {
       throwIfStopped(job.stop);
       if (segment === null) totals.rows += rows;
       profiles.forEach(({ exact, missing, invalid }, at) => {
@@ -193,7 +202,6 @@ class PartCounter {
         pieces: [this.file?.add(bodies) ?? { bodies }],
       });
     }
-    this.file?.flush();
   }
 }
 

@@ -112,8 +112,8 @@ export class RowBuffer {
       throw tooManySegments(plan.segments, plan.limits);
   }
 
-  /** The profiles of every window and segment among the rows. It leaves the buffer empty. */
-  *drain(windowCount: number): Generator<BufferedSlice> {
+  /** Takes out the first `length` rows, as the profiles of every window and segment among them. */
+  *drain(windowCount: number, length: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
     const { plan, columns: named } = this.job;
     const monitored = monitoredOf(this.job).length;
@@ -132,11 +132,15 @@ export class RowBuffer {
         .map((column, at) =>
           readers[at].profileOf(column.repeats?.values ?? column.cells(), plan.exactLimit, column.repeats?.counts),
         );
-    const aggregatesOf = (all: ColumnCells[], length: number): Aggregates => {
+    const aggregatesOf = (all: ColumnCells[], rows: Rows): Aggregates => {
       const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, all[at]] as const])));
-      return countAggregates({ length, columns: all.slice(0, monitored), auxiliary }, plan.exactLimit, plan);
+      return countAggregates(
+        { length: rows.length, columns: all.slice(0, monitored), auxiliary },
+        plan.exactLimit,
+        plan,
+      );
     };
-    for (const [window, rows] of groupByKey(this.windows.subarray(0, this.filled), windowCount)) {
+    for (const [window, rows] of groupByKey(this.windows.subarray(0, length), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] ?? BLANK_SEGMENT };
@@ -144,12 +148,13 @@ export class RowBuffer {
         }
       }
       const all = columnsOf(rows);
-      const aggregates = aggregatesOf(all, rows.length);
+      const aggregates = aggregatesOf(all, rows);
       // Last, because sorting a range in place parts its cells from their segments.
       yield { window, segment: null, rows: rows.length, profiles: profilesOf(all), aggregates };
     }
-    this.filled = 0;
-    for (const reader of readers) reader.forget();
+    for (const list of [...columns, this.windows]) list.copyWithin(0, length, this.filled);
+    this.filled -= length;
+    if (this.filled === 0) for (const reader of readers) reader.forget();
   }
 
   release(): void {

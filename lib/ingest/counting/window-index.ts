@@ -25,6 +25,8 @@ export class WindowIndex {
   readonly windows: Span[] = [];
   first = Infinity;
   last = -Infinity;
+  /** Whether no row so far has gone back to a window that the rows had left. */
+  inRuns = true;
   /** Ascending, with the number of each window beside it. */
   private readonly starts: number[] = [];
   private readonly numbers: number[] = [];
@@ -58,6 +60,7 @@ export class WindowIndex {
         }
         number = this.numberOf(instant);
         ({ start, end } = this.windows[number]);
+        this.inRuns &&= number === this.windows.length - 1;
       }
       out[row] = number;
       if (instant < first) first = instant;

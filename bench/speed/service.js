@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { within } from '../../dist/lib/platform/deadline.js';
 import { clusterUrl } from '../../dist/lib/platform/embedded/cluster.js';
 import { clusterFolder } from '../../dist/lib/platform/embedded/database.js';
 import { readPidFile } from '../../dist/lib/platform/embedded/postmaster.js';
@@ -14,7 +15,8 @@ import { startProgram } from './program.js';
 
 const RUN_PATIENCE_MS = 900_000;
 
-export function datasetCalls({ call }) {
+/** With `prints` of the program that does the runs, their ends are taken from its log. Asking would take from its CPU. */
+export function datasetCalls({ call }, prints) {
   let registered = 0;
   return {
     /** Resolves with its name. It is paused, so that no scheduled run takes work from a timed one. */
@@ -28,14 +30,20 @@ export function datasetCalls({ call }) {
 
     async run(name) {
       const start = performance.now();
-      let run = await call('POST', `/v1/datasets/${name}/runs`, jsonBody({}));
+      const ended = prints?.(new RegExp(`"dataset":"${name}".*"run finished"`));
+      const [{ id }] = await within(
+        RUN_PATIENCE_MS,
+        Promise.all([call('POST', `/v1/datasets/${name}/runs`, jsonBody({})), ended]),
+        'A run',
+      );
+      let run = await call('GET', `/v1/runs/${id}`);
       while (run.status !== 'succeeded') {
         const waited = performance.now() - start;
         if (run.status === 'failed') throw new Error(`A run failed: ${run.error}`);
         if (waited > RUN_PATIENCE_MS) throw new Error(`A run is still ${run.status} after ${RUN_PATIENCE_MS} ms.`);
         // Asking often would slow the run, and asking seldom would blur its time.
         await sleep(Math.min(100, Math.max(2, waited / 50)));
-        run = await call('GET', `/v1/runs/${run.id}`);
+        run = await call('GET', `/v1/runs/${id}`);
       }
       return run;
     },
@@ -94,7 +102,7 @@ export async function startService(options) {
   return {
     ...program,
     ...client,
-    ...datasetCalls(client),
+    ...datasetCalls(client, program.prints),
     databaseUrl,
     sql: (text) => queryOnce(databaseUrl, text),
     /** The size of a dataset's rows in these tables, without indexes. */

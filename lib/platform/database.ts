@@ -2,7 +2,7 @@ import type pg from 'pg';
 import type { Logger } from 'pino';
 import { BulkAdapter } from './bulk-adapter.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
-import { ServicePool } from './pool.js';
+import { type PoolOptions, ServicePool } from './pool.js';
 
 export type Transaction = Prisma.TransactionClient;
 
@@ -18,13 +18,31 @@ export interface Database {
   close(): Promise<void>;
 }
 
-function openPool(url: string, log: Logger, max: number): pg.Pool {
-  return new ServicePool(url, max).on('error', (err) => log.warn({ err }, 'lost an idle database connection'));
+function openPool(url: string, log: Logger, options: PoolOptions): pg.Pool {
+  return new ServicePool(url, options).on('error', (err) => log.warn({ err }, 'lost an idle database connection'));
+}
+
+/** Sends the whole transaction at once, since each answer waits its turn on an event loop that a check keeps busy. */
+async function queryPage<Row extends pg.QueryResultRow>(
+  pool: pg.Pool,
+  sql: string,
+  values: unknown[],
+): Promise<pg.QueryResult<Row>> {
+  const client = await pool.connect();
+  // After a statement has failed, COMMIT rolls back.
+  const sent = [
+    client.query('BEGIN; SET LOCAL enable_sort = off'),
+    client.query<Row>(sql, values),
+    client.query('COMMIT'),
+  ] as const;
+  const [, , ending] = await Promise.allSettled(sent);
+  client.release(ending.status === 'rejected');
+  return (await Promise.all(sent))[1];
 }
 
 export function openDatabase(url: string, log: Logger): Database {
-  const pool = openPool(url, log, 20);
-  const pages = openPool(url, log, 4);
+  const pool = openPool(url, log, { max: 20 });
+  const pages = openPool(url, log, { max: 4, pipeline: true });
   const prisma = new PrismaClient({
     adapter: new BulkAdapter(pool),
     transactionOptions: { maxWait: 30_000, timeout: 120_000 },
@@ -32,7 +50,7 @@ export function openDatabase(url: string, log: Logger): Database {
   return {
     prisma,
     pool,
-    pages: { query: (sql, values) => queryWith(pages, ['enable_sort = off'], sql, values) },
+    pages: { query: (sql, values) => queryPage(pages, sql, values) },
     async close() {
       await prisma.$disconnect();
       await Promise.all([pool.end(), pages.end()]);

@@ -13,10 +13,11 @@ export async function within<T>(timeoutMs: number, work: Promise<T>, who: string
   }
 }
 
-const TURN_MS = 4;
+/** A request waits one turn for each statement that it sends. */
+const TURN_MS = 1;
 let turnStarted = 0;
 
-/** Awaited between the steps of a long computation, lets waiting requests through every few milliseconds. */
+/** Awaited between the steps of a long computation, lets waiting requests through. */
 export async function giveWay(): Promise<void> {
   if (performance.now() - turnStarted < TURN_MS) return;
   await setImmediate();

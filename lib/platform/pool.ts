@@ -69,13 +69,22 @@ class ServiceClient extends pg.Client {
 
 type Connected = Parameters<pg.Pool['connect']>[0];
 
+export type PoolOptions = Pick<pg.PoolConfig, 'max' | 'connectionTimeoutMillis' | 'pipeline'>;
+
 /** Connections to the service's own database. */
 export class ServicePool extends pg.Pool {
   private readonly attempts: Tls[];
 
-  constructor(url: string, max: number, connectionTimeoutMillis = 30_000) {
+  constructor(url: string, options: PoolOptions) {
     const { address, attempts } = readUrl(url);
-    super({ ...address, ssl: attempts[0], max, connectionTimeoutMillis, keepAlive: true, Client: ServiceClient });
+    super({
+      ...address,
+      ssl: attempts[0],
+      connectionTimeoutMillis: 30_000,
+      keepAlive: true,
+      Client: ServiceClient,
+      ...options,
+    });
     this.attempts = attempts;
     this.on('release', (_error, client) => {
       if (client instanceof ServiceClient && client.demoted) void client.end();
@@ -133,7 +142,7 @@ export class ServicePool extends pg.Pool {
 
 /** Runs `work` on a connection of its own. A transaction that it leaves open is rolled back. */
 export async function withConnection<T>(databaseUrl: string, work: (client: pg.Client) => Promise<T>): Promise<T> {
-  const pool = new ServicePool(databaseUrl, 1, 15_000).on('error', () => {});
+  const pool = new ServicePool(databaseUrl, { max: 1, connectionTimeoutMillis: 15_000 }).on('error', () => {});
   const client = await pool.connect().catch((error: unknown) => {
     const { host, port } = new pg.Client(pool.options);
     const remedy = /certificate/i.test(messageOf(error)) ? 'sslmode and sslrootcert in DATABASE_URL' : 'DATABASE_URL';

@@ -53,7 +53,7 @@ function pooledBackend(pool: pg.Pool): Backend {
 
 /** One pool for all queues, as servers allow few connections. Each worker keeps one of them to listen on. */
 export async function postgresBackend(url: string, queues: number, onError: OnError): Promise<Backend> {
-  const pool = new ServicePool(url, queues + 4);
+  const pool = new ServicePool(url, { max: queues + 4 });
   pool.setMaxListeners(0).on('error', onError);
   try {
     const pooled = await pool.isBehindPooler();

@@ -1,10 +1,18 @@
-/** Where an engine departs from standard SQL in how names and texts are written. */
+/** Where an engine departs from standard SQL in the conditions that people paste into its client. */
 export interface SqlSpelling {
   nameQuote?: string;
   /** A backslash escapes the next character of a text. */
   backslashes?: boolean;
   /** A dot in a column's name leads to a field of a struct. */
   structs?: boolean;
+  /** Where a cast to `VARCHAR` is refused. */
+  textType?: string;
+  /** A quoted number takes the column's type, whether that is text or a 32-bit float. */
+  quotesNumbers?: boolean;
+  /** A column as it equals no other text, where a collation would take `a` for `A `. */
+  uncollated?(column: string): string;
+  /** From a quoted time with its offset, or from epoch seconds. */
+  instant?(quoted: string, seconds: number): string;
 }
 
 export interface SqlSourceEntry extends SqlSpelling {
@@ -21,6 +29,7 @@ const ENTRIES = {
   postgres: {
     title: 'PostgreSQL',
     example: 'postgres://user:password@host:5432/database',
+    quotesNumbers: true,
     openParameters: [
       'application_name',
       'channel_binding',
@@ -40,6 +49,7 @@ const ENTRIES = {
     nameQuote: '`',
     backslashes: true,
     structs: true,
+    textType: 'STRING',
     openParameters: [
       'use_ssl',
       'user_agent',
@@ -55,10 +65,20 @@ const ENTRIES = {
     example: 'mysql://user:password@host:3306/database',
     nameQuote: '`',
     backslashes: true,
+    textType: 'CHAR',
+    uncollated: (column) => `CAST(CONVERT(${column} USING utf8mb4) AS BINARY)`,
+    // MariaDB ignores the offset in a text.
+    instant: (_, seconds) => `FROM_UNIXTIME(${seconds})`,
     openParameters: ['ssl-mode', 'allowPublicKeyRetrieval'],
   },
-  trino: { title: 'Trino', example: 'https://user:password@host:8443', structs: true, openParameters: [] },
-};
+  trino: {
+    title: 'Trino',
+    example: 'https://user:password@host:8443',
+    structs: true,
+    instant: (quoted) => `TIMESTAMP ${quoted}`,
+    openParameters: [],
+  },
+} satisfies Record<string, SqlSourceEntry>;
 
 export type SqlSourceType = keyof typeof ENTRIES;
 

@@ -16,12 +16,6 @@ export const incidentRowsSchema = z.object({
     ),
 });
 
-/** Where a cast to `VARCHAR` is refused. */
-const TEXT_TYPES: Partial<Record<string, string>> = { spark: 'STRING', mysql: 'CHAR' };
-
-/** MySQL is left to compare these by the column's type. It would compare other texts by a collation, where `a` is `A `. */
-const NUMBER_OR_TIME = /^-?\d([\d.:e+ -]*\d)?$/;
-
 /** The parts of a WHERE clause. `reports` are those of the batches that had the incident's rows. */
 export function rowsSql(
   incident: FoundIncident,
@@ -29,22 +23,19 @@ export function rowsSql(
   reports: TimeReport[],
 ): z.infer<typeof incidentRowsSchema> {
   const quote = quotingOf(definition.source);
-  const textType = TEXT_TYPES[definition.source.type] ?? 'VARCHAR';
   const list = (texts: string[]): string => [...new Set(texts)].map((text) => quote.text(text)).join(', ');
   /** The source's type for the column is not known, so other spellings of a value are compared as text. */
   function condition({ column, value }: Condition): string {
     const name = quote.name(column);
-    const text = `TRIM(CAST(${name} AS ${textType}))`;
+    const text = `TRIM(${quote.castToText(name)})`;
     const isNumeric = definition.columns?.some((one) => one.name === column && one.type === 'numeric');
     if (value === null) {
       const listed = definition.missingValues.flatMap((missing) => spellingsOf(String(missing)));
       const words = isNumeric ? ` OR LOWER(${text}) IN (${list(NUMERIC_MISSING_TEXTS)})` : '';
       return `(${name} IS NULL OR ${text} IN (${list(['', ...listed])})${words})`;
     }
-    // PostgreSQL gives a quoted value the column's type, whether that is text or a 32-bit float.
-    const isBare = isNumeric && Number.isFinite(Number(value)) && definition.source.type !== 'postgres';
-    const isCollated = definition.source.type === 'mysql' && !isNumeric && !NUMBER_OR_TIME.test(value);
-    const equal = `${isCollated ? `CAST(CONVERT(${name} USING utf8mb4) AS BINARY)` : name} = ${isBare ? Number(value) : quote.text(value)}`;
+    const isBare = isNumeric && Number.isFinite(Number(value)) && !quote.quotesNumbers;
+    const equal = `${isNumeric ? name : quote.comparedWith(name, value)} = ${isBare ? Number(value) : quote.text(value)}`;
     const others = isBare ? [] : spellingsOf(value).filter((spelling) => spelling !== value);
     return others.length > 0 ? `(${equal} OR ${text} IN (${list(others)}))` : equal;
   }

@@ -40,8 +40,8 @@ export function timeCondition(
   const [form, ...otherForms] = new Set(reports.flatMap((report) => formsOf(report, definition)));
   if (columns.length !== 1 || otherForms.length > 0) return null;
 
-  const { type } = definition.source;
-  const name = quotingOf(definition.source).name(columns[0]);
+  const quote = quotingOf(definition.source);
+  const name = quote.name(columns[0]);
   const [start, end] = [windowStart, windowEnd].map((time) =>
     DateTime.fromISO(time, { zone: calendarOf(definition).zone }),
   );
@@ -49,10 +49,7 @@ export function timeCondition(
     `${name} >= ${literal(start)} AND ${name} < ${literal(end)}`;
 
   if (form === 'local') return between((time) => `TIMESTAMP '${time.toFormat('yyyy-MM-dd HH:mm:ss')}'`);
-  // MariaDB ignores the offset in a text, and Trino compares no text with a timestamp.
-  if (form === 'instant' && type === 'mysql') return between((time) => `FROM_UNIXTIME(${time.toSeconds()})`);
-  if (form === 'instant')
-    return between((time) => `${type === 'trino' ? 'TIMESTAMP ' : ''}'${time.toFormat('yyyy-MM-dd HH:mm:ssZZ')}'`);
+  if (form === 'instant') return between((time) => quote.instant(time));
   // A table's type does not tell its unit, and the ranges of two units never overlap.
   const ranges = EPOCHS.filter(({ format }) => form === 'epoch' || form === format).map(({ times, over }) =>
     between((time) => String((BigInt(time.toMillis()) * BigInt(over)) / BigInt(times))),

@@ -69,7 +69,7 @@ export class IncidentFinder {
     for (const incident of accepted.filter((one) => !isSchema(one)))
       TRACKERS[incident.tracker].adopt?.(incident, window, history.now - 1);
     if (history.current.shifts.length > 0)
-      for (const name of history.current.view.columns.keys()) history.countUnseen(name);
+      for (const { name } of history.current.view.columns) history.countUnseen(name);
 
     for (const incident of this.open.filter((one) => !isSchema(one))) {
       const tracker = TRACKERS[incident.tracker];

@@ -19,9 +19,9 @@ export const searchStateOf = ({ incidentSearch }: Pick<DatasetState, 'incidentSe
 
 /** The columns that cannot name an incident's rows. Numbers with many values are measurements, and not expected to. */
 function columnsLeftOut({ columns, groupings }: WindowView): string[] {
-  const numeric = [...columns.values()].filter(({ numbers }) => numbers).map(({ name }) => name);
+  const numeric = columns.filter(({ numbers }) => numbers).map(({ name }) => name);
   const measurements = new Set(numeric.slice(0, MOST_COLUMNS));
-  return [...columns.keys()].filter((name) => !groupings.has(name) && !measurements.has(name));
+  return columns.map(({ name }) => name).filter((name) => !groupings.has(name) && !measurements.has(name));
 }
 
 /** What a dataset's state says of the search. */

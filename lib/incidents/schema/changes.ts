@@ -36,7 +36,7 @@ export class WindowColumns {
   absentShare(name: string): number | undefined {
     const { absent, added } = this.rowsBy;
     if (!this.defined.has(name)) return 1 - (added.get(name) ?? 0) / this.view.rows;
-    return this.view.columns.has(name) ? (absent.get(name) ?? 0) / this.view.rows : undefined;
+    return this.view.column(name) ? (absent.get(name) ?? 0) / this.view.rows : undefined;
   }
 
   /** The share of the column's values that came under the former name to which the change leads. */

@@ -69,7 +69,7 @@ function pooledDeviation(history: SignalHistory, signal: Signal): number {
 
 function multiplicity({ calendar, current }: SignalHistory, signal: Signal): number {
   const { power, usualColumns, most } = MULTIPLICITY;
-  const columns = signal.column === null ? 1 : current.view.columns.size / usualColumns;
+  const columns = signal.column === null ? 1 : current.view.columns.length / usualColumns;
   return Math.max(1, Math.min(most, (WINDOWS_A_DAY[calendar.unit] * columns) ** power));
 }
 

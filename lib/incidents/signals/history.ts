@@ -80,7 +80,7 @@ export class SignalHistory {
       shifts: notes?.shifts ?? [],
       unseen: new Map(notes?.unseen),
     });
-    if (!notes) for (const name of this.current.view.columns.keys()) this.countUnseen(name);
+    if (!notes) for (const { name } of this.current.view.columns) this.countUnseen(name);
   }
 
   notes(): WindowNotes {

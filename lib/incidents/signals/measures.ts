@@ -188,10 +188,11 @@ export const MEASURES = {
   },
 
   correlation: {
-    observe({ columns, summary: { correlations } }, { column, partner }) {
+    observe(window, { column, partner }) {
+      const { correlations } = window.summary;
       const [first, second] = [column!, partner!].map((name) => correlations?.columns.indexOf(name) ?? -1);
       const value = first >= 0 && second >= 0 ? correlations!.pairs[pairPosition(first, second)] : null;
-      const count = Math.min(columns.get(column!)?.count ?? 0, columns.get(partner!)?.count ?? 0);
+      const count = Math.min(window.column(column!)?.count ?? 0, window.column(partner!)?.count ?? 0);
       if (value === null || count === 0) return undefined;
       const { inflations } = correlations!;
       return { value: value / 100, noise: (inflations[first] * inflations[second]) / Math.sqrt(count), count };

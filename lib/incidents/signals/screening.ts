@@ -85,7 +85,7 @@ function movedSegments(
     return own ? { before, rows: own.rows, positions: values.map((value) => own.values.indexOf(value)) } : [];
   });
   const moved: Signal[] = [];
-  for (const { name: column, empty, numbers } of view.columns.values()) {
+  for (const { name: column, empty, numbers } of view.columns) {
     const sums = column !== by && (empty > 0 || numbers) && view.sumsOf(column, by);
     if (!sums) continue;
     const pastSums = sides.map(({ before }) => before.sumsOf(column, by));
@@ -137,7 +137,7 @@ export function screenSignals(history: SignalHistory, screen: Screen): Signal[] 
   const references = referencesOf(history);
   const earlier = references.map((at) => windows[at].view);
   const moved = weakenedPairs(view, earlier);
-  for (const { name: column, numbers } of view.columns.values()) {
+  for (const { name: column, numbers } of view.columns) {
     const signals = view.valueCounts(column) ? shareSignals([view, ...earlier], column) : [];
     for (const measure of COLUMN_MEASURES)
       // The mix of a column with few values is judged value by value.

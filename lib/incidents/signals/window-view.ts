@@ -51,7 +51,6 @@ function breakdownIndex({ breakdown }: WindowSummary): BreakdownIndex {
 export class WindowView {
   readonly rows: number;
   readonly evenCounts: number;
-  private byName?: Map<string, ColumnSummary>;
   private byGrouping?: Map<string, Grouping>;
   private ofColumns?: ReadonlyMap<string, number>;
   private index?: BreakdownIndex;
@@ -62,8 +61,8 @@ export class WindowView {
     this.evenCounts = summary.evenCounts ?? 0;
   }
 
-  get columns(): Map<string, ColumnSummary> {
-    return (this.byName ??= new Map(this.summary.columns.map((column) => [column.name, column])));
+  get columns(): readonly ColumnSummary[] {
+    return this.summary.columns;
   }
 
   get groupings(): Map<string, Grouping> {
@@ -71,7 +70,7 @@ export class WindowView {
   }
 
   column(name: string): ColumnSummary | undefined {
-    const { columns } = this.summary;
+    const { columns } = this;
     const at = (this.ofColumns ??= indexOf(columns.map((column) => column.name))).get(name);
     return at === undefined ? undefined : columns[at];
   }

@@ -66,7 +66,7 @@ export const contents: Tracker<ContentState> = {
 
   open({ assessment: { history, strictness }, open }): Opening<ContentState>[] {
     const { view, flagged, start, shifts } = history.current;
-    const changes = [...view.columns.values()]
+    const changes = view.columns
       .filter(({ name, digest }) => digest && !flagged.has(contentKey(name)))
       .flatMap(({ name }) => departuresOf(history, name, strictness) ?? [])
       .filter(({ departures }) => departures[0].strength > 1);

@@ -53,7 +53,7 @@ export const ramps: Tracker<Ramp> = {
     const [before, today] = history.index.positions.slice(-2).map(({ date }) => date);
     // Once a day is often enough for what takes weeks.
     if (before === today || history.now < RAMP_SPANS[history.calendar.unit].from) return [];
-    const found = [...view.columns.values()].flatMap(({ name: column, numbers, empty }) => {
+    const found = view.columns.flatMap(({ name: column, numbers, empty }) => {
       if (open.some(({ episode }) => covers(episode, column))) return [];
       const measures = (Object.keys(RAMP_FLOORS) as MeasureName[]).filter((measure) =>
         measure === 'missing_share' ? empty : numbers,

@@ -4,6 +4,7 @@ import { readBlocks } from '../../lib/formats/blocks.js';
 import { withTable } from '../../lib/formats/borrow.js';
 import { openSession } from '../../lib/formats/duckdb.js';
 import { parseLine, isRow } from '../../lib/formats/json/parse.js';
+import { LineScanner } from '../../lib/formats/line-scanner.js';
 import { Scanner } from '../../lib/formats/scanner.js';
 import { cellAt } from '../../lib/formats/table.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
@@ -52,6 +53,40 @@ test('CSV is cut into the cells that DuckDB reads', async () => {
     },
   );
   await fc.assert(property, runs(30));
+});
+
+test('plain lines are passed in one go with the outcome of passing them one by one', () => {
+  function outcome(bytes, dialect, found) {
+    const limits = { ...DEFAULT_LIMITS, lineBytes: 40 };
+    const scanner = new LineScanner({ bytes, size: bytes.length }, { offset: 0, line: 1 }, dialect, limits);
+    try {
+      while (!scanner.done) scanner.step(found);
+    } catch (error) {
+      return error.message;
+    }
+    const { mark, emptyLines, longestBytes, sawQuotes, joined, endsAlike } = scanner;
+    return { mark, emptyLines, longestBytes, sawQuotes, joined, endsAlike };
+  }
+  const ODD = ['', ' ', '\t ', ' x', 'x\r', 'x\ry', 'x\n', '"x,\ny",z', '"x"y', '"', '"x\\""', 'x'.repeat(41)];
+  const line = fc.oneof(
+    { arbitrary: fc.constantFrom('x,y', 'x', 'x,"y"', '"x""y",longer than eight bytes'), weight: 12 },
+    { arbitrary: fc.constantFrom(...ODD), weight: 1 },
+  );
+  const property = fc.property(
+    fc.array(line, { maxLength: 30, size: 'max' }),
+    fc.constantFrom('\n', '\r\n'),
+    // The lines then lie across the end of the first piece.
+    fc.constantFrom(0, 13_095, 16_375),
+    fc.constantFrom(
+      { json: true },
+      ...[false, true].map((backslash) => ({ delimiter: ',', quote: '"', width: 2, backslash })),
+    ),
+    (lines, end, before, dialect) => {
+      const bytes = Buffer.from(`a,b${end}`.repeat(before) + lines.join(end));
+      expect(outcome(bytes, dialect, undefined)).toEqual(outcome(bytes, dialect, []));
+    },
+  );
+  fc.assert(property, runs(400));
 });
 
 test('JSON lines give the cells that parsing each line gives, whether or not they are flat', async () => {

@@ -63,6 +63,25 @@ describe('within exactLimit, the same rows give the same bytes', async () => {
   });
 });
 
+test.each([
+  ['in time order', 'i'],
+  ['in two runs over the same weeks', 'i % 2, i'],
+])('many rows %s, whose finished weeks are counted early, give the bytes of shuffled ones', async (_, order) => {
+  const rows = `
+    SELECT if(i % 997 = 0, 'never', (TIMESTAMP '2025-01-06' + INTERVAL (20 * i) SECOND)::VARCHAR) AS t,
+      if(i % 50 = 0, 'oops', (hash(i) % 3000)::VARCHAR) AS x, i // 7000 AS y, 'kind ' || i // 5000 AS kind, 'shop ' || hash(i + 3) % 3 AS shop
+    FROM range(150000) r(i)`;
+  const settings = { time: TIME, columns: [...categorical('kind'), ...numeric('x', 'y')], segments: ['shop'] };
+  const [ordered, shuffled] = await Promise.all(
+    [order, 'hash(i)'].map(async (by) => {
+      const { slices, report } = await count(await written(`${rows} ORDER BY ${by}`, 'FORMAT csv'), settings);
+      return [report.rows, slices.map(({ bytes, ...slice }) => [slice, Buffer.from(bytes).toString('base64')])];
+    }),
+  );
+  expect([ordered[0], ordered[1].length]).toEqual([149_849, 5 * 4]);
+  expect(ordered).toEqual(shuffled);
+});
+
 test('past exactLimit, unordered rows in many parts keep every rank within 1/5,000, the same each time', async () => {
   const size = 200_000;
   // Each of two weeks holds every whole number below `size` once.

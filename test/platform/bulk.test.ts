@@ -15,6 +15,21 @@ afterAll(() => db.close());
 
 const failureOf = (work) => work.then(expect.unreachable, (error) => error);
 
+describe('a page', () => {
+  const settingNow = async () => (await db.pages.query(`SELECT current_setting($1) AS value`, ['enable_sort'])).rows;
+
+  it.each([
+    ['a statement that fails', 'SELECT 1 / $1::int', [0], /division by zero/, false],
+    ['a value that the server refuses', 'SELECT $1::text', ['\0'], /invalid byte/, false],
+    ['a lost connection', 'SELECT pg_terminate_backend(pg_backend_pid()), $1::int', [1], /terminat/, true],
+  ])('gives the error of %s, and the next pages are read without sorting', async (_, sql, values, message, passing) => {
+    // More than the pool has connections.
+    for (const error of await Promise.all(Array.from({ length: 6 }, () => failureOf(db.pages.query(sql, values)))))
+      expect([error.message, isPassing(error)]).toEqual([expect.stringMatching(message), passing]);
+    expect(await Promise.all(Array.from({ length: 6 }, settingNow))).toEqual(Array(6).fill([{ value: 'off' }]));
+  });
+});
+
 describe('rows in binary', () => {
   it('come whole, also when they are empty or span many packets', async () => {
     const rows = await binaryRows(

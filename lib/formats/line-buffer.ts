@@ -1,23 +1,17 @@
 import { readInto } from './input.js';
 import type { LineLayout } from './lines.js';
 import { Scanner } from './scanner.js';
-import { BLOCK_ROWS } from './table.js';
 
 const LF = 10;
-/** A block has a cost for every column, so a piece holds a whole one, while that stays in the processor's cache. */
-const PIECE_BYTES = { least: 1 << 18, most: 1 << 20 };
-/** Of `BLOCK_ROWS`. A piece with a few rows more than that would leave them a block of their own. */
-const BLOCK_SHARE = 0.95;
-/** Wide rows get a larger piece still, up to a point. */
-const [FEWEST_LINES, MOST_WIDE_BYTES] = [256, 1 << 22];
+/**
+ * Small enough to stay in the processor's cache while each column is read from it in turn. JSON keys are matched,
+ * flattened and limited block by block, so another size would read some irregular files differently.
+ */
+const PIECE_BYTES = 1 << 18;
+/** Wide rows get a larger piece, up to a point, since each block has a cost for every column. */
+const [FEWEST_LINES, MOST_PIECE_BYTES] = [256, 1 << 22];
 /** Past the text: a last line feed, and room to read whole words. */
 const SPARE_BYTES = 8;
-
-function pieceBytes({ file, body, records, longestBytes }: LineLayout): number {
-  const ofBlock = Math.ceil((BLOCK_SHARE * BLOCK_ROWS * (file.size - body.offset)) / Math.max(1, records));
-  const ofWideRows = Math.min(FEWEST_LINES * longestBytes, MOST_WIDE_BYTES);
-  return Math.max(PIECE_BYTES.least, Math.min(ofBlock, PIECE_BYTES.most), ofWideRows, longestBytes + 2);
-}
 
 /** Holds whole lines of a file, a piece at a time. Its reader moves `at`, and may overwrite the bytes. */
 export class LineBuffer {
@@ -35,8 +29,9 @@ export class LineBuffer {
     private readonly layout: LineLayout,
     listWords: number,
   ) {
-    const { file, body } = layout;
-    this.scanner = Scanner.take(Math.min(file.size, pieceBytes(layout)) + SPARE_BYTES, listWords);
+    const { file, body, longestBytes } = layout;
+    const wanted = Math.max(PIECE_BYTES, Math.min(FEWEST_LINES * longestBytes, MOST_PIECE_BYTES), longestBytes + 2);
+    this.scanner = Scanner.take(Math.min(file.size, wanted) + SPARE_BYTES, listWords);
     this.bytes = this.scanner.text;
     this.offset = body.offset;
   }

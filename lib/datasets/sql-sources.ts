@@ -9,7 +9,7 @@ export interface SqlSpelling {
   textType?: string;
   /** A quoted number takes the column's type, whether that is text or a 32-bit float. */
   quotesNumbers?: boolean;
-  /** A column as it equals no other text, where a collation would take `a` for `A `. */
+  /** Has a column compared by its bytes, where a collation would take `a` and `A ` for equal. */
   uncollated?(column: string): string;
   /** From a quoted time with its offset, or from epoch seconds. */
   instant?(quoted: string, seconds: number): string;

@@ -9,7 +9,7 @@ import type { FilePart, FileTable } from './table.js';
 const CR = 13;
 const COPY_BYTES = 1 << 20;
 const PART_BYTES = { least: 16 << 20, most: 64 << 20 };
-/** Each part reads a column's distinct cells anew, which with fewer rows is a fifth of its work. */
+/** Each part reads a column's distinct cells anew, so one of long lines grows until it has this many. */
 const PART_RECORDS = 1 << 17;
 /** A part above the least size is at most this share of what is left, so that the threads finish together. */
 const PART_SHARE = 1 / 8;

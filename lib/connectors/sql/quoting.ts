@@ -9,14 +9,14 @@ export interface Quoting {
   instant(time: DateTime): string;
   /** This and the next take a quoted name. */
   castToText(name: string): string;
-  /** The column as it must be written to equal this text and no other. */
+  /** The left side of an exact comparison with this text. */
   comparedWith(name: string, value: string): string;
   quotesNumbers: boolean;
 }
 
 const STANDARD: SqlSpelling = {};
 
-/** These are left to be compared by the column's type. */
+/** No collation confuses these, and a column of numbers or times must be compared by its type. */
 const NUMBER_OR_TIME = /^-?\d([\d.:e+ -]*\d)?$/;
 
 const enclose = (text: string, quote: string): string => quote + text.replaceAll(quote, quote + quote) + quote;

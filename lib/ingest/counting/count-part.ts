@@ -19,7 +19,7 @@ import { throwIfStopped } from './stop.js';
 import { NO_WINDOW, WindowIndex } from './window-index.js';
 
 const EXAMPLES_A_COLUMN = 3;
-/** Finished windows leave the buffer once they have so many cells, which are then still in the processor's cache. */
+/** Finished windows leave the buffer once they have so many cells. Fewer would not be worth moving the rest for. */
 const EARLY_CELLS = 1 << 17;
 
 /** The job's columns, the segment columns, then the time columns. */
@@ -106,7 +106,7 @@ class PartCounter {
       onRead?.(at, numbered);
     });
     if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
-    // Rows in time order need no more of the buffer than one window takes.
+    // Rows in time order leave most of the buffer unwritten, and those pages take no memory.
     if (index.inRuns && index.windows.length > known && start * buffer.columns.length >= EARLY_CELLS)
       this.drain(!this.isAlone, start + windows.indexOf(index.windows.length - 1));
   }
@@ -171,7 +171,8 @@ class PartCounter {
   private noteInvalid(block: Block, column: number, start: number, distinctRows: Int32Array | undefined): void {
     const { columns, windows, filled: end } = this.buffer;
     const { examples } = this.totals.columns[column];
-    if (distinctRows && !hasInvalid(columns[column], start, distinctRows)) return;
+    if (examples.length === EXAMPLES_A_COLUMN || (distinctRows && !hasInvalid(columns[column], start, distinctRows)))
+      return;
     for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
       at = nextInvalid(columns[column], at, end);
       if (at >= end) return;

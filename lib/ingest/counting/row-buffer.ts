@@ -18,7 +18,7 @@ import type { OnRead } from './part-facts.js';
 
 /** A little more than a part of a Parquet file, so that a part seldom needs two buffers. */
 const BUFFER_CELLS = 10_000_000;
-/** The most that the readers may hold for the rows in the buffer, such as the texts of categories. */
+/** The most that the readers may hold, such as the texts of categories. They forget it when the buffer is empty. */
 const READER_BYTES = 64 << 20;
 
 /** Fresh memory costs more than counting what it holds, so a part takes over the last one's unless it has been collected. */

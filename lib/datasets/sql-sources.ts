@@ -75,6 +75,7 @@ const ENTRIES = {
     title: 'Trino',
     example: 'https://user:password@host:8443',
     structs: true,
+    // Trino compares no text with a timestamp.
     instant: (quoted) => `TIMESTAMP ${quoted}`,
     openParameters: [],
   },

@@ -181,10 +181,10 @@ class PartCounter {
     }
   }
 
-  private drain(toDisk: boolean, length = this.buffer.filled): void {
+  private drain(toDisk: boolean, end = this.buffer.filled): void {
     const { job, totals, index } = this;
     if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
-    const slices = this.buffer.drain(Math.max(1, index.windows.length), length);
+    const slices = this.buffer.drain(Math.max(1, index.windows.length), end);
     for (const { window, segment, rows, profiles, aggregates } of slices) {
       throwIfStopped(job.stop);
       if (segment === null) totals.rows += rows;

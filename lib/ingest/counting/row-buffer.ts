@@ -112,8 +112,8 @@ export class RowBuffer {
       throw tooManySegments(plan.segments, plan.limits);
   }
 
-  /** Takes out the first `length` rows, as the profiles of every window and segment among them. */
-  *drain(windowCount: number, length: number): Generator<BufferedSlice> {
+  /** Takes out the rows before `end`, as the profiles of every window and segment among them. */
+  *drain(windowCount: number, end: number): Generator<BufferedSlice> {
     const { readers, columns, spare } = this;
     const { plan, columns: named } = this.job;
     const monitored = monitoredOf(this.job).length;
@@ -132,15 +132,11 @@ export class RowBuffer {
         .map((column, at) =>
           readers[at].profileOf(column.repeats?.values ?? column.cells(), plan.exactLimit, column.repeats?.counts),
         );
-    const aggregatesOf = (all: ColumnCells[], rows: Rows): Aggregates => {
+    const aggregatesOf = (all: ColumnCells[], length: number): Aggregates => {
       const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, all[at]] as const])));
-      return countAggregates(
-        { length: rows.length, columns: all.slice(0, monitored), auxiliary },
-        plan.exactLimit,
-        plan,
-      );
+      return countAggregates({ length, columns: all.slice(0, monitored), auxiliary }, plan.exactLimit, plan);
     };
-    for (const [window, rows] of groupByKey(this.windows.subarray(0, length), windowCount)) {
+    for (const [window, rows] of groupByKey(this.windows.subarray(0, end), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] ?? BLANK_SEGMENT };
@@ -148,12 +144,12 @@ export class RowBuffer {
         }
       }
       const all = columnsOf(rows);
-      const aggregates = aggregatesOf(all, rows);
+      const aggregates = aggregatesOf(all, rows.length);
       // Last, because sorting a range in place parts its cells from their segments.
       yield { window, segment: null, rows: rows.length, profiles: profilesOf(all), aggregates };
     }
-    for (const list of [...columns, this.windows]) list.copyWithin(0, length, this.filled);
-    this.filled -= length;
+    for (const list of [...columns, this.windows]) list.copyWithin(0, end, this.filled);
+    this.filled -= end;
     if (this.filled === 0) for (const reader of readers) reader.forget();
   }
 

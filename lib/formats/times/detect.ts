@@ -85,9 +85,6 @@ function formOf(text: string, match: RegExpExecArray, { order, yearFirst }: Orde
 
 function shapeOf(text: string): RegExpExecArray | undefined {
   if (text.length < 6 || text.length > 100 || !/\d\d/.test(text)) return undefined;
-  // One look at the first word spares a code such as SKU-1042 the trial of every shape.
-  const word = /^[\p{L}\p{M}]+/u.exec(text)?.[0];
-  if (word !== undefined && !(monthNamed(word) > 0 || weekdayNamed(word) > 0)) return undefined;
   for (const shape of allShapes()) {
     const match = shape.exec(text);
     if (match === null) continue;

@@ -1,6 +1,5 @@
-import { DateTime } from 'luxon';
 import { instantOfWall, offsetAt } from './zones.js';
-import { HOUR_MS } from './durations.js';
+import { DAY_MS, HOUR_MS } from './durations.js';
 
 export const WINDOW_UNITS = ['hour', 'day', 'week', 'month'] as const;
 export type WindowUnit = (typeof WINDOW_UNITS)[number];
@@ -34,19 +33,24 @@ function hourAt(instant: number, zone: string): Span {
   };
 }
 
-function wallStart(instant: number, { unit, zone, weekStart }: Calendar): DateTime {
-  const wall = DateTime.fromMillis(instant + offsetAt(instant, zone), { zone: 'utc' });
-  // Luxon's weeks begin on Monday.
-  if (unit === 'week' && weekStart === 'sunday') return wall.plus({ days: 1 }).startOf(unit).minus({ days: 1 });
-  return wall.startOf(unit);
+/** Gives the clock reading, as if it were UTC, at the start of the window so many steps after the one of `instant`. */
+function wallStarts(instant: number, { unit, zone, weekStart }: Calendar): (steps: number) => number {
+  const wall = new Date(instant + offsetAt(instant, zone));
+  const hour = wall.setUTCMinutes(0, 0, 0);
+  if (unit === 'hour') return (steps) => hour + steps * HOUR_MS;
+  const midnight = wall.setUTCHours(0);
+  if (unit === 'day') return (steps) => midnight + steps * DAY_MS;
+  if (unit === 'month') return (steps) => new Date(midnight).setUTCMonth(wall.getUTCMonth() + steps, 1);
+  const daysIn = (wall.getUTCDay() + (weekStart === 'sunday' ? 0 : 6)) % 7;
+  return (steps) => midnight + (7 * steps - daysIn) * DAY_MS;
 }
 
 /** The window that holds `instant`. Windows tile time: each ends where the next starts. */
 export function windowAt(instant: number, calendar: Calendar): Span {
   const { unit, zone } = calendar;
   if (unit === 'hour') return hourAt(instant, zone);
-  const wall = wallStart(instant, calendar);
-  const edge = (steps: number): number => instantOfWall(wall.plus({ [unit]: steps }).toMillis(), zone);
+  const wallStart = wallStarts(instant, calendar);
+  const edge = (steps: number): number => instantOfWall(wallStart(steps), zone);
   const end = edge(1);
   // Where clocks fall back across midnight, the date repeats after the next window has begun.
   return instant < end ? { start: edge(0), end } : { start: end, end: edge(2) };
@@ -55,8 +59,7 @@ export function windowAt(instant: number, calendar: Calendar): Span {
 /** The window `steps` after (or, when negative, before) the one holding `instant`, counted on the local clock. */
 export function shiftWindow(instant: number, steps: number, calendar: Calendar): Span {
   const own = windowAt(instant, calendar);
-  const wall = wallStart(own.start, calendar).plus({ [calendar.unit]: steps });
-  const shifted = windowAt(instantOfWall(wall.toMillis(), calendar.zone), calendar);
+  const shifted = windowAt(instantOfWall(wallStarts(own.start, calendar)(steps), calendar.zone), calendar);
   if (steps === 0) return own;
   if (Math.sign(shifted.start - own.start) === Math.sign(steps)) return shifted;
   // The clock reading asked for was skipped and moved forward past where it began.

@@ -83,8 +83,11 @@ function formOf(text: string, match: RegExpExecArray, { order, yearFirst }: Orde
   return { format: format + literal(text.slice(at)), open: groups.first !== undefined && !startsWithYear };
 }
 
+/** Every shape has two numbers, a packed date, or a year after its month. Most codes have none, and are spared the trial. */
+const DATE_DIGITS = /\d\D+\d|\d{8}|[- ]\d{4}$/;
+
 function shapeOf(text: string): RegExpExecArray | undefined {
-  if (text.length < 6 || text.length > 100 || !/\d\d/.test(text)) return undefined;
+  if (text.length < 6 || text.length > 100 || !DATE_DIGITS.test(text)) return undefined;
   for (const shape of allShapes()) {
     const match = shape.exec(text);
     if (match === null) continue;

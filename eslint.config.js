@@ -25,6 +25,7 @@ const layers = [
   'metrics',
   'aggregates',
   'windows',
+  'wasm',
 ];
 
 const layerRules = layers.map((layer, index) => ({

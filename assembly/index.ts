@@ -1,5 +1,6 @@
-export { cutRecords, cutUntil } from './csv';
-export { cutFlatRows, flatUntil } from './json';
+export { cutRecords, cutRegularLine, cutUntil } from './csv';
+export { addedTexts, clearTable, dropTables, numberKnown, numberTexts, tableSize, tableTextBytes } from './distinct';
+export { cutFlatRows, cutUsualValues, flatUntil } from './json';
 export {
   endOfRecord,
   passPlainRecords,
@@ -9,4 +10,5 @@ export {
   breaksBeforeQuote,
   textAfterQuote,
 } from './lines';
-export { findRepeats } from './repeats';
+export { countValues } from './repeats';
+export { addProducts, sumTerms, takeDigit } from './sums';

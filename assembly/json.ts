@@ -1,5 +1,16 @@
 // A gap is the text between two values, such as `,"amount":`. lib/formats/json/flat-lines.ts lays out gaps and columns.
-import { BACKSLASH, SPACE, byteAt, eightOf, firstMarked, isSameText, marksBelow, marksOfEither } from './words';
+import {
+  BACKSLASH,
+  SPACE,
+  ZERO,
+  byteAt,
+  eightOf,
+  firstMarked,
+  isSameText,
+  marksBelow,
+  marksOfEither,
+  marksOfNoDigits,
+} from './words';
 
 /** The gap that starts at a position, or 0 if there is none. */
 declare function readGap(at: i32, opensLine: bool): i32;
@@ -21,7 +32,6 @@ const PLUS = 43;
 const MINUS = 45;
 const POINT = 46;
 const SLASH = 47;
-const ZERO = 48;
 const LOWER_E = 101;
 const NULL = 0x6c6c756e;
 const TRUE = 0x65757274;
@@ -38,16 +48,20 @@ function isHex(byte: i32): bool {
 
 function digitsEnd(start: i32): i32 {
   let at = start;
-  while (isDigit(byteAt(at))) at++;
-  return at > start ? at : NO_VALUE;
+  let marks: u64;
+  while ((marks = marksOfNoDigits(load<u64>(at))) === 0) at += 8;
+  return at + firstMarked(marks);
 }
 
+/** What follows is left to the next gap, which fails at a digit after a leading zero, or at a point without digits. */
 function numberEnd(start: i32): i32 {
-  let at = start + i32(byteAt(start) === MINUS);
-  at = byteAt(at) === ZERO ? at + 1 : inline.always(digitsEnd(at));
-  if (at !== NO_VALUE && byteAt(at) === POINT) at = inline.always(digitsEnd(at + 1));
-  if (at === NO_VALUE || (byteAt(at) | 32) !== LOWER_E) return at;
-  return digitsEnd(byteAt(at + 1) === PLUS || byteAt(at + 1) === MINUS ? at + 2 : at + 1);
+  const digits = start + i32(byteAt(start) === MINUS);
+  let at = byteAt(digits) === ZERO ? digits + 1 : inline.always(digitsEnd(digits));
+  if (at === digits) return NO_VALUE;
+  if (byteAt(at) === POINT) if (isDigit(byteAt(at + 1))) at = inline.always(digitsEnd(at + 1));
+  if ((byteAt(at) | 32) !== LOWER_E) return at;
+  const exponent = at + 1 + (i32(byteAt(at + 1) === PLUS) | i32(byteAt(at + 1) === MINUS));
+  return isDigit(byteAt(exponent)) ? inline.always(digitsEnd(exponent)) : NO_VALUE;
 }
 
 /** Whether what follows a backslash is one of `"\/bfnrt`, or a `u` and a code that is no surrogate. */
@@ -55,7 +69,7 @@ function isEscape(at: i32): bool {
   const sign = byteAt(at);
   if (sign === QUOTE || sign === BACKSLASH || sign === SLASH) return true;
   if (sign !== 117) return sign === 98 || sign === 102 || sign === 110 || sign === 114 || sign === 116;
-  for (let digit = 1; digit <= 4; digit++) if (!isHex(byteAt(at + digit))) return false;
+  for (let digit = 1; digit <= 4; digit++) if (!inline.always(isHex(byteAt(at + digit)))) return false;
   return (byteAt(at + 1) | 32) !== 100 || byteAt(at + 2) < ZERO + 8;
 }
 
@@ -66,7 +80,7 @@ function stringEnd(start: i32): i32 {
     at += marks === 0 ? 7 : firstMarked(marks);
     if (marks === 0) continue;
     if (byteAt(at) === QUOTE) return at + 1;
-    if (byteAt(at) < SPACE || !isEscape(++at)) break;
+    if (byteAt(at) < SPACE || !inline.always(isEscape(++at))) break;
   }
   return NO_VALUE;
 }
@@ -83,18 +97,62 @@ function isGapAt(at: i32, gap: i32): bool {
   return inline.always(isSameText(at, gap + TEXT, load<i32>(gap, LENGTH)));
 }
 
-function otherGapAt(at: i32, before: i32, opensLine: bool): i32 {
+/** The successor of a gap that stands at a position, or 0. */
+function knownGapAt(at: i32, before: i32): i32 {
   const count = load<i32>(before, SUCCESSOR_COUNT);
-  for (let next = 1; next < count; next++) {
+  for (let next = 0; next < count; next++) {
     const known = load<i32>(before + 4 * next, SUCCESSORS);
-    if (isGapAt(at, known)) return known;
+    if (inline.always(isGapAt(at, known))) return known;
   }
+  return 0;
+}
+
+function gapAt(at: i32, before: i32, opensLine: bool): i32 {
+  const known = knownGapAt(at, before);
+  if (known !== 0) return known;
   const gap = readGap(at, opensLine);
+  const count = load<i32>(before, SUCCESSOR_COUNT);
   if (gap !== 0 && count < MOST_SUCCESSORS) {
     store<i32>(before + 4 * count, gap, SUCCESSORS);
     store<i32>(before, count + 1, SUCCESSOR_COUNT);
   }
   return gap;
+}
+
+let lastGap = 0;
+
+/**
+ * Takes a row's values from `from` on, for as long as the gap before each is the first successor of the last one and
+ * its column has a rank. It returns where it stopped, or `NO_VALUE`, and leaves in `lastGap` the last gap that it took.
+ */
+export function cutUsualValues(from: i32, before: i32, startAt: i32, endAt: i32, cellBytes: i32): i32 {
+  let at = from;
+  let last = before;
+  for (;;) {
+    const gap = load<i32>(last, SUCCESSORS);
+    if (gap === 0) break;
+    const column = load<i32>(gap, COLUMN);
+    if (column === 0) break;
+    if (load<i32>(column, RANK) === 0) break;
+    if (!inline.always(isGapAt(at, gap))) break;
+    at = inline.always(cutValue(at, gap, startAt, endAt, cellBytes));
+    if (at === NO_VALUE) break;
+    last = gap;
+  }
+  lastGap = last;
+  return at;
+}
+
+/** Takes the value after a gap. `startAt` and `endAt` are the offsets of the row's bounds in a column. */
+function cutValue(at: i32, gap: i32, startAt: i32, endAt: i32, cellBytes: i32): i32 {
+  let start = at + load<i32>(gap, LENGTH);
+  while (byteAt(start) === SPACE) start++;
+  const end = inline.always(valueEnd(start));
+  if (end - start > cellBytes) return NO_VALUE;
+  const column = load<i32>(gap, COLUMN);
+  store<i32>(column + startAt, start, BOUNDS);
+  store<i32>(column + endAt, end, BOUNDS);
+  return end;
 }
 
 let until = 0;
@@ -116,26 +174,23 @@ export function cutFlatRows(from: i32, end: i32, most: i32, lineStart: i32, cell
   let gap = lineStart;
   while (at < end && rows < most) {
     const before = gap;
-    gap = load<i32>(before, SUCCESSORS);
-    if (gap === 0 || !inline.always(isGapAt(at, gap))) gap = otherGapAt(at, before, before === lineStart);
+    gap = inline.always(gapAt(at, before, before === lineStart));
     if (gap === 0) return -1;
-    let start = at + load<i32>(gap, LENGTH);
     const column = load<i32>(gap, COLUMN);
     if (column === 0) {
       if (before !== lineStart) rows++;
-      at = start;
+      at += load<i32>(gap, LENGTH);
       gap = lineStart;
       continue;
     }
-    while (byteAt(start) === SPACE) start++;
-    at = inline.always(valueEnd(start));
-    if (at === NO_VALUE || at - start > cellBytes) return -1;
     if (load<i32>(column, RANK) === 0) {
       store<i32>(column, ++ranked, RANK);
       memory.fill(column + BOUNDS, 0, 8 * most);
     }
-    store<i32>(column + 4 * rows, start, BOUNDS);
-    store<i32>(column + 4 * (most + rows), at, BOUNDS);
+    at = cutValue(at, gap, 4 * rows, 4 * (most + rows), cellBytes);
+    if (at !== NO_VALUE) at = cutUsualValues(at, gap, 4 * rows, 4 * (most + rows), cellBytes);
+    if (at === NO_VALUE) return -1;
+    gap = lastGap;
   }
   until = at;
   return rows;

@@ -1,4 +1,4 @@
-import { BACKSLASH, CR, LF, SPACE, byteAt, eightOf, firstMarked, marksBelow } from './words';
+import { BACKSLASH, CR, LF, SPACE, bitsOfEither, byteAt, eightOf, firstMarked, marksBelow } from './words';
 
 /** In place of a record's end. lib/formats/line-scanner.ts has the same two. */
 const OPEN_QUOTE = -1;
@@ -79,6 +79,45 @@ export function endOfRecord(start: i32, size: i32, quote: i32, delimiter: i32, b
   return size;
 }
 
+/** Sets each bit that has an odd number of set bits up to and including it. */
+function oddSoFar(bits: u64): u64 {
+  let odd = bits ^ (bits << 1);
+  odd ^= odd << 2;
+  odd ^= odd << 4;
+  odd ^= odd << 8;
+  odd ^= odd << 16;
+  return odd ^ (odd << 32);
+}
+
+/**
+ * What `endOfRecord` gives, 64 bytes at a time, for a line whose every quote opens a cell, closes one or is doubled.
+ * It leaves any other to `endOfRecord`, by returning `size` or more.
+ */
+function endOfRegularLine(start: i32, size: i32, quote: i32, delimiter: i32): i32 {
+  // Of the last 64 bytes: all bits if they ended inside quotes, and 1 if a quote may open next, or has just closed.
+  let inside: u64 = 0;
+  let mayOpen: u64 = 1;
+  let closed: u64 = 0;
+  for (let at = start; at < size; at += 64) {
+    const lineEnds = inline.always(bitsOfEither(at, LF, CR));
+    if (quote >= 0) {
+      const quotes = inline.always(bitsOfEither(at, quote, quote)) & (lineEnds - 1) & ~lineEnds;
+      const delimiters = inline.always(bitsOfEither(at, delimiter, delimiter));
+      const quoted = inline.always(oddSoFar(quotes)) ^ inside;
+      const closing = quotes & ~quoted;
+      const strayOpening = quotes & quoted & ~(((delimiters | closing) << 1) | mayOpen);
+      const strayAfterClosing = ((closing << 1) | closed) & ~(delimiters | quotes | lineEnds);
+      if ((strayOpening | strayAfterClosing) !== 0) return size;
+      if (quotes !== 0 && at + (ctz(quotes) as i32) < size) quotedCell = start;
+      inside = ((quoted as i64) >> 63) as u64;
+      mayOpen = (delimiters | closing) >> 63;
+      closed = closing >> 63;
+    }
+    if (lineEnds !== 0) return inside === 0 ? at + (ctz(lineEnds) as i32) : size;
+  }
+  return size;
+}
+
 let until = 0;
 
 /** Where the first record starts that `passPlainRecords` did not take. */
@@ -102,8 +141,12 @@ export function passPlainRecords(
   let records = 0;
   let start = from;
   for (; start < size && byteAt(start) > SPACE; records++) {
-    const end = inline.always(endOfRecord(start, size, quote, delimiter, backslash));
-    if (end < 0 || end >= size - 1 || end - start > longest || breaks > 0) break;
+    let end = backslash ? size : inline.always(endOfRegularLine(start, size, quote, delimiter));
+    if (end >= size) {
+      end = endOfRecord(start, size, quote, delimiter, backslash);
+      if (end < 0 || breaks > 0) break;
+    }
+    if (end >= size - 1 || end - start > longest) break;
     if (pairs ? byteAt(end) !== CR || byteAt(end + 1) !== LF : byteAt(end) !== LF) break;
     start = end + 1 + i32(pairs);
   }

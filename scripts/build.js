@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { prismaRuntime } from './prisma-runtime.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const WASM = 'lib/formats/scanner.wasm';
+const WASM = ['lib/wasm/simd.wasm', 'lib/wasm/plain.wasm'];
 
 /** Renames into place and skips equal files, so a running service never reads half a module. */
 function writeChanged(path, contents) {
@@ -46,7 +46,7 @@ async function compileService() {
     plugins: [prisma.plugin],
   });
   for (const file of [...(await prisma.files()), ...outputFiles]) writeChanged(file.path, file.contents);
-  writeChanged(join(root, 'dist', WASM), readFileSync(join(root, WASM)));
+  for (const file of WASM) writeChanged(join(root, 'dist', file), readFileSync(join(root, file)));
 }
 
 /** A module whose source is gone would otherwise still load, and be packed. */

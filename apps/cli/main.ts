@@ -2,12 +2,14 @@
 import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { UserError, messageOf } from '../../lib/platform/errors.js';
+import { ReservationError } from '../../lib/wasm/loops.js';
 import { EXIT } from './exit-codes.js';
 import { createProgram } from './program.js';
 
 /** Node's own exit code for a crash is 1, which a pipeline would read as drift. */
 function fail(error: unknown): never {
-  const isPlain = error instanceof UserError || (error instanceof Error && 'syscall' in error);
+  const isPlain =
+    error instanceof UserError || error instanceof ReservationError || (error instanceof Error && 'syscall' in error);
   console.error(`driftline: ${!isPlain && error instanceof Error ? error.stack : messageOf(error)}`);
   process.exit(EXIT.error);
 }

@@ -2,6 +2,7 @@ import { type NeededColumn, foldName, positionsOf } from './names.js';
 import { csvBlocks } from './csv/blocks.js';
 import { jsonBlocks } from './json/blocks.js';
 import { parquetBlocks } from './parquet.js';
+import { Scanner } from './scanner.js';
 import type { Block, BlockColumn, FilePart, FileTable } from './table.js';
 
 /** The library takes long to load, and few files need it. */
@@ -69,5 +70,10 @@ export async function* readBlocks(table: FileTable, part: FilePart, needs?: Need
     constants.size > 0
       ? needs?.map((need) => (constants.has(foldName(need.name)) ? { ...need, close: true } : need))
       : needs;
-  for await (const block of ownBlocks(table, part, own)) yield withConstants(withoutTotals(block, table), table, needs);
+  try {
+    for await (const block of ownBlocks(table, part, own))
+      yield withConstants(withoutTotals(block, table), table, needs);
+  } finally {
+    Scanner.releaseCopies();
+  }
 }

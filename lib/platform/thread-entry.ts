@@ -1,3 +1,4 @@
+import { ReservationError } from '../wasm/loops.js';
 import { UserError } from './errors.js';
 import { lowerPriority } from './priority.js';
 import { threadTasks } from './threads.js';
@@ -21,6 +22,7 @@ export default async function answer({ url, key, args }: ThreadCall): Promise<Th
     return { value: await task(...(args as never[])) };
   } catch (error) {
     if (error instanceof UserError) return { refusal: error.message, status: error.status };
+    if (error instanceof ReservationError) return { refusal: error.message, status: 503 };
     throw error;
   }
 }

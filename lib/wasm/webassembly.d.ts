@@ -1,5 +1,6 @@
 // TypeScript declares this global only together with those of browsers.
 declare namespace WebAssembly {
+  function validate(bytes: Uint8Array): boolean;
   class Module {
     constructor(bytes: Uint8Array);
   }

@@ -5,7 +5,6 @@ import { withTable } from '../../lib/formats/borrow.js';
 import { openSession } from '../../lib/formats/duckdb.js';
 import { parseLine, isRow } from '../../lib/formats/json/parse.js';
 import { LineScanner } from '../../lib/formats/line-scanner.js';
-import { Scanner } from '../../lib/formats/scanner.js';
 import { cellAt } from '../../lib/formats/table.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
 import { saved, tempDir } from './read.js';
@@ -154,18 +153,24 @@ test('JSON lines give the cells that parsing each line gives, whether or not the
   expect(Math.min(met.json, met.mixed)).toBeGreaterThan(80);
 });
 
-test('the repeats of a block are those that a Map finds, whatever the scanner held before', () => {
-  const text = fc.string({ unit: fc.constantFrom(...'aaab\0é'), maxLength: 20, size: 'max' });
-  const property = fc.property(fc.array(text, { minLength: 1, maxLength: 1024, size: 'max' }), (some) => {
-    const [texts, distinct] = [[...some, ...some.toReversed()], [...new Set(some)]];
-    const scanner = Scanner.take(Buffer.byteLength(texts.join('')), 2 * texts.length);
-    const [bytes, starts, ends] = [scanner.text, scanner.list(texts.length), scanner.list(texts.length)];
-    texts.reduce((at, one, row) => (ends[row] = (starts[row] = at) + bytes.write(one, at)), 0);
-    const { positions, firstRows, counts } = Scanner.repeatsIn({ bytes, starts, ends });
-    expect([...positions]).toEqual(texts.map((one) => distinct.indexOf(one)));
-    expect([...firstRows]).toEqual(distinct.map((one) => texts.indexOf(one)));
-    expect([...counts]).toEqual(distinct.map((one) => texts.filter((other) => other === one).length));
-    scanner.release();
+test('a line of several 64-byte stretches ends and is cut as it is byte by byte, wherever its quotes fall', async () => {
+  const filler = fc.integer({ min: 0, max: 70 }).map((length) => 'x'.repeat(length));
+  const inner = fc
+    .tuple(filler, fc.constantFrom('', '', '', ',', '"', '\n', '",'), filler)
+    .map((parts) => parts.join(''));
+  const cell = fc.oneof(
+    filler.map((text) => [text, text]),
+    filler.map((text) => [`x"${text}`, `x"${text}`]),
+    { arbitrary: inner.map((text) => [`"${text.replaceAll('"', '""')}"`, text]), weight: 4 },
+  );
+  const rows = fc.array(fc.tuple(cell, fc.constant(['k', 'k']), cell), { minLength: 1, maxLength: 60, size: 'max' });
+  const property = fc.asyncProperty(rows, fc.constantFrom('\n', '\r\n'), async (cells, end) => {
+    // After the longest line, every other may be passed as a plain one.
+    const longest = ['y'.repeat(400), 'k', ''];
+    const lines = [['a', 'b', 'c'], longest, ...cells.map((row) => row.map(([written]) => written))];
+    const path = saved(lines.map((line) => line.join() + end).join(''));
+    const { rows } = await rowsOf(path, { type: 'csv', delimiter: ',', escape: 'double', headerLine: 1 });
+    expect(rows.map(Object.values)).toEqual([longest, ...cells.map((row) => row.map(([, text]) => text))]);
   });
-  fc.assert(property, runs(40));
+  await fc.assert(property, runs(60));
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Scanner } from '../../lib/formats/scanner.js';
 import { DistinctCells } from '../../lib/ingest/columns/distinct-cells.js';
 import { times } from './count.js';
 
@@ -53,4 +54,41 @@ test('in the short blocks of a wide table, a number stands for its cell whether 
       expect(texts.map((_, row) => told[numbers[row]])).toEqual(texts);
     }
   }
+});
+
+test('cells that a scanner holds are numbered as a Map would number them, whatever it held before', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'aaab\0é'), maxLength: 40, size: 'max' });
+  const property = fc.property(fc.array(text, { minLength: 1, maxLength: 1024, size: 'max' }), (some) => {
+    const [texts, distinct] = [[...some, ...some.toReversed()], [...new Set(some)]];
+    const scanner = Scanner.take(Buffer.byteLength(texts.join('')), 2 * texts.length);
+    const [bytes, starts, ends] = [scanner.text, scanner.list(texts.length), scanner.list(texts.length)];
+    texts.reduce((at, one, row) => (ends[row] = (starts[row] = at) + bytes.write(one, at)), 0);
+    const cells = new DistinctCells(false);
+    for (const firstRows of [distinct.map((one) => texts.indexOf(one)), []]) {
+      const { numbers, added } = cells.number({ kind: 'text', bytes, starts, ends }, () => {});
+      expect([...numbers]).toEqual(texts.map((one) => distinct.indexOf(one)));
+      expect([...added]).toEqual(firstRows);
+    }
+    scanner.release();
+  });
+  fc.assert(property, { seed: 2007, numRuns: 40 });
+});
+
+test('when the tables of several columns outgrow their room, a number still stands for its cell', () => {
+  const columns = times(3, () => ({ cells: new DistinctCells(false), told: [] }));
+  let [wrong, renumbered] = [0, 0];
+  for (let block = 0; block < 12; block++) {
+    for (const [at, { cells, told }] of columns.entries()) {
+      // Some are too long to be kept, and differ only past the part that is looked at.
+      const textAt = (row) => (row % 100 ? `${at} ${block} ${row}`.padEnd(1000) : `${row % 300}`.padStart(1100));
+      const texts = times(2000, textAt);
+      const { numbers } = cells.number(textCells(texts), (number, row) => {
+        renumbered += Number(number < told.length);
+        told[number] = texts[row];
+      });
+      wrong += texts.filter((text, row) => told[numbers[row]] !== text).length;
+    }
+  }
+  expect(renumbered).toBeGreaterThan(0);
+  expect(wrong).toBe(0);
 });

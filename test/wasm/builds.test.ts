@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { WASM_PATH, compileWasm } from '../../scripts/wasm.js';
+import { BUILDS, compileWasm, wasmPath } from '../../scripts/wasm.js';
 
-test('the committed WebAssembly is what `npm run wasm` makes of its source', async () => {
-  expect(readFileSync(WASM_PATH).toString('base64')).toBe((await compileWasm()).toString('base64'));
+test.each(Object.keys(BUILDS))('the committed %s build is what `npm run wasm` makes of its source', async (build) => {
+  expect(readFileSync(wasmPath(build)).toString('base64')).toBe((await compileWasm(build)).toString('base64'));
 });

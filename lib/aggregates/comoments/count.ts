@@ -13,10 +13,10 @@ interface Levels extends LevelColumn {
   isConstant: boolean;
 }
 
-const spareLevels = reusable(Int32Array);
+const spareLevels = reusable(Float64Array);
 
 /** Writes the level of each value, and returns their sum, each taken as often as `counts` says. */
-function writeLevels(values: Float64Array, counts: Float64Array | undefined, levels: Int32Array): number {
+function writeLevels(values: Float64Array, counts: Float64Array | undefined, levels: Float64Array): number {
   let total = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
@@ -36,12 +36,12 @@ function emptyRows(values: Float64Array, { levels, positions }: LevelColumn): nu
   return rows;
 }
 
-function isConstant(levels: Int32Array): boolean {
+function isConstant(levels: Float64Array): boolean {
   for (let at = 1; at < levels.length; at++) if (levels[at] !== levels[0]) return false;
   return true;
 }
 
-function levelsOf(column: ColumnCells, space: Int32Array): Levels {
+function levelsOf(column: ColumnCells, space: Float64Array): Levels {
   const { values = column.cells(), counts, positions } = column.repeats ?? {};
   const levels = space.subarray(0, values.length);
   const total = writeLevels(values, counts, levels);
@@ -81,10 +81,10 @@ export function countComoments({ columns: all, length }: WindowRows): Comoments 
   const space = spareLevels(columns.length * length);
   const levels = columns.map((column, at) => levelsOf(column, space.subarray(at * length, (at + 1) * length)));
   const varying = levels.filter((one) => !one.isConstant);
-  const productsAt = sumProducts(varying, length);
+  const products = sumProducts(varying, length);
   const productsOf = (a: Levels, b: Levels): number => {
     if (a.isConstant) return a.levels[0] * b.total;
-    return b.isConstant ? b.levels[0] * a.total : productsAt(varying.indexOf(a), varying.indexOf(b));
+    return b.isConstant ? b.levels[0] * a.total : products[varying.indexOf(a) * varying.length + varying.indexOf(b)];
   };
   return {
     columns: columns.map(({ name }) => name),

@@ -1,3 +1,5 @@
+import { workspace } from '../../wasm/workspace.js';
+
 /** Some cells by their distinct values, so that whatever follows from a value is worked out once. */
 export interface Repeats {
   /** In the order that they came. They differ in their bits, so 0 and -0 are two, and NaN may be several. */
@@ -10,17 +12,22 @@ export interface Repeats {
 /** Below this length a sort is as quick. */
 const LEAST_CELLS = 512;
 /** The table of more distinct values would outgrow the cache. */
-const MOST_DISTINCT = 8192;
-/** Values that collide this often are left to the sort, whose time does not depend on luck. */
-const MOST_PROBES = 32;
+export const MOST_DISTINCT = 8192;
+/** Rows go through the loops so many at a time, which stay in the cache between being copied and being read. */
+export const CHUNK_ROWS = 2048;
+/** The positions of a chunk's cells where each is a value of its own. */
+export const OWN_POSITIONS = Uint16Array.from({ length: CHUNK_ROWS }, (_, row) => row);
 
 const slotsFor = (distinct: number): number => 2 ** Math.ceil(Math.log2(3 * distinct));
 
-// Open addressing: a slot holds a position plus one. The arrays are constants for speed: see the note in rough-order.ts.
-const slots = new Uint16Array(slotsFor(MOST_DISTINCT));
-const foundValues = new Float64Array(MOST_DISTINCT);
-const foundWords = new Int32Array(foundValues.buffer);
-const foundCounts = new Int32Array(MOST_DISTINCT);
+/** assembly/repeats.ts relies on this order and these lengths. */
+const counting = workspace((list) => ({
+  chunk: list(Float64Array, CHUNK_ROWS),
+  chunkPositions: list(Uint16Array, CHUNK_ROWS),
+  values: list(Float64Array, MOST_DISTINCT),
+  counts: list(Int32Array, MOST_DISTINCT),
+  slots: list(Uint16Array, slotsFor(MOST_DISTINCT)),
+}));
 
 /**
  * Counts cells by hashing, which is several times quicker than sorting them when they repeat, as measurements do. It
@@ -29,46 +36,18 @@ const foundCounts = new Int32Array(MOST_DISTINCT);
 export function countRepeats(cells: Float64Array, space?: Uint16Array): Repeats | undefined {
   const { length } = cells;
   if (length < LEAST_CELLS) return undefined;
+  const { loops, chunk, chunkPositions, slots, values, counts } = counting();
   const most = Math.min(MOST_DISTINCT, Math.floor(length / 3));
-  const mask = slotsFor(most) - 1;
-  slots.fill(0, 0, mask + 1);
+  const slotCount = slotsFor(most);
+  slots.fill(0, 0, slotCount);
   const positions = space ?? new Uint16Array(length);
-  const distinct = fill(new Int32Array(cells.buffer, cells.byteOffset, 2 * length), positions, most, mask);
-  if (distinct < 0) return undefined;
-  return {
-    values: foundValues.slice(0, distinct),
-    counts: new Float64Array(foundCounts.subarray(0, distinct)),
-    positions,
-  };
-}
-
-/** Returns the number of distinct values, or -1 on giving up. */
-function fill(words: Int32Array, positions: Uint16Array, most: number, mask: number): number {
   let distinct = 0;
-  for (let cell = 0; cell < positions.length; cell++) {
-    const low = words[2 * cell];
-    const high = words[2 * cell + 1];
-    const mixed = Math.imul(low, 0x85ebca6b) ^ high;
-    let slot = (Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1) >>> 17) & mask;
-    let position = slots[slot] - 1;
-    for (
-      let probes = 0;
-      position >= 0 && (foundWords[2 * position + 1] !== high || foundWords[2 * position] !== low);
-    ) {
-      if (++probes > MOST_PROBES) return -1;
-      slot = (slot + 1) & mask;
-      position = slots[slot] - 1;
-    }
-    if (position < 0) {
-      if (distinct === most) return -1;
-      position = distinct++;
-      slots[slot] = distinct;
-      foundWords[2 * position] = low;
-      foundWords[2 * position + 1] = high;
-      foundCounts[position] = 0;
-    }
-    foundCounts[position]++;
-    positions[cell] = position;
+  for (let from = 0; from < length; from += CHUNK_ROWS) {
+    const rows = Math.min(CHUNK_ROWS, length - from);
+    chunk.set(cells.subarray(from, from + rows));
+    distinct = loops.countValues(rows, slotCount, distinct, most);
+    if (distinct < 0) return undefined;
+    positions.set(rows === CHUNK_ROWS ? chunkPositions : chunkPositions.subarray(0, rows), from);
   }
-  return distinct;
+  return { values: values.slice(0, distinct), counts: new Float64Array(counts.subarray(0, distinct)), positions };
 }

@@ -4,7 +4,7 @@ import { INVALID, MISSING, type MissingValues, categoryOf } from '../../formats/
 import { type BlockColumn, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules } from './column-type.js';
 import { noEvidence } from './decimals.js';
-import { DistinctCells, type NumberedCells, writeValues } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, noValues, writeValues } from './distinct-cells.js';
 import {
   type ColumnFacts,
   IDENTIFIER,
@@ -14,7 +14,7 @@ import {
   isKey,
 } from './inference.js';
 
-/** About what the tables and the string of one spelling take, beyond its text. */
+/** About what the tables and the string of one category take, beyond its text. */
 const ENTRY_BYTES = 160;
 
 /** A cell's value is its position in `categories`. */
@@ -22,9 +22,9 @@ export class CategoryReader implements ColumnReader {
   categories: string[] = [];
   heldBytes = 0;
   readonly evidence = noEvidence();
-  private distinct = new DistinctCells(false);
+  private readonly distinct = new DistinctCells(false);
   /** By the number of a distinct cell. Several spellings may be one category. */
-  private readonly values: number[] = [];
+  private readonly values = noValues();
   private readonly positions = new Map<string, number>();
 
   constructor(private readonly missing: MissingValues) {}
@@ -32,7 +32,7 @@ export class CategoryReader implements ColumnReader {
   read(cells: BlockColumn, out: Float64Array): NumberedCells {
     const { values } = this;
     const numbered = this.distinct.number(cells, (number, row) => (values[number] = this.readCell(cellAt(cells, row))));
-    writeValues(values, numbered, out);
+    writeValues(values, numbered.numbers, out);
     return numbered;
   }
 
@@ -53,7 +53,8 @@ export class CategoryReader implements ColumnReader {
   }
 
   forget(): void {
-    [this.categories, this.heldBytes, this.distinct] = [[], 0, new DistinctCells(false)];
+    [this.categories, this.heldBytes] = [[], 0];
+    this.distinct.clear();
     this.positions.clear();
   }
 
@@ -61,10 +62,11 @@ export class CategoryReader implements ColumnReader {
     const category = categoryOf(cell, this.missing);
     if (category === undefined) return INVALID;
     if (category === null) return MISSING;
-    let position = this.positions.get(category);
-    if (position === undefined) this.positions.set(category, (position = this.categories.push(category) - 1));
+    const known = this.positions.get(category);
+    if (known !== undefined) return known;
+    this.positions.set(category, this.categories.length);
     this.heldBytes += ENTRY_BYTES + (typeof cell === 'string' ? 3 * cell.length : 0);
-    return position;
+    return this.categories.push(category) - 1;
   }
 }
 

@@ -3,7 +3,7 @@ import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } 
 import { type BlockColumn, cellAt } from '../../formats/table.js';
 import { looksLikeTime } from '../../formats/times/detect.js';
 import { isTyped } from '../../formats/times/joined.js';
-import { DistinctCells, type NumberedCells, rowOf } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells } from './distinct-cells.js';
 import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes, noDistinct } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from './plain-number.js';
@@ -57,12 +57,30 @@ const KEY = /^(?:\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?|[\da-f]{24,})$/i
 const GAP = /^(?:#[\p{L}/. ]+0?[!?]?|\\N|[-–—.*]+|<na>|\(null\)|n[./]?[ad]\.?|none|nil|missing|unknown|undefined)$/iu;
 const SENTENCE = /^(?:\S+\s+){3}\S/;
 const ZERO = 48;
+const SEVERAL_KINDS = -1;
 
 /** Both are empty between the calls of `add`. */
 const cellsByKind = new Int32Array((MOST_UNITS + 1) << COUNTS.length);
 const metKinds: number[] = [];
 const scratch = new Float64Array(1);
 const scratchBytes = new Uint8Array(scratch.buffer);
+
+function countKind(kind: number, cells: number): void {
+  if (cells > 0 && (cellsByKind[kind] += cells) === cells) metKinds.push(kind);
+}
+
+function countKinds(kinds: number[], numbers: Int32Array): void {
+  let first = 0;
+  let kind = 0;
+  for (let row = 0; row < numbers.length; row++) {
+    const own = kinds[numbers[row]];
+    if (own === kind) continue;
+    countKind(kind, row - first);
+    first = row;
+    kind = own;
+  }
+  countKind(kind, numbers.length - first);
+}
 
 function hashNumber(value: number): number {
   scratch[0] = value + 0;
@@ -91,6 +109,8 @@ export class FactGatherer {
   private readonly ownKinds: number[] = [];
   /** The same by a reader's numbers. */
   private readonly readerKinds: number[] = [];
+  /** That of every cell so far, which spares a look at each row. */
+  private soleKind: number | undefined;
   /** The units met, by their number. All that come after `MOST_UNITS` share the next one. */
   private readonly units: string[] = [];
   private recent: Float64Array | undefined;
@@ -100,16 +120,14 @@ export class FactGatherer {
   /** `numbered` comes from the column's one reader, which must then hand over every block that it numbers. */
   add(cells: BlockColumn, numbered?: NumberedCells | void): void {
     if (!numbered && cells.kind === 'numbers') return this.addNumbers(cells.values);
-    const own = numbered || this.distinct.number(cells, () => {});
-    const [numbers, counts] = [own.numbers, own.repeats?.counts];
+    const { numbers, added } = numbered || this.distinct.number(cells, () => {});
     const kinds = numbered ? this.readerKinds : this.ownKinds;
-    for (const at of own.added) kinds[numbers[at]] = this.kindAt(cells, rowOf(own, at));
-    for (let at = 0; at < numbers.length;) {
-      const kind = kinds[numbers[at]];
-      let run = 0;
-      for (; at < numbers.length && kinds[numbers[at]] === kind; at++) run += counts ? counts[at] : 1;
-      if ((cellsByKind[kind] += run) === run) metKinds.push(kind);
+    for (let at = 0; at < added.length; at++) {
+      const kind = (kinds[numbers[added[at]]] = this.kindAt(cells, added[at]));
+      this.soleKind = kind === (this.soleKind ?? kind) ? kind : SEVERAL_KINDS;
     }
+    if (this.soleKind === SEVERAL_KINDS) countKinds(kinds, numbers);
+    else countKind(this.soleKind ?? 0, numbers.length);
     for (const kind of metKinds.splice(0)) {
       for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];
       if (kind & IS.amounts)

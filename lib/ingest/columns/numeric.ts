@@ -8,7 +8,7 @@ import { isNamedAsTime, wordsOf } from '../../formats/names.js';
 import { type BlockColumn, type TextCells, cellAt } from '../../formats/table.js';
 import type { ColumnReader, ColumnTypeRules, ReaderSettings } from './column-type.js';
 import { noEvidence } from './decimals.js';
-import { DistinctCells, type NumberedCells, writeValues } from './distinct-cells.js';
+import { DistinctCells, type NumberedCells, noValues, writeValues } from './distinct-cells.js';
 import {
   type ColumnFacts,
   IDENTIFIER,
@@ -29,6 +29,12 @@ const SHOWS: Record<DecimalMark, number> = { '.': 1, ',': 1 << 15 };
 
 const plain = new Float64Array(1);
 
+function sumAt(list: number[], places: Int32Array): number {
+  let total = 0;
+  for (let at = 0; at < places.length; at++) total += list[places[at]];
+  return total;
+}
+
 /** A cell's value is its number. It also notes which decimal marks and units the cells use. */
 export class NumberReader implements ColumnReader {
   readonly categories = [];
@@ -36,8 +42,9 @@ export class NumberReader implements ColumnReader {
   readonly evidence = noEvidence();
   private readonly distinct = new DistinctCells(true);
   /** By the number of a distinct cell: its value, and its entry of `SHOWS` or 0. */
-  private readonly values: number[] = [];
+  private readonly values = noValues();
   private readonly marks: number[] = [];
+  private anyShows = false;
   /** The same for its unit, once any cell has had one. */
   private units: (string | undefined)[] | undefined;
   /** Of the cell being read. */
@@ -67,13 +74,13 @@ export class NumberReader implements ColumnReader {
       const value = cells.kind === 'text' ? this.readBytes(cells, row) : this.readCell(cellAt(cells, row));
       values[number] = checkedNumber(value, missing);
       marks[number] = this.shows;
+      this.anyShows ||= this.shows !== 0;
       if (this.units ?? this.unit) (this.units ??= [])[number] = this.unit;
     });
-    writeValues(values, numbered, out);
-    const [numbers, counts] = [numbered.numbers, numbered.repeats?.counts];
-    let shown = 0;
-    for (let at = 0; at < numbers.length; at++) shown += marks[numbers[at]] * (counts ? counts[at] : 1);
-    if (this.units) this.countUnits(this.units, numbers, counts);
+    const { numbers } = numbered;
+    writeValues(values, numbers, out);
+    const shown = this.anyShows ? sumAt(marks, numbers) : 0;
+    if (this.units) this.countUnits(this.units, numbers);
     evidence['.'] += shown % SHOWS[','];
     evidence[','] += Math.floor(shown / SHOWS[',']);
     return numbered;
@@ -92,11 +99,11 @@ export class NumberReader implements ColumnReader {
 
   forget(): void {}
 
-  private countUnits(units: (string | undefined)[], numbers: Int32Array, counts: Int32Array | undefined): void {
+  private countUnits(units: (string | undefined)[], numbers: Int32Array): void {
     for (let at = 0; at < numbers.length;) {
       const unit = units[numbers[at]];
       let cells = 0;
-      for (; at < numbers.length && units[numbers[at]] === unit; at++) cells += counts ? counts[at] : 1;
+      for (; at < numbers.length && units[numbers[at]] === unit; at++) cells++;
       if (unit !== undefined) countUnit(this.evidence.units, unit, cells);
     }
   }

@@ -10,6 +10,7 @@ import { type Block, type BlockColumn, MOST_EXAMPLES, type FilePart, textAt } fr
 import { type NeededColumn, matchColumns, needsOf } from '../../formats/names.js';
 import { type TimeReader, timeReader } from '../../formats/times/reader.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
+import type { NumberedCells } from '../columns/distinct-cells.js';
 import { lackingColumns } from '../shape.js';
 import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
 import { type OnRead, PartFacts } from './part-facts.js';
@@ -55,6 +56,7 @@ class PartCounter {
   private readonly times: TimeReader | undefined;
   private readonly slices: PiecedSlice[] = [];
   private readonly names = new Set<string>();
+  private readonly mayBeInvalid = new Set<number>();
   private absent: number[];
   private file: PieceFile | undefined;
 
@@ -102,7 +104,7 @@ class PartCounter {
     if (instants) totals.rejected += index.place(instants, windows);
     else if (block.rows > 0) windows.fill(typeof this.job.timing === 'number' ? index.numberOf(this.job.timing) : 0);
     buffer.add(block, (at, numbered) => {
-      if (at < totals.columns.length) this.noteInvalid(block, at, start, numbered?.repeats?.firstRows);
+      if (at < totals.columns.length) this.noteInvalid(block, at, start, numbered);
       onRead?.(at, numbered);
     });
     if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
@@ -167,12 +169,13 @@ class PartCounter {
     );
   }
 
-  /** The block's rows lie in the buffer from `start` on. `distinctRows` has one of them for each distinct cell. */
-  private noteInvalid(block: Block, column: number, start: number, distinctRows: Int32Array | undefined): void {
+  /** The block's rows lie in the buffer from `start` on. */
+  private noteInvalid(block: Block, column: number, start: number, numbered: NumberedCells | void): void {
     const { columns, windows, filled: end } = this.buffer;
     const { examples } = this.totals.columns[column];
-    if (examples.length === EXAMPLES_A_COLUMN || (distinctRows && !hasInvalid(columns[column], start, distinctRows)))
-      return;
+    // Every numbered cell was new once, so its rows need no look until a new one is invalid.
+    if (!numbered || hasInvalid(columns[column], start, numbered.added)) this.mayBeInvalid.add(column);
+    if (!this.mayBeInvalid.has(column)) return;
     for (let at = start; examples.length < EXAMPLES_A_COLUMN; at++) {
       at = nextInvalid(columns[column], at, end);
       if (at >= end) return;

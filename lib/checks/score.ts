@@ -2,7 +2,7 @@ import type { Column } from '../datasets/definition.js';
 import type { NumericProfile, Profile } from '../aggregates/profiles/profile.js';
 import { columnType } from '../columns/catalog.js';
 import type { Basis } from '../metrics/basis.js';
-import { basisOf, metricsOf, scoreMetrics } from '../metrics/catalog.js';
+import { metricsOf, scorersOf } from '../metrics/catalog.js';
 import { type Score, distributionComparison } from '../metrics/comparison.js';
 import { nullRate, nullRateBasis } from '../metrics/definitions/null-rate.js';
 import { volume } from '../metrics/definitions/volume.js';
@@ -67,9 +67,10 @@ function scoreValues({ column, minRows, current, baseline }: ColumnToScore): Mea
     'profile' in baseline
       ? type.compare(baseline.profile, current, column.bins)
       : distributionComparison(theoreticalOf(baseline.distribution), current as NumericProfile, column.bins);
-  return Object.entries(scoreMetrics(kind, comparison)).map(([metric, outcome]) =>
-    measurement(metric, outcome, sizes, basisOf(metric, kind, comparison)),
-  );
+  const measurements: Measurement[] = [];
+  for (const { name, score, basis } of scorersOf(kind))
+    measurements.push(measurement(name, score(comparison), sizes, basis?.(comparison)));
+  return measurements;
 }
 
 const NO_EMPTY_CELLS = { count: 1, missing: 0, invalid: 0 };

@@ -2,6 +2,7 @@ import type { Profile } from '../aggregates/profiles/profile.js';
 import { columnType } from '../columns/catalog.js';
 import type { Measurement } from '../metrics/measurement.js';
 import { THREAD_COUNT, threadTask } from '../platform/threads.js';
+import { type PackedMeasurements, packMeasurements, unpackMeasurements } from './packed-measurements.js';
 import { type Sides, scoreSides } from './sides.js';
 
 // Work is weighed in the bytes of the profiles that it compares. A megabyte takes a few milliseconds to score.
@@ -15,8 +16,8 @@ const LEAST_FOR_THREAD = 512 << 10;
 /** So much keeps every thread busy while the event loop judges what they have scored. */
 export const AHEAD_WEIGHT = 2 * THREAD_COUNT * TASK_WEIGHT;
 
-function scoreAll(all: Sides[], minRows: number): Measurement[][] {
-  return all.map((sides) => scoreSides(sides, minRows));
+function scoreAll(all: Sides[], minRows: number): PackedMeasurements[] {
+  return all.map((sides) => packMeasurements(scoreSides(sides, minRows)));
 }
 
 const scoreOnThread = threadTask(import.meta.url, scoreAll);
@@ -33,7 +34,7 @@ function weightOf(sides: Sides): number {
 interface Task {
   sides: Sides[];
   weight: number;
-  scores?: Promise<Measurement[][]>;
+  scores?: Promise<PackedMeasurements[]>;
 }
 
 export interface Scoring {
@@ -46,7 +47,7 @@ export interface Scoring {
 export function scorer(minRows: number): (sides: Sides[]) => Scoring {
   let open: Task = { sides: [], weight: 0 };
 
-  function start(task: Task): Promise<Measurement[][]> {
+  function start(task: Task): Promise<PackedMeasurements[]> {
     if (task === open) open = { sides: [], weight: 0 };
     const scores =
       task.weight < LEAST_FOR_THREAD
@@ -70,7 +71,7 @@ export function scorer(minRows: number): (sides: Sides[]) => Scoring {
       weight: total,
       async of(index) {
         const { task, at } = places[index];
-        return (await (task.scores ?? start(task)))[at];
+        return unpackMeasurements((await (task.scores ?? start(task)))[at]);
       },
     };
   };

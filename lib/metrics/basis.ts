@@ -1,3 +1,4 @@
+import { toDigits } from '../aggregates/digits.js';
 import { saturate } from '../aggregates/profiles/moments.js';
 import type { ValueProfile } from '../aggregates/profiles/profile.js';
 
@@ -31,7 +32,7 @@ export interface SinglesBasis extends Basis {
 }
 
 /** Four digits are plenty for a threshold, and every result stores them. */
-export const rounded = (value: number): number => Math.min(1e308, Number(saturate(value).toPrecision(4)));
+export const rounded = (value: number): number => Math.min(1e308, toDigits(saturate(value), 4));
 
 /** The share of rows whose value was seen only once, or too seldom to be kept. */
 export function singlesOf(profile: ValueProfile): number {

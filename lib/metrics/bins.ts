@@ -42,8 +42,18 @@ export function numericBins(
   current: NumericProfile,
   rule: BinRule = DEFAULT_BINS,
 ): NumericBins {
-  const cuts = typeof rule === 'number' ? quantileCuts(baseline, rule) : cutsAt(rule);
-  return occupied(cuts, rowsBetween(cuts, baseline), rowsBetween(cuts, current));
+  const cuts = cutsOf(baseline, rule);
+  return withRanges(cuts, rowsBetween(cuts, baseline), rowsBetween(cuts, current));
+}
+
+/** The same without their ranges, which take longer to make than the counts. */
+export function numericBinCounts(
+  baseline: NumericProfile,
+  current: NumericProfile,
+  rule: BinRule = DEFAULT_BINS,
+): BinCounts {
+  const cuts = cutsOf(baseline, rule);
+  return occupied(rowsBetween(cuts, baseline), rowsBetween(cuts, current));
 }
 
 /** Bins of equal probability under the distribution, or at the edges given. `baseline` holds probabilities, not rows. */
@@ -54,7 +64,7 @@ export function distributionBins(
 ): NumericBins {
   if (typeof rule !== 'number') {
     const cuts = cutsAt(rule);
-    return occupied(
+    return withRanges(
       cuts,
       differences([...cuts.map(({ value }) => theoretical.cdf(value)), 1]),
       rowsBetween(cuts, current),
@@ -64,7 +74,11 @@ export function distributionBins(
     value: theoretical.quantile((k + 1) / rule),
     including: true,
   }));
-  return occupied(cuts, new Float64Array(rule).fill(1 / rule), rowsBetween(cuts, current));
+  return withRanges(cuts, new Float64Array(rule).fill(1 / rule), rowsBetween(cuts, current));
+}
+
+function cutsOf(baseline: NumericProfile, rule: BinRule): Cut[] {
+  return typeof rule === 'number' ? quantileCuts(baseline, rule) : cutsAt(rule);
 }
 
 function cutsAt(edges: readonly number[]): Cut[] {
@@ -97,18 +111,31 @@ function differences(cumulative: number[]): Float64Array {
   return rows;
 }
 
-function occupied(cuts: Cut[], baseline: Float64Array, current: Float64Array): NumericBins {
-  const kept = [...baseline.keys()].filter((bin) => baseline[bin] > 0 || current[bin] > 0);
-  return {
-    ranges: kept.map((bin) => ({
+const isOccupied = (baseline: Float64Array, current: Float64Array, bin: number): boolean =>
+  baseline[bin] > 0 || current[bin] > 0;
+
+/** Drops the empty bins in place. */
+function occupied(baseline: Float64Array, current: Float64Array): BinCounts {
+  let kept = 0;
+  for (let bin = 0; bin < baseline.length; bin++) {
+    if (!isOccupied(baseline, current, bin)) continue;
+    baseline[kept] = baseline[bin];
+    current[kept++] = current[bin];
+  }
+  if (kept === baseline.length) return { baseline, current };
+  return { baseline: baseline.subarray(0, kept), current: current.subarray(0, kept) };
+}
+
+function withRanges(cuts: Cut[], baseline: Float64Array, current: Float64Array): NumericBins {
+  const ranges = [...baseline.keys()]
+    .filter((bin) => isOccupied(baseline, current, bin))
+    .map((bin) => ({
       lower: cuts[bin - 1]?.value ?? -Infinity,
       upper: cuts[bin]?.value ?? Infinity,
       includesLower: bin > 0 && !cuts[bin - 1].including,
       includesUpper: bin < cuts.length && cuts[bin].including,
-    })),
-    baseline: new Float64Array(kept.map((bin) => baseline[bin])),
-    current: new Float64Array(kept.map((bin) => current[bin])),
-  };
+    }));
+  return { ranges, ...occupied(baseline, current) };
 }
 
 /** Each bin's share, after `added` was put into every bin. */

@@ -81,25 +81,35 @@ export function defaultMetricsOf(kind: ComparisonKind): MetricName[] {
   return [...METRIC_NAMES.filter((name) => METRICS[name].defaultFor?.includes(kind)), 'null_rate'];
 }
 
+/** A metric as it applies to one kind of comparison. */
+interface Scorer<Kind extends ComparisonKind> {
+  name: MetricName;
+  score(comparison: Comparisons[Kind]): Score | 'too_many_values';
+  basis?(comparison: Comparisons[Kind]): Basis;
+}
+
+const scorers = new Map<ComparisonKind, Scorer<ComparisonKind>[]>();
+
+/** Those of every metric that fits. */
+export function scorersOf<Kind extends ComparisonKind>(kind: Kind): Scorer<Kind>[] {
+  if (!scorers.has(kind)) {
+    const fitting = metricsOf(kind).map((name) => {
+      const metric: Metric = METRICS[name];
+      return { name, score: metric.score[kind]!, basis: metric.basis?.[kind] };
+    });
+    scorers.set(kind, fitting);
+  }
+  return scorers.get(kind)!;
+}
+
 /** Scores every metric that fits. There is no comparison when a side has no value. */
 export function scoreMetrics<Kind extends ComparisonKind>(
   kind: Kind,
   comparison: Comparisons[Kind] | undefined,
 ): Outcomes {
-  const outcomes: Outcomes = {};
-  for (const [name, metric] of BY_NAME) {
-    const score = metric.score[kind];
-    if (score) outcomes[name as MetricName] = comparison ? score(comparison) : 'too_few_rows';
-  }
-  return outcomes;
-}
-
-export function basisOf<Kind extends ComparisonKind>(
-  name: string,
-  kind: Kind,
-  comparison: Comparisons[Kind],
-): Basis | undefined {
-  return metricNamed(name)?.basis?.[kind]?.(comparison);
+  return Object.fromEntries(
+    scorersOf(kind).map(({ name, score }) => [name, comparison ? score(comparison) : 'too_few_rows']),
+  );
 }
 
 /** Scores the metrics of `distribution`, with the distribution as the baseline. */

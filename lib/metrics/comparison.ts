@@ -1,6 +1,6 @@
 import type { CategoricalProfile, NumericProfile } from '../aggregates/profiles/profile.js';
 import { type Aligned, alignCategories, alignNumbers, type Gaps, gapsOf } from './alignment.js';
-import { type BinCounts, type BinRule, binCountOf, distributionBins, numericBins, sharesOf } from './bins.js';
+import { type BinCounts, type BinRule, binCountOf, distributionBins, numericBinCounts, sharesOf } from './bins.js';
 import { type CategoryBins, categoryBins } from './category-bins.js';
 import type { Theoretical } from './distributions/families.js';
 
@@ -65,7 +65,8 @@ export function exactScore(value: number): Score {
 
 /** A score that is as certain as its comparison, unless `own` says otherwise. */
 export function scoreOf({ exact, errorBound, warnings }: Comparison, value: number, own?: Partial<Score>): Score {
-  return { value, exact, errorBound, warnings: [...warnings], ...own };
+  const score = { value, exact, errorBound, warnings: warnings.slice() };
+  return own ? Object.assign(score, own) : score;
 }
 
 /** Added to every bin's count, so that an empty bin has a finite logarithm (Jeffreys' prior). */
@@ -90,6 +91,7 @@ export function numericComparison(
   rule: BinRule | undefined,
 ): NumericComparison {
   const aligned = alignNumbers(baseline, current);
+  const { shares, smoothed } = binShares(numericBinCounts(baseline, current, rule));
   return {
     baseline,
     current,
@@ -99,7 +101,8 @@ export function numericComparison(
     binCount: binCountOf(rule),
     aligned,
     gaps: gapsOf(aligned, baseline.count, current.count),
-    ...binShares(numericBins(baseline, current, rule)),
+    shares,
+    smoothed,
   };
 }
 

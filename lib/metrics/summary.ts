@@ -13,13 +13,23 @@ export function deviation(profile: NumericProfile): number {
   return momentsIn(profile).deviation;
 }
 
-const knownMoments = new WeakMap<NumericProfile, Moments>();
+/** What has been worked out of a profile. Each is a side of two comparisons at least, and a fixed baseline of all. */
+interface Known {
+  ranks?: Float64Array;
+  moments?: Moments;
+  shape?: Shape;
+}
 
-/** Worked out once, as a profile is a side of two comparisons at least. */
+const known = new WeakMap<NumericProfile, Known>();
+
+function knownOf(profile: NumericProfile): Known {
+  let own = known.get(profile);
+  if (!own) known.set(profile, (own = { ranks: undefined, moments: profile.summary, shape: undefined }));
+  return own;
+}
+
 function momentsIn(profile: NumericProfile): Moments {
-  const moments = knownMoments.get(profile) ?? profile.summary ?? rankedMoments(profile.values, ranksIn(profile));
-  knownMoments.set(profile, moments);
-  return moments;
+  return (knownOf(profile).moments ??= rankedMoments(profile.values, ranksIn(profile)));
 }
 
 /** The smallest value whose cumulative share is at least `share`; 0 for a profile with no values. */
@@ -47,13 +57,9 @@ export function topCount(profile: ValueProfile): number {
   return top;
 }
 
-const knownRanks = new WeakMap<NumericProfile, Float64Array>();
-
-/** `ranksOf` the profile's counts, worked out once: a fit asks twice for each distribution, over millions of values. */
+/** `ranksOf` the profile's counts. A fit asks twice for each distribution, over millions of values. */
 export function ranksIn(profile: NumericProfile): Float64Array {
-  const ranks = knownRanks.get(profile) ?? ranksOf(profile.counts);
-  knownRanks.set(profile, ranks);
-  return ranks;
+  return (knownOf(profile).ranks ??= ranksOf(profile.counts));
 }
 
 /**
@@ -98,19 +104,16 @@ interface Shape {
   deviation: number;
 }
 
-/** Cached, because a window's profile is the next one's baseline, and a fixed baseline is every window's. */
-const shapes = new WeakMap<NumericProfile, Shape>();
-
 export function shapeOf(profile: NumericProfile): Shape {
-  const known = shapes.get(profile);
-  if (known) return known;
+  return (knownOf(profile).shape ??= findShape(profile));
+}
+
+function findShape(profile: NumericProfile): Shape {
   const { values, counts, count } = profile;
   const median = quantile(profile, 0.5);
   const weight = 1 / count;
   let half = 0;
-  for (let i = 0; i < values.length; i++) half += counts[i] * weight * Math.abs(values[i] / 2 - median / 2);
+  for (let i = 0; i < values.length; i++) half += counts[i] * weight * Math.abs(values[i] * 0.5 - median * 0.5);
   const spread = saturate(quantile(profile, 0.9) - quantile(profile, 0.1));
-  const shape = { spread, scatter: saturate(2 * half), deviation: deviation(profile) };
-  shapes.set(profile, shape);
-  return shape;
+  return { spread, scatter: saturate(2 * half), deviation: deviation(profile) };
 }

@@ -1,5 +1,6 @@
 import { type Comoments, pairsOf } from '../../aggregates/comoments/comoments.js';
 import { LEVEL_STEPS, logLevel } from '../../aggregates/comoments/level.js';
+import { toDigits } from '../../aggregates/digits.js';
 import type { Bundle, NumericProfile } from '../../aggregates/profiles/profile.js';
 
 /** How a window's numeric columns move together, on the scale of `logLevel`. */
@@ -45,7 +46,7 @@ function spreadOf({ values, counts, count }: NumericProfile): { count: number; t
   return { count, tame, whole: deviationBetween(levels, counts, levels[0], Infinity) };
 }
 
-const short = (value: number): number => Number(value.toPrecision(3));
+const short = (value: number): number => toDigits(value, 3);
 
 /**
  * A wild value in one column adds noise to a covariance but does not shrink it. Dividing by the deviations without such

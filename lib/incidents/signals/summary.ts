@@ -1,5 +1,6 @@
 import type { Breakdown } from '../../aggregates/breakdown/breakdown.js';
 import type { Aggregates } from '../../aggregates/catalog.js';
+import { toDigits } from '../../aggregates/digits.js';
 import {
   type Bundle,
   type CategoricalProfile,
@@ -80,7 +81,7 @@ function between({ values, counts, count }: NumericProfile, from: number, to: nu
 /** Stored as JSON, which has no infinity. */
 const finite = (value: number): number => Math.max(-1e300, Math.min(1e300, value));
 /** Rounding keeps the stored text short, and hides the last digits, which depend on the order of a sum. */
-const rounded = (value: number, digits = 5): number => Number(finite(value).toPrecision(digits));
+const rounded = (value: number, digits = 5): number => toDigits(finite(value), digits);
 
 /** Digits past the seventh significant one are not counted, so that 0.1 has one decimal in single precision too. */
 const SINGLE_PRECISION = 1.2e-7;

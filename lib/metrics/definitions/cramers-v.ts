@@ -11,9 +11,10 @@ export const cramersV: Metric<BinsBasis> = {
     categorical(comparison) {
       const { baseline, current } = comparison.bins;
       const [n, m] = [comparison.baseline.count, comparison.current.count];
-      const chiSquared =
-        baseline.reduce((total, before, i) => total + (before * m - current[i] * n) ** 2 / (before + current[i]), 0) /
-        (n * m);
+      let squares = 0;
+      for (let i = 0; i < baseline.length; i++)
+        squares += (baseline[i] * m - current[i] * n) ** 2 / (baseline[i] + current[i]);
+      const chiSquared = squares / (n * m);
       const pValue = baseline.length === 1 ? 1 : incompleteGamma((baseline.length - 1) / 2, chiSquared / 2).upper;
       return scoreOf(comparison, Math.sqrt(Math.min(1, chiSquared / (n + m))), { pValue });
     },

@@ -6,7 +6,8 @@ import { chiSquareBound } from '../noise.js';
 export const hellinger: Metric<BinsBasis> = {
   description: 'Hellinger distance',
   ...overBins(({ shares: { p, q } }) => {
-    const squares = p.reduce((total, share, i) => total + (Math.sqrt(share) - Math.sqrt(q[i])) ** 2, 0);
+    let squares = 0;
+    for (let i = 0; i < p.length; i++) squares += (Math.sqrt(p[i]) - Math.sqrt(q[i])) ** 2;
     return Math.sqrt(Math.min(1, squares / 2));
   }),
   bounds: ({ bins }, { variance }) => ({

@@ -6,7 +6,8 @@ import { chiSquareBound } from '../noise.js';
 export const jensenShannon: Metric<BinsBasis> = {
   description: 'Jensen–Shannon distance',
   ...overBins(({ shares: { p, q } }) => {
-    const divergence = p.reduce((total, share, i) => total + towardsMean(share, q[i]) + towardsMean(q[i], share), 0);
+    let divergence = 0;
+    for (let i = 0; i < p.length; i++) divergence = divergence + towardsMean(p[i], q[i]) + towardsMean(q[i], p[i]);
     return Math.sqrt(Math.min(1, Math.max(0, divergence / (2 * Math.LN2))));
   }),
   bounds: ({ bins }, { variance }) => ({
@@ -20,6 +21,7 @@ export const jensenShannon: Metric<BinsBasis> = {
 
 function towardsMean(own: number, other: number): number {
   if (own === 0) return 0;
+  if (other === 0) return own * Math.LN2;
   // log1p keeps the digits of nearly equal shares, but would round a minute share's logarithm to -Infinity.
   const excess = (own - other) / (own + other);
   return own * (excess > -0.5 ? Math.log1p(excess) : Math.log((2 * own) / (own + other)));

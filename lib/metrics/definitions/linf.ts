@@ -9,10 +9,9 @@ export const largestShareChange: Metric = {
       const { baseline, current, aligned } = comparison;
       // The bin of pooled categories is no category, so it takes no part.
       const [n, m] = [baseline.count, current.count];
-      const widest = aligned.baseline.reduce(
-        (most, before, i) => Math.max(most, Math.abs(before * m - aligned.current[i] * n)),
-        0,
-      );
+      let widest = 0;
+      for (let i = 0; i < aligned.values.length; i++)
+        widest = Math.max(widest, Math.abs(aligned.baseline[i] * m - aligned.current[i] * n));
       const errorBound = Math.max(baseline.countError / n, current.countError / m);
       return scoreOf(comparison, widest / (n * m), { errorBound, warnings: [] });
     },

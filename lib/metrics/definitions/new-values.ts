@@ -16,13 +16,13 @@ export const newValues: Metric<SinglesBasis> = {
       const { baseline, current, bins } = comparison;
       let unseen = 0;
       let seen = 0;
-      bins.values.forEach((value, i) => {
-        if (value === null) return;
+      for (let i = 0; i < bins.values.length; i++) {
+        if (bins.values[i] === null) continue;
         if (bins.baseline[i] === 0) unseen += bins.current[i];
         else seen += bins.current[i];
-      });
+      }
       const most = current.count - seen;
-      const least = baseline.exact ? current.count - mostSeen(comparison) : 0;
+      const least = baseline.exact ? current.count - (comparison.exact ? seen : mostSeen(comparison)) : 0;
       const rows = Math.max(unseen, least);
       return scoreOf(comparison, rows / current.count, {
         errorBound: Math.max(rows - least, most - rows) / current.count,
@@ -44,9 +44,8 @@ export const newValues: Metric<SinglesBasis> = {
   }),
 };
 
-/** The most current rows that can hold a category of the baseline. */
-function mostSeen({ baseline, current, bins, exact }: CategoricalComparison): number {
-  if (exact) return bins.current.reduce((rows, now, i) => rows + (bins.baseline[i] > 0 ? now : 0), 0);
+/** The most rows of a window past its limit that can hold a category of the baseline. */
+function mostSeen({ baseline, current }: CategoricalComparison): number {
   const known = new Set(baseline.values);
   const kept = current.counts.reduce((rows, now, i) => rows + (known.has(current.values[i]) ? now : 0), 0);
   return kept + Math.min(current.pooled, known.size * current.countError);

@@ -19,7 +19,8 @@ export const totalVariation: Metric<TvBasis> = {
     categorical(comparison) {
       const { baseline, current } = comparison.bins;
       const [n, m] = [comparison.baseline.count, comparison.current.count];
-      const gaps = baseline.reduce((total, before, i) => total + Math.abs(before * m - current[i] * n), 0);
+      let gaps = 0;
+      for (let i = 0; i < baseline.length; i++) gaps += Math.abs(baseline[i] * m - current[i] * n);
       return scoreOf(comparison, Math.min(1, gaps / (2 * n * m)));
     },
   },

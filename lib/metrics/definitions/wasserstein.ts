@@ -1,5 +1,4 @@
 import { saturate } from '../../aggregates/profiles/moments.js';
-import type { NumericProfile } from '../../aggregates/profiles/profile.js';
 import { type Basis, rounded } from '../basis.js';
 import { type NumericComparison, type Score, scoreOf } from '../comparison.js';
 import type { Bounds, BoundsContext, Metric } from '../metric.js';
@@ -62,7 +61,7 @@ const areaDeviations = new WeakMap<NumericComparison, number>();
 
 function basisIn(unit: number, comparison: NumericComparison): AreaBasis {
   const [before, now] = [shapeOf(comparison.baseline), shapeOf(comparison.current)];
-  const ofArea = areaDeviations.get(comparison) ?? areaDeviation(comparison.baseline, comparison.current);
+  const ofArea = areaDeviations.get(comparison) ?? areaDeviation(comparison);
   areaDeviations.set(comparison, ofArea);
   return {
     wander: rounded(ofArea / unit),
@@ -75,16 +74,14 @@ function basisIn(unit: number, comparison: NumericComparison): AreaBasis {
  * ∫ √(F·(1−F)) dx for both sides pooled: how far the area between two samples' CDFs strays by chance. Pooling lets a
  * few outliers on either side raise it as much as they raise the area itself.
  */
-function areaDeviation(a: NumericProfile, b: NumericProfile): number {
-  const total = a.count + b.count;
+function areaDeviation(comparison: NumericComparison): number {
+  const { values, baseline, current } = comparison.aligned;
+  const total = comparison.baseline.count + comparison.current.count;
   const weight = 1 / total;
   let half = 0;
-  for (let i = 0, j = 0, rows = 0, last = 0; i < a.values.length || j < b.values.length;) {
-    const fromA = j === b.values.length || (i < a.values.length && a.values[i] <= b.values[j]);
-    const value = fromA ? a.values[i] : b.values[j];
-    half += Math.sqrt(rows * (total - rows)) * weight * (value / 2 - last / 2);
-    rows += fromA ? a.counts[i++] : b.counts[j++];
-    last = value;
+  for (let i = 1, rows = 0; i < values.length; i++) {
+    rows += baseline[i - 1] + current[i - 1];
+    half += Math.sqrt(rows * (total - rows)) * weight * (values[i] * 0.5 - values[i - 1] * 0.5);
   }
   return saturate(2 * half);
 }

@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { Spares } from '../platform/spares.js';
 import { type Loops, newLoops } from '../wasm/loops.js';
 import { BLOCK_ROWS, type TextCells } from './table.js';
 
@@ -16,8 +17,7 @@ const COPIED_CELL_BYTES = 1025;
 /** Cells whose buffer has up to so many bytes for each are copied with all of it, which is quicker than one by one. */
 const DENSE_CELL_BYTES = 64;
 
-/** Fresh memory costs more than scanning what it holds, so it is used again until the collector wants it. */
-let idle: WeakRef<Scanner>[] = [];
+const idle = new Spares<Scanner>(MOST_IDLE);
 const scanners = new WeakMap<ArrayBufferLike, Scanner>();
 /** Holds the cells that no scanner has cut. */
 let copies: Scanner | undefined;
@@ -60,8 +60,7 @@ export class Scanner {
     const listsAt = roundUp(textBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
     const end = listsAt + 4 * (BLOCK_WORDS + listWords);
     const bytes = roundUp(end, CACHE_LINE_BYTES) + TABLE_BYTES;
-    const fitting = idle.findLastIndex((one) => (one.deref()?.buffer.byteLength ?? 0) >= bytes);
-    const scanner = fitting < 0 ? new Scanner(bytes) : idle.splice(fitting, 1)[0].deref()!;
+    const scanner = idle.take(({ buffer }) => buffer.byteLength >= bytes) ?? new Scanner(bytes);
     scanner.text = Buffer.from(scanner.buffer, 0, textBytes);
     scanner.free = listsAt;
     scanner.end = end;
@@ -93,7 +92,7 @@ export class Scanner {
     this.end = 0;
     this.generation++;
     this.readGap = undefined;
-    idle = [...idle, new WeakRef(this)].slice(-MOST_IDLE);
+    idle.put(this);
   }
 
   /** The cells where they were cut, or else a copy that is valid until the next call. */

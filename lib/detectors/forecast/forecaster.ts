@@ -26,6 +26,12 @@ const FEW_ERRORS = 4;
 /** A later rule, which has more ways to fit noise, must err this much less than a simpler one. */
 const SIMPLER_RULE_BONUS = 0.97;
 
+function meanAt(values: number[], places: number[]): number {
+  let total = 0;
+  for (let at = 0; at < places.length; at++) total += values[places[at]];
+  return total / places.length;
+}
+
 interface Fit {
   rule: number;
   expected: number;
@@ -71,7 +77,7 @@ export class Forecaster {
     return {
       expected,
       scale: known ? scale * (1 + FEW_ERRORS / sizes.length) : 0,
-      noise: known ? past.reduce((sum, back) => sum + series.noise[back], 0) / past.length : 0,
+      noise: known ? meanAt(series.noise, past) : 0,
       largestError: largest,
       repeatedError: second,
       seasonal: this.predict(this.steady ? rules.length - 2 : rules.length - 1, at),
@@ -82,7 +88,9 @@ export class Forecaster {
 
   private levelFit(past: number[], at: number): Fit {
     const expected = this.predict(0, at);
-    return { rule: 0, expected, sizes: past.map((back) => Math.abs(this.series.values[back] - expected)) };
+    const sizes: number[] = [];
+    for (const back of past) sizes.push(Math.abs(this.series.values[back] - expected));
+    return { rule: 0, expected, sizes };
   }
 
   private bestFit(past: number[], at: number): Fit {
@@ -105,8 +113,11 @@ export class Forecaster {
   private lossOf(rule: number, past: number[]): number {
     let count = 0;
     let total = 0;
-    for (const back of past) {
-      const error = this.errorOf(rule, back);
+    const errors = this.errors[rule];
+    // The latest comes first, so the list is long enough for all after it.
+    for (let age = 0; age < past.length; age++) {
+      const back = past[age];
+      const error = age === 0 || errors[back] === Infinity ? this.errorOf(rule, back) : errors[back];
       if (Number.isNaN(error)) continue;
       count++;
       total += Math.abs(error);

@@ -10,8 +10,11 @@ const MOSTLY = 0.8;
 /** A week shows whether a column with one value a window keeps that value. */
 const LEAST_STEADY_WINDOWS = 7;
 
-const mostly = <T>(items: T[], holds: (item: T, at: number) => boolean): boolean =>
-  items.filter(holds).length >= MOSTLY * items.length;
+function mostly<T>(items: T[], holds: (item: T, at: number) => boolean): boolean {
+  let most = items.length;
+  for (let at = 0; at < items.length; at++) if (!holds(items[at], at) && --most < MOSTLY * items.length) return false;
+  return true;
+}
 
 function recentSummaries(history: SignalHistory, name: string): ColumnSummary[] {
   const { windows, memory, now } = history;

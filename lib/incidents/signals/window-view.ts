@@ -18,23 +18,41 @@ export interface ValueCounts {
   unlisted: number;
 }
 
-/** Most windows have the same names. A series is read across hundreds of them, and one index stays in the processor's cache. */
-const indexes = new LRUCache<string, ReadonlyMap<string, number>, string[]>({
+/** Positions by name. A series asks hundreds of windows for the same name in turn, so the last answer is kept. */
+class NameIndex {
+  private readonly positions: Map<string, number>;
+  private lastName: string | undefined;
+  private lastPosition: number | undefined;
+
+  constructor(names: string[]) {
+    this.positions = new Map(names.map((name, at) => [name, at]));
+  }
+
+  get(name: string): number | undefined {
+    if (name !== this.lastName) {
+      this.lastName = name;
+      this.lastPosition = this.positions.get(name);
+    }
+    return this.lastPosition;
+  }
+}
+
+/** Most windows have the same names, and share an index. */
+const indexes = new LRUCache<string, NameIndex, string[]>({
   maxSize: 1 << 20,
   sizeCalculation: (_, key) => key.length + 100,
-  memoMethod: (_key, _old, { context: names }) => new Map(names.map((name, at) => [name, at])),
+  memoMethod: (_key, _old, { context: names }) => new NameIndex(names),
 });
 
-const indexOf = (names: string[]): ReadonlyMap<string, number> =>
-  indexes.memo(JSON.stringify(names), { context: names });
+const indexOf = (names: string[]): NameIndex => indexes.memo(JSON.stringify(names), { context: names });
 
 /** Where the parts of a breakdown are, by name. */
 interface BreakdownIndex {
   groupings: Grouping[];
-  ofColumns: ReadonlyMap<string, number>;
-  ofGroupings: ReadonlyMap<string, number>;
+  ofColumns: NameIndex;
+  ofGroupings: NameIndex;
   /** For each grouping. */
-  ofValues: ReadonlyMap<string, number>[];
+  ofValues: NameIndex[];
 }
 
 function breakdownIndex({ breakdown }: WindowSummary): BreakdownIndex {
@@ -52,7 +70,7 @@ export class WindowView {
   readonly rows: number;
   readonly evenCounts: number;
   private byGrouping?: Map<string, Grouping>;
-  private ofColumns?: ReadonlyMap<string, number>;
+  private ofColumns?: NameIndex;
   private index?: BreakdownIndex;
   private counts?: Map<string, ValueCounts | undefined>;
 
@@ -102,9 +120,11 @@ export class WindowView {
   }
 
   valueCounts(column: string): ValueCounts | undefined {
-    this.counts ??= new Map();
-    if (!this.counts.has(column)) this.counts.set(column, this.countValues(column));
-    return this.counts.get(column);
+    const known = (this.counts ??= new Map<string, ValueCounts | undefined>()).get(column);
+    if (known || this.counts.has(column)) return known;
+    const counts = this.countValues(column);
+    this.counts.set(column, counts);
+    return counts;
   }
 
   private countValues(column: string): ValueCounts | undefined {

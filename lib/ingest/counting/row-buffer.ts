@@ -3,6 +3,7 @@ import type { ColumnCells } from '../../aggregates/kind.js';
 import type { Segment } from '../../datasets/definition.js';
 import { BLANK_SEGMENT } from '../../datasets/segments.js';
 import { type Limits, pastLimit } from '../../platform/limits.js';
+import { Spares } from '../../platform/spares.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
 import { countRepeats } from '../../aggregates/profiles/repeats.js';
 import { reusable } from '../../aggregates/profiles/scratch.js';
@@ -21,16 +22,11 @@ const BUFFER_CELLS = 10_000_000;
 /** The most that the readers may hold, such as the texts of categories. They forget it when the buffer is empty. */
 const READER_BYTES = 64 << 20;
 
-/** Fresh memory costs more than counting what it holds, so a part takes over the last one's unless it has been collected. */
-let released: WeakRef<Float64Array> | undefined;
+const released = new Spares<Float64Array>(1);
 
-function takeCells(length: number): Float64Array {
-  const kept = released?.deref();
-  released = undefined;
-  if (kept && kept.length >= length) return kept;
-  // Parts differ a little in size. Pages that are never written take no memory.
-  return new Float64Array(Math.ceil(1.25 * length));
-}
+/** Parts differ a little in size. Pages that are never written take no memory. */
+const takeCells = (length: number): Float64Array =>
+  released.take((kept) => kept.length >= length) ?? new Float64Array(Math.ceil(1.25 * length));
 
 const sparePositions = reusable(Uint16Array);
 
@@ -154,6 +150,6 @@ export class RowBuffer {
   }
 
   release(): void {
-    released = new WeakRef(this.cells);
+    released.put(this.cells);
   }
 }

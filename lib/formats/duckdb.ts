@@ -1,6 +1,10 @@
 import type { DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
 import { UserError, messageOf } from '../platform/errors.js';
 
+// DuckDB's allocator, jemalloc, reads this when it is loaded. By default it splits no free block that is over 64 times
+// the size it needs, and keeps such blocks for seconds: 80 MB for each thread that reads a Parquet file.
+process.env.DUCKDB_JE_MALLOC_CONF ??= 'lg_extent_max_active_fit:12';
+
 export interface DuckDbSession {
   connection: DuckDBConnection;
   /** The file's path as an SQL literal. */

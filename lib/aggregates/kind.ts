@@ -29,9 +29,9 @@ export interface ColumnCells {
   type: ColumnType;
   /**
    * One entry a row: a number or a position in `categories`, and not finite where the cell is missing or invalid.
-   * The array holds only until the next call for any column.
+   * The array holds only until the next call for any column. It may be asked for the rows from `from` up to `to` alone.
    */
-  cells(): Float64Array;
+  cells(from?: number, to?: number): Float64Array;
   /** The same cells by their distinct values, where those are few. */
   repeats?: Repeats;
   categories: readonly string[];

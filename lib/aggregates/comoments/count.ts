@@ -1,7 +1,7 @@
 import type { ColumnCells, WindowRows } from '../kind.js';
 import { reusable } from '../profiles/scratch.js';
 import { firstNotFinite } from '../profiles/tally.js';
-import { type Comoments, type PairSums, pairsOf, relatedColumns } from './comoments.js';
+import { type Comoments, type PairSums, mergeComoments, pairsOf, relatedColumns } from './comoments.js';
 import { logLevel } from './level.js';
 import { type LevelColumn, sumProducts } from './products.js';
 
@@ -12,6 +12,9 @@ interface Levels extends LevelColumn {
   empty: number[];
   isConstant: boolean;
 }
+
+/** The levels of all columns are held at once, so a larger window is counted in pieces. */
+const PIECE_ROWS = 50_000;
 
 const spareLevels = reusable(Float64Array);
 
@@ -41,8 +44,19 @@ function isConstant(levels: Float64Array): boolean {
   return true;
 }
 
-function levelsOf(column: ColumnCells, space: Float64Array): Levels {
-  const { values = column.cells(), counts, positions } = column.repeats ?? {};
+function countsOf(positions: Uint16Array, distinct: number): Float64Array {
+  const counts = new Float64Array(distinct);
+  for (let row = 0; row < positions.length; row++) counts[positions[row]]++;
+  return counts;
+}
+
+/** Of the rows from `from` up to `to`. */
+function levelsOf(column: ColumnCells, from: number, to: number, space: Float64Array): Levels {
+  const { repeats } = column;
+  const values = repeats?.values ?? column.cells(from, to);
+  const positions = repeats?.positions.subarray(from, to);
+  const counts =
+    repeats && (to - from === repeats.positions.length ? repeats.counts : countsOf(positions!, values.length));
   const levels = space.subarray(0, values.length);
   const total = writeLevels(values, counts, levels);
   return { levels, positions, total, empty: emptyRows(values, { levels, positions }), isConstant: isConstant(levels) };
@@ -75,11 +89,11 @@ function sumsOf(a: Levels, b: Levels, rows: number, products: number): PairSums 
   };
 }
 
-export function countComoments({ columns: all, length }: WindowRows): Comoments | undefined {
-  const columns = relatedColumns(all);
-  if (columns.length < 2 || length === 0) return undefined;
-  const space = spareLevels(columns.length * length);
-  const levels = columns.map((column, at) => levelsOf(column, space.subarray(at * length, (at + 1) * length)));
+function countPiece(columns: ColumnCells[], from: number, to: number): Comoments {
+  const length = to - from;
+  const room = Math.max(length, ...columns.map(({ repeats }) => repeats?.values.length ?? 0));
+  const space = spareLevels(columns.length * room);
+  const levels = columns.map((column, at) => levelsOf(column, from, to, space.subarray(at * room, (at + 1) * room)));
   const varying = levels.filter((one) => !one.isConstant);
   const products = sumProducts(varying, length);
   const productsOf = (a: Levels, b: Levels): number => {
@@ -90,4 +104,13 @@ export function countComoments({ columns: all, length }: WindowRows): Comoments 
     columns: columns.map(({ name }) => name),
     pairs: pairsOf(levels).map(([a, b]) => sumsOf(a, b, length, productsOf(a, b))),
   };
+}
+
+export function countComoments({ columns: all, length }: WindowRows): Comoments | undefined {
+  const columns = relatedColumns(all);
+  if (columns.length < 2 || length === 0) return undefined;
+  const pieces: Comoments[] = [];
+  for (let from = 0; from < length; from += PIECE_ROWS)
+    pieces.push(countPiece(columns, from, Math.min(length, from + PIECE_ROWS)));
+  return pieces.length === 1 ? pieces[0] : mergeComoments(pieces);
 }

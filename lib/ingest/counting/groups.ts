@@ -50,6 +50,10 @@ export function splitByCode(rows: Rows, column: Float64Array, codeCount: number)
   return groups;
 }
 
+export function sliceOf(rows: Rows, from = 0, to = rows.length): Rows {
+  return 'start' in rows ? { start: rows.start + from, length: to - from } : rows.subarray(from, to);
+}
+
 /** The cells of `rows`: a view of the column where they are a range, else a copy in `spare`. */
 export function cellsOf(column: Float64Array, rows: Rows, spare: Float64Array): Float64Array {
   if ('start' in rows) return column.subarray(rows.start, rows.start + rows.length);

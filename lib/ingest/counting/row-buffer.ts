@@ -13,7 +13,7 @@ import { listNames } from '../../formats/names.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import type { ColumnReader } from '../columns/column-type.js';
 import { knownUnit } from '../columns/units.js';
-import { type Rows, cellsOf, groupByKey, splitByCode } from './groups.js';
+import { type Rows, cellsOf, groupByKey, sliceOf, splitByCode } from './groups.js';
 import { type CountJob, monitoredOf } from './job.js';
 import type { OnRead } from './part-facts.js';
 
@@ -116,7 +116,8 @@ export class RowBuffer {
     const columnsOf = (rows: Rows): ColumnCells[] => {
       const positions = sparePositions(monitored * rows.length);
       return named.map(({ name, type }, at) => {
-        const cells = (): Float64Array => cellsOf(columns[at], rows, spare);
+        const cells = (from?: number, to?: number): Float64Array =>
+          cellsOf(columns[at], sliceOf(rows, from, to), spare);
         const space = positions.subarray(at * rows.length, (at + 1) * rows.length);
         const repeats = at < monitored ? countRepeats(cells(), space) : undefined;
         return { name, type, categories: readers[at].categories, cells, repeats };

@@ -16,6 +16,8 @@ function fail(error: unknown): never {
 
 // Uploads and checks take turns, and V8 would drop the code of each during the other and compile it again.
 setFlagsFromString('--no-flush-bytecode');
+// A thread's heap is so small that V8 would collect all of it several times a second, and the code of closures with it.
+setFlagsFromString('--heap-growing-percent=300');
 
 process.on('uncaughtException', fail);
 // A reader that has seen enough, such as `head`, closes the pipe.

@@ -28,7 +28,7 @@ export interface CountContext extends Pick<CountJob, 'folder' | 'stop'> {
 }
 
 /** The bytes of pieces that one thread merges at a time. */
-const MERGE_TASK_BYTES = 8 << 20;
+const MERGE_TASK_BYTES = 2 << 20;
 
 interface CountPass {
   job: CountJob;

@@ -58,14 +58,20 @@ async function timeForm(service, floorProgram, floor, table, options) {
     stopwatch(`Driftline, ${label}, ${step} alone`, service),
   );
   let name;
-  for (let run = 0; run < options.runs(3); run++) {
-    assert.equal((await bare.time(() => floorProgram.ask(request))).rows, rows);
+  async function timeInferred() {
     name = await service.register(definition);
     await inferred.time(() => sendWithKey(service, name, path).then(() => checking.time(() => service.run(name))));
     await receiving.time(() => sendWithKey(service, name, path));
+  }
+  async function timeDeclared() {
     const { columns } = await service.call('GET', `/v1/datasets/${name}`);
     const typed = columns.map((column) => ({ name: column.name, type: column.type }));
     await declared.time((await service.job({ ...definition, columns: typed }, path)).work);
+  }
+  for (let run = 0; run < options.runs(5); run++) {
+    assert.equal((await bare.time(() => floorProgram.ask(request))).rows, rows);
+    // They take turns to go first, since each upload finds more of the code compiled than the one before.
+    for (const time of run % 2 === 0 ? [timeInferred, timeDeclared] : [timeDeclared, timeInferred]) await time();
   }
   await expectRows(service, name, rows);
   const timings = [inferred, declared, bare, receiving, checking].map((watch) => watch.timing());

@@ -13,8 +13,8 @@ const PART_CELLS = 8_000_000;
 const MOST_PARTS = 32;
 /** Enough to guess types from. */
 const SAMPLE_CELLS = 400_000;
-/** A sample comes in runs of rows, since DuckDB then skips the vectors between them. */
-const SAMPLE_RUNS = 32;
+/** Each half of the sample comes in runs of rows, since DuckDB then skips the vectors between them. */
+const SAMPLE_RUNS = 16;
 const ROW_NUMBER = 'file_row_number';
 
 const scanSql = ({ file }: DuckDbSession): string => `read_parquet(${file}, hive_partitioning = false)`;
@@ -87,13 +87,17 @@ export async function describeParquet(
       fields.length,
     );
     const { end } = parts[parts.length - 1];
+    const [middle, stride] = [Math.ceil(end / 2), Math.ceil((end * fields.length) / SAMPLE_CELLS)];
     const numbered = !names.some((name) => name.toLowerCase() === ROW_NUMBER);
     return {
       names: fields.map(({ name }) => name),
       paths: fields.map(({ path }) => path),
       types: fields.map(({ field }) => field.toString()),
       parts: numbered && parts.length > 1 ? parts : [{ ...WHOLE, end }],
-      sample: [{ start: 0, end, stride: Math.ceil((end * fields.length) / SAMPLE_CELLS) }],
+      sample: [
+        { start: 0, end: middle, stride },
+        { start: middle, end, stride },
+      ],
     };
   } catch (error) {
     throw damaged(error, input.path);

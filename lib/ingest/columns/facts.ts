@@ -1,3 +1,5 @@
+import { countRepeats } from '../../aggregates/profiles/repeats.js';
+import { reusable } from '../../aggregates/profiles/scratch.js';
 import { amountOf } from '../../formats/amounts.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } from '../../formats/cells.js';
 import { type BlockColumn, cellAt } from '../../formats/table.js';
@@ -62,6 +64,7 @@ const SEVERAL_KINDS = -1;
 /** Both are empty between the calls of `add`. */
 const cellsByKind = new Int32Array((MOST_UNITS + 1) << COUNTS.length);
 const metKinds: number[] = [];
+const sparePositions = reusable(Uint16Array);
 const scratch = new Float64Array(1);
 const scratchBytes = new Uint8Array(scratch.buffer);
 
@@ -137,25 +140,26 @@ export class FactGatherer {
   }
 
   /** Typed numbers need no parsing, so only their hashing is worth sparing. */
-  private addNumbers(values: Float64Array): void {
+  private addNumbers(cells: Float64Array): void {
+    const { values = cells, counts } = countRepeats(cells, sparePositions(cells.length)) ?? {};
     const recent = (this.recent ??= new Float64Array(1 << RECENT_BITS).fill(NaN));
     const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-    let [skipped, fractions] = [0, 0];
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row];
-      const slot = Math.imul(words[2 * row] ^ words[2 * row + 1], 0x9e3779b1) >>> (32 - RECENT_BITS);
+    let filled = 0;
+    let integers = 0;
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      const slot = Math.imul(words[2 * at] ^ words[2 * at + 1], 0x9e3779b1) >>> (32 - RECENT_BITS);
       if (recent[slot] !== value) {
-        if (this.number(value, false, false) === 0) {
-          skipped++;
-          continue;
-        }
+        if (this.number(value, false, false) === 0) continue;
         recent[slot] = value;
       }
-      if (Math.floor(value) !== value) fractions++;
+      const rows = counts ? counts[at] : 1;
+      filled += rows;
+      if (Math.floor(value) === value) integers += rows;
     }
-    this.facts.filled += values.length - skipped;
-    this.facts.numbers += values.length - skipped;
-    this.facts.integers += values.length - skipped - fractions;
+    this.facts.filled += filled;
+    this.facts.numbers += filled;
+    this.facts.integers += integers;
   }
 
   private kindAt(cells: BlockColumn, row: number): number {

@@ -26,12 +26,19 @@ async function countOnGuess(
 ): Promise<ChosenColumns | undefined> {
   const { sample, limits } = table;
   if (!sample || table.parts.length === 1) return undefined;
-  const sampled = await workers.gatherFacts(table, sample, plan, stop);
-  const names = [...sampled.facts.keys()];
+  const middle = Math.ceil(sample.length / 2);
+  const halves = [sample.slice(0, middle), sample.slice(middle)].filter(({ length }) => length > 0);
+  const gathered = await mapOnThreads(halves, (half) => workers.gatherFacts(table, half, plan, stop));
+  const rows = gathered.reduce((sum, half) => sum + half.rows, 0);
+  const sampled = addFacts(
+    gathered.map((half) => half.facts),
+    limits,
+  );
+  const names = [...sampled.keys()];
   // Columns are asked for by name, so each name must tell its column apart.
-  if (sampled.rows === 0 || new Set(names.map(foldName)).size < Math.max(names.length, table.names?.length ?? 0))
+  if (rows === 0 || new Set(names.map(foldName)).size < Math.max(names.length, table.names?.length ?? 0))
     return undefined;
-  const guess = inferColumns(sampled.facts, plan, table.names, table.parts.at(-1)!.end / sampled.rows).columns;
+  const guess = inferColumns(sampled, plan, table.names, table.parts.at(-1)!.end / rows).columns;
   const job = { ...jobFor(guess), factsOf: names };
   const parts = await mapOnThreads(table.parts, (part) => workers.countPart(job, part));
   const facts = parts.flatMap((part) => part.facts ?? []);

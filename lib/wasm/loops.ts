@@ -65,7 +65,7 @@ let compiled: WebAssembly.Module | undefined;
 
 /** Node refuses SIMD on a processor without SSE4.1, such as the default one of some virtual machines. */
 function compile(): WebAssembly.Module {
-  const build = (name: string): Buffer => readFileSync(new URL(`${name}.wasm`, import.meta.url));
+  const build = (name: string): Buffer<ArrayBuffer> => readFileSync(new URL(`${name}.wasm`, import.meta.url));
   const simd = build('simd');
   return new WebAssembly.Module(WebAssembly.validate(simd) ? simd : build('plain'));
 }

@@ -15,6 +15,9 @@ function compiled(moduleUrl: string): string {
   return pathToFileURL(join(packageRoot, 'dist', source.replace(/ts$/, 'js'))).href;
 }
 
+/** Well under Node's default. The buffers of dead objects, such as DuckDB's chunks, stay until this has filled. */
+const YOUNG_HEAP_MB = 12;
+
 let pool: Piscina | undefined;
 
 /** An idle pool does not keep the process alive, so it needs no closing. */
@@ -24,6 +27,7 @@ function threads(): Piscina {
     minThreads: THREAD_COUNT,
     maxThreads: THREAD_COUNT,
     atomics: 'disabled',
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
   }));
 }
 

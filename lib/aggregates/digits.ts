@@ -1,5 +1,5 @@
 /** Those that a double holds exactly. */
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** With more digits, the error of scaling could pass `DOUBT`. */
 const MOST_DIGITS = 12;
 const DOUBT = 1e-3;

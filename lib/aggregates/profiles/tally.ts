@@ -60,6 +60,12 @@ export function sum(numbers: Float64Array): number {
   return total;
 }
 
+export function sumAt(numbers: number[], places: ArrayLike<number>): number {
+  let total = 0;
+  for (let at = 0; at < places.length; at++) total += numbers[places[at]];
+  return total;
+}
+
 /** The first index in [from, to) whose value is above `x`, else `to`. */
 export function firstAbove(ascending: ArrayLike<number>, x: number, from = 0, to = ascending.length): number {
   while (from < to) {

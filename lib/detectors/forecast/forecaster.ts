@@ -1,3 +1,4 @@
+import { sumAt } from '../../aggregates/profiles/tally.js';
 import { spreadOf } from './order-statistics.js';
 import { type ForecastRule, forecastRules } from './rules.js';
 import { type TimedSeries, cleanBefore } from './series.js';
@@ -25,12 +26,6 @@ const LEAST_ERRORS = 4;
 const FEW_ERRORS = 4;
 /** A later rule, which has more ways to fit noise, must err this much less than a simpler one. */
 const SIMPLER_RULE_BONUS = 0.97;
-
-function meanAt(values: number[], places: number[]): number {
-  let total = 0;
-  for (let at = 0; at < places.length; at++) total += values[places[at]];
-  return total / places.length;
-}
 
 interface Fit {
   rule: number;
@@ -77,7 +72,7 @@ export class Forecaster {
     return {
       expected,
       scale: known ? scale * (1 + FEW_ERRORS / sizes.length) : 0,
-      noise: known ? meanAt(series.noise, past) : 0,
+      noise: known ? sumAt(series.noise, past) / past.length : 0,
       largestError: largest,
       repeatedError: second,
       seasonal: this.predict(this.steady ? rules.length - 2 : rules.length - 1, at),

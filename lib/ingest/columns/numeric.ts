@@ -1,6 +1,6 @@
 import { numericBySorting, numericFromCounts } from '../../aggregates/profiles/numeric.js';
 import type { Profile } from '../../aggregates/profiles/profile.js';
-import { firstNotFinite } from '../../aggregates/profiles/tally.js';
+import { firstNotFinite, sumAt } from '../../aggregates/profiles/tally.js';
 import type { DecimalMark } from '../../datasets/format.js';
 import { amountOf, isKnownUnit } from '../../formats/amounts.js';
 import { INVALID, MISSING, checkedNumber, isMissingNumberText, spellNumber } from '../../formats/cells.js';
@@ -28,12 +28,6 @@ const STRAY_SHARE = 0.05;
 const SHOWS: Record<DecimalMark, number> = { '.': 1, ',': 1 << 15 };
 
 const plain = new Float64Array(1);
-
-function sumAt(list: number[], places: Int32Array): number {
-  let total = 0;
-  for (let at = 0; at < places.length; at++) total += list[places[at]];
-  return total;
-}
 
 /** A cell's value is its number. It also notes which decimal marks and units the cells use. */
 export class NumberReader implements ColumnReader {

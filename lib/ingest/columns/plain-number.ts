@@ -1,5 +1,6 @@
+import { POWERS_OF_TEN } from '../../aggregates/digits.js';
+
 const [PLUS, COMMA, MINUS, POINT, ZERO] = [43, 44, 45, 46, 48];
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** How a number is written. `pointOrGroup` is 1.234, which is also a thousand and more; `commaOrGroup` is 1,234. */
 export const FORM = { other: 0, whole: 1, point: 2, comma: 3, pointOrGroup: 4, commaOrGroup: 5 };

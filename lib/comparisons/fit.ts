@@ -116,6 +116,6 @@ export function fitBody(body: Uint8Array, limits: Limits): Fits | StoredFitReque
 
 export const fitBodyOnThread = threadTask(import.meta.url, fitBody);
 export const fitValuesOnThread = threadTask(import.meta.url, fitValues);
-export const fitColumnsOnThread = threadTask(import.meta.url, fitColumns, (columns) =>
-  columns.map(({ buffer }) => buffer),
-);
+export const fitColumnsOnThread = threadTask(import.meta.url, fitColumns, {
+  moved: (columns) => columns.map(({ buffer }) => buffer),
+});

@@ -12,34 +12,30 @@ import { loadPerformance } from '../models/history.js';
 import { summarySettings } from '../models/model.js';
 import type { Context } from '../platform/context.js';
 import type { Transaction } from '../platform/database.js';
-import { giveWay } from '../platform/deadline.js';
 import { type Span, closedUntil } from '../windows/calendar.js';
 import type { FilledWindow } from '../windows/timeline.js';
+import { openFinder } from './encoded-finder.js';
 import { renamed } from './episode.js';
-import { IncidentFinder } from './finder.js';
+import { Judging } from './judging.js';
 import { type IncidentRevision, reviseIncidents, unchanged } from './reconcile.js';
-import { type SearchState, standingOf } from './search-state.js';
+import type { SearchState } from './search-state.js';
 import { performanceLookback } from './signals/performance.js';
 import { loadIncidents } from './store.js';
-import { EMPTY_SUMMARY, decodeSummary, dropSummaries, loadSummaries, summaryWriter } from './summaries.js';
+import { dropSummaries, loadSummaries, saveSummaries } from './summaries.js';
 import { type Coverage, timeline } from './timeline.js';
 import { needsAlerts, userAlertsOf } from './trackers/user-alerts.js';
 
-/** What scoring hands to the search. */
-export interface ScoredWindows {
+/** What the search needs to know of a check, all of which is known before a window is scored. */
+export interface CheckOutline {
   /** The windows that have rows, in time order, from the last checked one before `instant` on at least. */
-  filledSince(instant: number): Promise<(FilledWindow & { checked: boolean })[]>;
+  filledSince: (instant: number) => Promise<(FilledWindow & { checked: boolean })[]>;
   /** The start of the first window that was due, or Infinity. */
   firstChange: number;
   /** The end of the last window that an earlier run had checked, or -Infinity. */
   checkedUntil: number;
   settingsChanged: boolean;
-  /** Of the windows that were scored, by their start. */
-  summaries: Map<number, Uint8Array>;
-  /** Makes that of any other window from its profiles. */
+  /** Makes a window's summary from its profiles. */
   summarise(window: Span): Promise<Uint8Array | undefined>;
-  /** Every alert that the run changed or that may owe a message. Not saved yet. */
-  revisions: Revision[];
 }
 
 /** Before any window, and within what PostgreSQL and JSON hold. */
@@ -61,6 +57,22 @@ export interface Searched {
   /** Every incident that the run changed or that may owe a message. Not saved yet. */
   revisions: IncidentRevision[];
   state: SearchState;
+}
+
+/** A search for incidents that follows a check. It must be closed, however the run ends. */
+export interface Search {
+  /** Takes each window that has been scored, in time order, while its profiles are at hand. */
+  take: (window: Span) => Promise<void>;
+  /** `alerts` are all that the run changed or that may owe a message. */
+  finish(alerts: Revision[]): Promise<Searched>;
+  close(): void;
+}
+
+/** A search that has loaded the past. */
+interface OpenSearch {
+  advance(until: number): Promise<void>;
+  finish(): Promise<Searched>;
+  close(): void;
 }
 
 function settingsPrint(definition: Definition): string {
@@ -87,17 +99,13 @@ async function alertsSince(tx: Transaction, { id }: Dataset, since: number, revi
   return [...stored.filter((alert) => !revised.has(alert.id)), ...revisions.map(({ alert }) => alert)];
 }
 
-/**
- * Searches the windows for incidents, from the first one that changed. The outcome is what one search over the same
- * data would give, whatever the order in which the data came.
- */
-export async function searchIncidents(
+async function openSearch(
   { db }: Pick<Context, 'db'>,
   tx: Transaction,
   dataset: Dataset,
-  scored: ScoredWindows,
+  scored: CheckOutline & { summaries: Map<number, Uint8Array>; revisions: Revision[] },
   { last, alertedUntil = -Infinity, completeUntil = -Infinity, frozenBefore, now, signal }: SearchScope,
-): Promise<Searched> {
+): Promise<OpenSearch> {
   const { id, definition } = dataset;
   const settings = settingsPrint(definition);
   const sameRules = last?.rules === RULES_VERSION;
@@ -108,7 +116,10 @@ export async function searchIncidents(
     watchedUntil > waited ? waited : Infinity,
     firstAlertChange(scored.revisions, definition),
   );
-  if (last && firstChange === Infinity) return { revisions: (await loadIncidents(tx, id)).map(unchanged), state: last };
+  if (last && firstChange === Infinity) {
+    const finish = async () => ({ revisions: (await loadIncidents(tx, id)).map(unchanged), state: last });
+    return { advance: async () => {}, finish, close() {} };
+  }
 
   // Whether the windows of a gap count as empty depends on what follows, so the search goes back to the last rows.
   const begin = Math.max(firstChange, frozenBefore);
@@ -125,9 +136,13 @@ export async function searchIncidents(
   const alerts = needsAlerts(definition) ? await alertsSince(tx, dataset, since, scored.revisions) : [];
   const remembered = recalled.slice(-performanceLookback(FORECAST_MEMORY[definition.window]))[0]?.start ?? from;
   const performance = await loadPerformance(db, dataset, { start: remembered, end: Infinity });
+  if (!sameRules || searched.length > recalled.length) await dropSummaries(tx, id, sameRules ? from : -Infinity);
 
+  const coverage = coverageOf(dataset, watchedUntil);
+  const windows = [...timeline(filled.slice(previous + 1), after, coverage, calendarOf(definition))];
   const renames = renamesOf(definition);
-  const finder = new IncidentFinder(
+  const finder = openFinder(
+    windows.length,
     definition,
     userAlertsOf(alerts, definition),
     stored.flatMap(({ episode, acceptedAfter }) =>
@@ -135,34 +150,55 @@ export async function searchIncidents(
     ),
     definition.model && { definition, performance, alerts },
   );
-  for (const window of recalled) {
-    await giveWay();
-    finder.recall(window, decodeSummary(window.summary), window.checkpoint());
-  }
-  if (!sameRules || searched.length > recalled.length) await dropSummaries(tx, id, sameRules ? from : -Infinity);
-  const writer = summaryWriter(tx, id);
-  const coverage = coverageOf(dataset, watchedUntil);
-  for (const window of timeline(filled.slice(previous + 1), after, coverage, calendarOf(definition))) {
-    signal.throwIfAborted();
-    await giveWay();
-    const summary =
-      window.rows === 0
-        ? EMPTY_SUMMARY
-        : (scored.summaries.get(window.start) ?? kept.get(window.start) ?? (await scored.summarise(window)));
-    if (summary) await writer.add(window, summary, finder.judge(window, decodeSummary(summary)));
-  }
-  await writer.flush();
+  // The calls after it fail with it.
+  finder.call('recall', recalled).catch(() => {});
+  const summaryOf = async (window: Span): Promise<Uint8Array | undefined> =>
+    scored.summaries.get(window.start) ?? kept.get(window.start) ?? scored.summarise(window);
+  const judging = new Judging(finder, windows, summaryOf, signal);
 
-  const settingsChanged = scored.settingsChanged || (last !== null && last.settings !== settings);
-  const revisions = reviseIncidents({
-    episodes: finder.finish(),
-    from,
-    stored,
-    renames,
-    knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
-    newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
-    now,
-    newId: randomUUID,
-  });
-  return { revisions, state: { rules: RULES_VERSION, settings, watchedUntil, ...standingOf(finder.history) } };
+  async function finish(): Promise<Searched> {
+    await saveSummaries(tx, id, judging.finish());
+    const { episodes, standing } = await finder.call('finish');
+    const settingsChanged = scored.settingsChanged || (last !== null && last.settings !== settings);
+    const revisions = reviseIncidents({
+      episodes,
+      from,
+      stored,
+      renames,
+      knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
+      newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
+      now,
+      newId: randomUUID,
+    });
+    return { revisions, state: { rules: RULES_VERSION, settings, watchedUntil, ...standing } };
+  }
+
+  return { advance: (until) => judging.advance(until), finish, close: () => finder.close() };
+}
+
+/**
+ * Searches the windows for incidents, from the first one that changed. The outcome is what one search over the same
+ * data would give, whatever the order in which the data came. Unless incidents rest on alerts, windows are judged while
+ * later ones are still being scored.
+ */
+export async function startSearch(
+  context: Pick<Context, 'db'>,
+  tx: Transaction,
+  dataset: Dataset,
+  outline: CheckOutline,
+  scope: SearchScope,
+): Promise<Search> {
+  const summaries = new Map<number, Uint8Array>();
+  const open = (revisions: Revision[]): Promise<OpenSearch> =>
+    openSearch(context, tx, dataset, { ...outline, summaries, revisions }, scope);
+  let opened = needsAlerts(dataset.definition) ? undefined : await open([]);
+  return {
+    async take(window) {
+      const summary = await outline.summarise(window);
+      if (summary) summaries.set(window.start, summary);
+      await opened?.advance(window.start);
+    },
+    finish: async (alerts) => (opened ??= await open(alerts)).finish(),
+    close: () => opened?.close(),
+  };
 }

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Piscina } from 'piscina';
+import type { MessagePort } from 'node:worker_threads';
+import { Piscina, queueOptionsSymbol } from 'piscina';
 import { UserError } from './errors.js';
 import { packageRoot } from './paths.js';
 import type { ThreadCall, ThreadReply } from './thread-entry.js';
@@ -18,6 +19,9 @@ function compiled(moduleUrl: string): string {
 /** Well under Node's default. The buffers of dead objects, such as DuckDB's chunks, stay until this has filled. */
 const YOUNG_HEAP_MB = 12;
 
+/** Marks a task that leaves work on its thread. It takes the last idle one, which other tasks come to least. */
+const LASTING = {};
+
 let pool: Piscina | undefined;
 
 /** An idle pool does not keep the process alive, so it needs no closing. */
@@ -27,6 +31,10 @@ function threads(): Piscina {
     minThreads: THREAD_COUNT,
     maxThreads: THREAD_COUNT,
     atomics: 'disabled',
+    loadBalancer: (task, workers) =>
+      (task[queueOptionsSymbol] === LASTING ? workers.toReversed() : workers).find(
+        ({ currentUsage }) => currentUsage === 0,
+      ) ?? null,
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
   }));
 }
@@ -34,15 +42,21 @@ function threads(): Piscina {
 /** The tasks that loaded modules have declared, by the module's URL and the function's name. */
 export const threadTasks = new Map<string, (...args: never[]) => unknown>();
 
+interface TaskOptions<Args extends unknown[]> {
+  /** Picks the buffers and ports that are moved to the thread. Other arguments are copied. */
+  moved?: (...args: Args) => (ArrayBufferLike | MessagePort)[];
+  /** Whether the thread goes on working for it after it has returned. */
+  lasting?: boolean;
+}
+
 /**
  * Makes a function run on a worker thread, to keep the event loop free. Call it at the top level of a module, with
- * that module's `import.meta.url`: a thread finds the task by loading the module. Arguments are copied, except the
- * buffers that `moved` picks.
+ * that module's `import.meta.url`: a thread finds the task by loading the module.
  */
 export function threadTask<Args extends unknown[], Result>(
   moduleUrl: string,
   task: (...args: Args) => Result,
-  moved: (...args: Args) => ArrayBufferLike[] = () => [],
+  { moved = () => [], lasting }: TaskOptions<Args> = {},
 ): (...args: Args) => Promise<Awaited<Result>> {
   const url = compiled(moduleUrl);
   const key = `${url}#${task.name}`;
@@ -50,7 +64,10 @@ export function threadTask<Args extends unknown[], Result>(
   return async (...args): Promise<Awaited<Result>> => {
     const call: ThreadCall = { url, key, args };
     const transferList = [...new Set(moved(...args))] as ArrayBuffer[];
-    const reply = (await threads().run(call, { transferList })) as ThreadReply;
+    const reply = (await threads().run(
+      { ...call, [queueOptionsSymbol]: lasting ? LASTING : null },
+      { transferList },
+    )) as ThreadReply;
     if ('refusal' in reply) throw new UserError(reply.refusal, reply.status);
     return reply.value as Awaited<Result>;
   };

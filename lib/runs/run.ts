@@ -3,7 +3,7 @@ import type { Settled } from '../checks/settled.js';
 import type { Dataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import { searchStateOf } from '../incidents/search-state.js';
-import { searchIncidents } from '../incidents/search.js';
+import { type SearchScope, type Searched, startSearch } from '../incidents/search.js';
 import { saveIncidents } from '../incidents/store.js';
 import { post } from '../notify/outbox.js';
 import { postRecovery } from '../notify/recovery.js';
@@ -17,7 +17,8 @@ import { closedUntil } from '../windows/calendar.js';
 import { EARLIEST_INSTANT } from '../windows/timeline.js';
 import { announceAlerts } from './announce.js';
 import { announceIncidents, incidentNotices } from './announce-incidents.js';
-import { type CheckScope, checkDataset } from './check.js';
+import { type Checked, type ScoringScope, checkDataset } from './check.js';
+import { type CheckScope, planCheck } from './check-plan.js';
 import { closeRun, recordOutcome } from './finish.js';
 import { occasionOf } from './occasion.js';
 import { readingOutcome, restartReading } from './reading.js';
@@ -26,7 +27,7 @@ import { MOST_ATTEMPTS, RUN_WITH_DATASET, type RunRow, type RunWithDataset, data
 const PROGRESS_EVERY_MS = 250;
 
 /** Progress is written outside the run's transaction, or nobody would see it. */
-function progressReporter({ db }: Context, runId: string): CheckScope['onProgress'] {
+function progressReporter({ db }: Context, runId: string): ScoringScope['onProgress'] {
   let last = performance.now();
   return (windowsChecked, windowsDue) => {
     if (performance.now() - last < PROGRESS_EVERY_MS) return;
@@ -58,6 +59,22 @@ async function countAttempt({ db }: Context, { id, attempts }: RunRow): Promise<
   return `The check was cut short ${MOST_ATTEMPTS} times. Its worker may be out of memory.`;
 }
 
+async function scoreAndJudge(
+  context: Context,
+  tx: Transaction,
+  dataset: Dataset,
+  scope: CheckScope & SearchScope & Omit<ScoringScope, 'onScored'>,
+): Promise<{ checked: Checked; searched: Searched }> {
+  const plan = await planCheck(context, tx, dataset, scope);
+  const search = await startSearch(context, tx, dataset, plan.outline, scope);
+  try {
+    const checked = await checkDataset(context, tx, dataset, plan, { ...scope, onScored: search.take });
+    return { checked, searched: await search.finish(checked.revisions) };
+  } finally {
+    search.close();
+  }
+}
+
 /**
  * A run from the end of its reading to its messages, in one transaction. With `fault` it only fails. Returns the
  * channels to wake, or undefined when it was not this worker's turn.
@@ -83,30 +100,25 @@ export async function performRun(
   const now = context.clock();
   // A window that closed while the source was being read has not been read.
   const closed = reading.closedUntil ?? closedUntil(now, definition.delayMinutes, calendarOf(definition));
-  const scope = { frozenBefore: state.prunedBefore ? +state.prunedBefore : EARLIEST_INSTANT, now, signal };
+  const uploadedUntil = definition.source.type === 'upload' && !run.from && !run.to ? closed : undefined;
 
   // Score: the due windows get their results, from which the alerts follow.
-  const checked =
-    fault === undefined && exhausted === undefined && reading.checkable
-      ? await checkDataset(context, tx, dataset, {
-          ...scope,
-          span: { start: run.from ? +run.from : EARLIEST_INSTANT, end: run.to ? +run.to : -EARLIEST_INSTANT },
-          closedUntil: closed,
-          settled: state.settledWindows as Settled | null,
-          onProgress: progressReporter(context, run.id),
-        })
-      : undefined;
-
-  // Judge: signals are held against their forecasts, and what stands out is grouped into incidents.
-  const uploadedUntil = definition.source.type === 'upload' && !run.from && !run.to ? closed : undefined;
-  const searched =
-    checked &&
-    (await searchIncidents(context, tx, dataset, checked, {
-      ...scope,
-      last: searchStateOf(state),
-      alertedUntil: state.watchedUntil ? +state.watchedUntil : undefined,
-      completeUntil: error === undefined ? (reading.pulledUntil ?? uploadedUntil) : undefined,
-    }));
+  // Judge: their signals are held against forecasts, and what stands out is grouped into incidents.
+  const checkable = fault === undefined && exhausted === undefined && reading.checkable;
+  const { checked, searched } = checkable
+    ? await scoreAndJudge(context, tx, dataset, {
+        span: { start: run.from ? +run.from : EARLIEST_INSTANT, end: run.to ? +run.to : -EARLIEST_INSTANT },
+        closedUntil: closed,
+        frozenBefore: state.prunedBefore ? +state.prunedBefore : EARLIEST_INSTANT,
+        settled: state.settledWindows as Settled | null,
+        last: searchStateOf(state),
+        alertedUntil: state.watchedUntil ? +state.watchedUntil : undefined,
+        completeUntil: error === undefined ? (reading.pulledUntil ?? uploadedUntil) : undefined,
+        now,
+        signal,
+        onProgress: progressReporter(context, run.id),
+      })
+    : {};
 
   // Store: alerts and incidents are saved with what people are about to be told of them.
   const occasion = await occasionOf(context, tx, dataset, run);

@@ -10,7 +10,7 @@ function mergePacked(packed: Uint8Array, sizes: number[], limit: number, only?: 
   );
 }
 
-const mergePackedOnThread = threadTask(import.meta.url, mergePacked, (packed) => [packed.buffer]);
+const mergePackedOnThread = threadTask(import.meta.url, mergePacked, { moved: (packed) => [packed.buffer] });
 
 /** Adds up encoded bundles off the event loop. They travel as one buffer, since a small Buffer would drag its pool along. */
 export function mergeOnThread(parts: Uint8Array[], limit: number, only?: string[]): Promise<Uint8Array> {

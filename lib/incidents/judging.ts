@@ -1,0 +1,54 @@
+import { giveWay } from '../platform/deadline.js';
+import type { Handle } from '../platform/thread-object.js';
+import type { FilledWindow } from '../windows/timeline.js';
+import type { EncodedFinder, SearchedWindow, SummarisedWindow } from './encoded-finder.js';
+import { EMPTY_SUMMARY } from './summary-bytes.js';
+
+/** Enough that a call costs little beside them, and few enough that the finder starts early and ends soon after the last. */
+const WINDOWS_A_CALL = 8;
+
+/** Hands a timeline to a finder, as far as its summaries are ready, and does not wait for the answers. */
+export class Judging {
+  private next = 0;
+  private readonly held: SummarisedWindow[] = [];
+  private readonly answers: Promise<SearchedWindow[]>[] = [];
+
+  /** A window without a summary is passed over. */
+  constructor(
+    private readonly finder: Handle<EncodedFinder>,
+    private readonly windows: FilledWindow[],
+    private readonly summaryOf: (window: FilledWindow) => Promise<Uint8Array | undefined>,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Takes the windows that start by this instant. */
+  async advance(until: number): Promise<void> {
+    for (; this.windows[this.next]?.start <= until; this.next++) {
+      this.signal.throwIfAborted();
+      await giveWay();
+      const window = this.windows[this.next];
+      const summary = window.rows === 0 ? EMPTY_SUMMARY : await this.summaryOf(window);
+      if (summary && this.held.push({ start: window.start, end: window.end, summary }) === WINDOWS_A_CALL) this.send();
+    }
+  }
+
+  /** Takes the rest, and gives every window with its checkpoint. */
+  async *finish(): AsyncGenerator<SearchedWindow> {
+    await this.advance(Infinity);
+    this.send();
+    for (const answer of this.answers) {
+      this.signal.throwIfAborted();
+      yield* await answer;
+    }
+  }
+
+  private send(): void {
+    const windows = this.held.splice(0);
+    const answer = this.finder
+      .call('judge', windows)
+      .then((checkpoints) => windows.map((window, at) => ({ ...window, checkpoint: checkpoints[at] })));
+    // A failure surfaces in `finish`.
+    answer.catch(() => {});
+    this.answers.push(answer);
+  }
+}

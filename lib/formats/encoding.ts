@@ -4,6 +4,7 @@ import { UserError } from '../platform/errors.js';
 import type { Limits } from '../platform/limits.js';
 import { excerpt } from './cells.js';
 import { type FileInput, type ByteSource, readAt, readInto, writeUnpacked } from './input.js';
+import { lastCharacterIn } from './utf8.js';
 
 const PIECE_BYTES = 1 << 20;
 
@@ -37,11 +38,7 @@ function* piecesOf(input: ByteSource): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(Math.min(PIECE_BYTES, input.size));
   for (let position = 0; position < input.size;) {
     const piece = readInto(input, position, buffer);
-    let end = piece.length;
-    if (position + end < input.size) {
-      do end--;
-      while (end > piece.length - 4 && (piece[end] & 0xc0) === 0x80);
-    }
+    const end = position + piece.length < input.size ? lastCharacterIn(piece) : piece.length;
     yield piece.subarray(0, end);
     position += end;
   }
@@ -49,6 +46,7 @@ function* piecesOf(input: ByteSource): Generator<Buffer> {
 
 function isAllUtf8(input: ByteSource): boolean {
   if ('bytes' in input) return isUtf8(input.bytes);
+  if ('utf8' in input && input.utf8) return true;
   for (const piece of piecesOf(input)) if (!isUtf8(piece)) return false;
   return true;
 }

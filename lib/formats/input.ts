@@ -5,6 +5,8 @@ import { type Limits, pastLimit } from '../platform/limits.js';
 export interface FileInput {
   path: string;
   size: number;
+  /** Set where it is already known to be all UTF-8, which saves a pass over it. */
+  utf8?: boolean;
 }
 
 export interface OpenFile {

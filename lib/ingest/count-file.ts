@@ -7,6 +7,7 @@ import { countShaped } from './count-shaped.js';
 import type { CountContext } from './counting/count-table.js';
 import { newStopFlag, raise } from './counting/stop.js';
 import { IN_PLACE, ON_THREADS } from './counting/workers.js';
+import type { FileInput } from '../formats/input.js';
 import { type OpenRequest, openFileOnThread, openInMemory } from '../formats/open.js';
 import type { FileTable } from '../formats/table.js';
 import { expectedNames } from './plan.js';
@@ -16,6 +17,7 @@ export interface CountOptions {
   tempDir: string;
   contentType?: string;
   fileName?: string;
+  utf8?: FileInput['utf8'];
   /** The time of rows that have no time column. */
   at: number;
   /** Reference data falls in no window, and needs no time columns. */
@@ -52,7 +54,7 @@ async function countIn(folder: string, path: string, plan: CountPlan, options: C
   signal?.throwIfAborted();
   signal?.addEventListener('abort', abort);
   try {
-    const file = { path, size: (await stat(path)).size };
+    const file = { path, size: (await stat(path)).size, utf8: options.utf8 };
     const table = await openFileOnThread(file, folder, requestOf(plan, options));
     return await withNotes(table, countRows(table, plan, { workers: ON_THREADS, at, reference, folder, stop }));
   } catch (error) {

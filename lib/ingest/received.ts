@@ -2,15 +2,19 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
+import { Utf8Check } from '../formats/utf8.js';
 import type { Config } from '../platform/config.js';
 import { UserError } from '../platform/errors.js';
 import { pastLimit } from '../platform/limits.js';
+import { FileStamper, stampOfBytes } from './stamp.js';
 
 const MEMORY_BYTES = 256 * 1024;
 const WRITE_BYTES = 2 ** 20;
 
 /** A request's whole body: in memory when small, else in a temporary file. */
-export type Received = { contentType?: string; fileName?: string } & ({ bytes: Buffer } | { path: string });
+export type Received = { contentType?: string; fileName?: string } & (
+  { bytes: Buffer } | { path: string; utf8: boolean; stamper: FileStamper }
+);
 
 async function tempPath({ tempDir }: Pick<Config, 'tempDir'>): Promise<string> {
   await mkdir(tempDir, { recursive: true, mode: 0o700 });
@@ -44,14 +48,15 @@ async function writeAll(file: FileHandle, chunks: Buffer[]): Promise<void> {
 export async function receive(stream: Readable, config: Pick<Config, 'tempDir' | 'limits'>): Promise<Received> {
   let held: Buffer[] = [];
   let [size, written] = [0, 0];
-  let spool: { path: string; file: FileHandle } | undefined;
+  let spool: { path: string; file: FileHandle; stamper: FileStamper } | undefined;
+  const utf8 = new Utf8Check();
   let writing = Promise.resolve();
   /** The disk takes these chunks while the next arrive. A failure surfaces at the next wait. */
   const flush = async (): Promise<void> => {
     const path = spool?.path ?? (await tempPath(config));
-    spool ??= { path, file: await open(path, 'wx', 0o600) };
+    const { file, stamper } = (spool ??= { path, file: await open(path, 'wx', 0o600), stamper: new FileStamper(path) });
     await writing;
-    writing = writeAll(spool.file, held);
+    writing = writeAll(file, held).then(stamper.grow.bind(stamper, size));
     writing.catch(() => {});
     [held, written] = [[], size];
   };
@@ -60,13 +65,15 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
       size += chunk.length;
       if (size > config.limits.uploadBytes) throw tooLarge(config);
       held.push(chunk);
+      utf8.add(chunk);
       if (size - written >= WRITE_BYTES) await flush();
     }
     if (size > MEMORY_BYTES) await flush();
     await writing;
-    return spool ? { path: spool.path } : { bytes: Buffer.concat(held) };
+    return spool ? { path: spool.path, utf8: utf8.holds, stamper: spool.stamper } : { bytes: Buffer.concat(held) };
   } catch (error) {
     await writing.catch(() => {});
+    spool?.stamper.close();
     if (spool) await rm(spool.path, { force: true });
     throw error;
   } finally {
@@ -74,9 +81,15 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
   }
 }
 
+/** What tells a body from all others. Call it once for each. */
+export async function stampOf(body: Received): Promise<string> {
+  return 'path' in body ? body.stamper.stamp() : stampOfBytes(body.bytes);
+}
+
 /** Freeing a gigabyte takes a third of a second. That falls to the last handle to close, which nobody waits for. */
 export async function discard(body: Received): Promise<void> {
   if (!('path' in body)) return;
+  body.stamper.close();
   const file = await open(body.path).catch(() => undefined);
   await rm(body.path, { force: true }).finally(() => void file?.close().catch(() => {}));
 }

@@ -1,22 +1,59 @@
 import { createHash } from 'node:crypto';
-import { statSync } from 'node:fs';
-import { threadTask } from '../platform/threads.js';
-import { readInto } from '../formats/input.js';
-import type { Received } from './received.js';
+import { readInto, whileOpen } from '../formats/input.js';
+import { giveWay } from '../platform/deadline.js';
+import { threadObject } from '../platform/thread-object.js';
 
 const PIECE_BYTES = 2 ** 18;
+/** A growing file is hashed so much at a time, which takes a few milliseconds. */
+const STEP_BYTES = 2 ** 22;
 
-function hashFile(path: string): string {
-  const file = { path, size: statSync(path).size };
-  const [hash, piece] = [createHash('sha256'), Buffer.allocUnsafe(PIECE_BYTES)];
-  for (let at = 0; at < file.size; at += PIECE_BYTES) hash.update(readInto(file, at, piece));
-  return hash.digest('base64url');
+const newHash = () => createHash('sha256');
+
+export const stampOfBytes = (bytes: Uint8Array): string => newHash().update(bytes).digest('base64url');
+
+function fileHash(path: string) {
+  const [hash, piece] = [newHash(), Buffer.allocUnsafe(PIECE_BYTES)];
+  return {
+    add(from: number, size: number): Promise<void> {
+      whileOpen({ path, size }, (file) => {
+        for (let at = from; at < size; at += PIECE_BYTES) hash.update(readInto(file, at, piece));
+      });
+      return giveWay();
+    },
+    digest: () => hash.digest('base64url'),
+  };
 }
 
-const hashOnThread = threadTask(import.meta.url, hashFile);
+const hashOnThread = threadObject(import.meta.url, fileHash);
 
-/** What tells a body from all others. A file is hashed on a thread, while another one opens it. */
-export async function stampOf(body: Received): Promise<string> {
-  if ('path' in body) return hashOnThread(body.path);
-  return createHash('sha256').update(body.bytes).digest('base64url');
+/** Hashes a file on a thread while it is being written, which is mostly time spent waiting. It must be closed. */
+export class FileStamper {
+  private hash: ReturnType<typeof hashOnThread> | undefined;
+  private size = 0;
+  private hashed = 0;
+
+  constructor(private readonly path: string) {}
+
+  /** Tells how much has been written. */
+  grow(size: number): void {
+    this.size = size;
+    if (size - this.hashed >= STEP_BYTES) this.catchUp();
+  }
+
+  /** Call it once, when the file is whole. */
+  stamp(): Promise<string> {
+    return this.catchUp().call('digest');
+  }
+
+  close(): void {
+    this.hash?.close();
+  }
+
+  private catchUp(): ReturnType<typeof hashOnThread> {
+    const hash = (this.hash ??= hashOnThread(this.path));
+    // The digest fails with it.
+    hash.call('add', this.hashed, this.size).catch(() => {});
+    this.hashed = this.size;
+    return hash;
+  }
 }

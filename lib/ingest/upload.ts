@@ -13,8 +13,7 @@ import type { Counted } from './counts.js';
 import { type InferredSettings, countPlan, klWarnings, inferSettings, withSchemaPolicy } from './plan.js';
 import { countBytes, countFile } from './count-file.js';
 import { referencePlan } from './model-rows.js';
-import type { Received } from './received.js';
-import { stampOf } from './stamp.js';
+import { type Received, stampOf } from './received.js';
 
 export interface Upload {
   body: Received;
@@ -76,7 +75,9 @@ export function countUpload(context: Context, dataset: InferredSettings, upload:
   const own = countPlan(dataset.definition, dataset.learned.remembered, context.config.limits);
   const plan = upload.role === 'reference' ? referencePlan(own) : withSchemaPolicy(own, dataset);
   const options = readOptions(context, dataset, upload);
-  return 'path' in body ? countFile(body.path, plan, options) : countBytes(body.bytes, plan, options);
+  return 'path' in body
+    ? countFile(body.path, plan, { ...options, utf8: body.utf8 })
+    : countBytes(body.bytes, plan, options);
 }
 
 async function replay(target: Target, earlier: NonNullable<Target['earlier']>, upload: Stamped): Promise<Batch> {
@@ -164,13 +165,9 @@ async function storeOrReplay(context: Context, name: string, upload: Stamped): P
 }
 
 /** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */
-export async function ingest(context: Context, name: string, upload: Upload): Promise<Ingested> {
+export function ingest(context: Context, name: string, upload: Upload): Promise<Ingested> {
   const stamp = stampOf(upload.body);
-  const hashed = stamp.catch(() => {});
-  try {
-    return await storeOrReplay(context, name, { ...upload, stamp });
-  } finally {
-    // The caller is about to remove the file.
-    await hashed;
-  }
+  // A batch that is refused never waits for it.
+  stamp.catch(() => {});
+  return storeOrReplay(context, name, { ...upload, stamp });
 }

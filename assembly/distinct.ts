@@ -13,9 +13,14 @@ const FIRST_CAPACITY = 64;
 const FIRST_TEXT_ROOM = 1024;
 const GROWTH = 4;
 
-/** A text this short is its own key. A longer one's key is a hash with this bit set, and the table keeps its bytes. */
-const KEY_BYTES = 7;
-const HASHED: u64 = 1 << 63;
+/**
+ * A key's lowest bits tell its kind. A text of up to `SHORT_BYTES` is its own key, over a byte that has its length and
+ * ends in 110. So is a text of eight bytes that ends in ASCII, over a 1. Any other's key is a hash that ends in `HASHED`,
+ * and the table keeps its bytes.
+ */
+const SHORT_BYTES = 7;
+const KIND_BITS: u64 = 7;
+const HASHED: u64 = 2;
 /** A longer text is not kept, and gets a new number each time. So the texts of any block fit a small table. */
 const LONGEST_TEXT = 1024;
 const NO_KEY: u64 = 0;
@@ -74,23 +79,35 @@ function newTable(capacity: i32, textRoom: i32): i32 {
 }
 
 function shortKey(start: i32, length: i32): u64 {
-  const above = (1 as u64) << ((length << 3) as u32 as u64);
-  return (load<u64>(start) & (above - 1)) | above;
+  const unused = (63 - (length << 3)) as u32 as u64;
+  return ((load<u64>(start) << unused) | unused) << 1;
 }
 
 function keyOf(start: i32, length: i32): u64 {
-  if (length <= KEY_BYTES) return inline.always(shortKey(start, length));
+  if (length <= SHORT_BYTES) return inline.always(shortKey(start, length));
+  if (length === 8) if (load<i64>(start) >= 0) return (load<u64>(start) << 1) | 1;
   if (length > LONGEST_TEXT) return NO_KEY;
   let hash = seed + length;
   for (let at = 0; at < length - 8; at += 8) hash = rotl<u64>((hash ^ load<u64>(start + at)) * SPREAD, 29);
-  return (hash ^ load<u64>(start + length - 8)) | HASHED;
+  hash = (hash ^ load<u64>(start + length - 8)) * SPREAD;
+  return (hash & ~KIND_BITS) | HASHED;
 }
 
-/** `mask` has the bits that the offset of a slot can have. */
-function firstSlot(key: u64, mask: i32): i32 {
-  return ((((key ^ (key >> 32)) * SPREAD) >> 40) as i32) & mask;
+function isHashed(key: u64): bool {
+  return (key & KIND_BITS) === HASHED;
 }
 
+/** The offset of a slot, from the highest bits of a product, which depend on all of the key. */
+function firstSlot(key: u64, shift: u64): i32 {
+  return (((key * SPREAD) >> shift) as i32) << 2;
+}
+
+/** Leaves as many bits as number the slots. */
+function shiftOf(table: i32): u64 {
+  return (63 - ctz((SLOT_BYTES_A_TEXT / 8) * load<i32>(table, CAPACITY))) as u32 as u64;
+}
+
+/** The bits that the offset of a slot can have. */
 function maskOf(table: i32): i32 {
   return SLOT_BYTES_A_TEXT * load<i32>(table, CAPACITY) - 4;
 }
@@ -114,7 +131,7 @@ function grown(old: i32): i32 {
   for (let number = 0; number < size; number++) {
     const key = load<u64>(keys + 8 * number);
     if (key === NO_KEY) continue;
-    let slot = inline.always(firstSlot(key ^ seed, mask));
+    let slot = inline.always(firstSlot(key ^ seed, shiftOf(table)));
     while (load<i32>(table + slot, SLOTS) !== 0) slot = (slot + 4) & mask;
     store<i32>(table + slot, number + 1, SLOTS);
   }
@@ -131,7 +148,7 @@ function hasText(table: i32, number: i32, start: i32, length: i32): bool {
 function add(table: i32, slot: i32, key: u64, start: i32, length: i32): i32 {
   const number = tableSize(table);
   const from = tableTextBytes(table);
-  const kept = (key & HASHED) === 0 ? 0 : length;
+  const kept = inline.always(isHashed(key)) ? length : 0;
   if (number === load<i32>(table, CAPACITY) || from + kept > load<i32>(table, TEXT_ROOM)) return -1;
   if (kept > 0) memory.copy(textsOf(table) + from, start, kept);
   store<i32>(textBoundsOf(table) + 4 * number, from + kept, 4);
@@ -141,28 +158,34 @@ function add(table: i32, slot: i32, key: u64, start: i32, length: i32): i32 {
   return number;
 }
 
+/** Where the list ends that `numberKnown` writes. As a local it would take a register that the loop needs. */
+let listEnd = 0;
+
 /**
- * Numbers the rows whose text is short and in the table, and lists the offsets of the others in `others`. It returns
- * where that list ends.
+ * Numbers the rows whose text is short and in the table, and lists the others by where their start is. `toEnds` and
+ * `toNumbers` lead from a row's start to its end and its number.
  */
-export function numberKnown(table: i32, starts: i32, ends: i32, rows: i32, numbers: i32, others: i32): i32 {
-  const mask = maskOf(table);
-  const keys = keysOf(table) - 8;
-  const secret = seed;
-  let listEnd = others;
-  for (let at = 0; at < 4 * rows; at += 4) {
-    const start = load<i32>(starts + at);
-    const length = load<i32>(ends + at) - start;
-    if (length <= KEY_BYTES) {
+export function numberKnown(
+  slots: i32,
+  keys: i32,
+  shift: u64,
+  starts: i32,
+  startsEnd: i32,
+  toEnds: i32,
+  toNumbers: i32,
+): void {
+  for (let at = starts; at < startsEnd; at += 4) {
+    const start = load<i32>(at);
+    const length = load<i32>(at + toEnds) - start;
+    if (length <= SHORT_BYTES) {
       const key = inline.always(shortKey(start, length));
-      const taken = load<i32>(table + inline.always(firstSlot(key ^ secret, mask)), SLOTS);
-      store<i32>(numbers + at, taken - 1);
-      if (load<u64>(keys + 8 * taken) === key) continue;
+      const number = load<i32>(slots + inline.always(firstSlot(key ^ seed, shift))) - 1;
+      store<i32>(at + toNumbers, number);
+      if (load<u64>(keys + 8 * number) === key) continue;
     }
     store<i32>(listEnd, at);
     listEnd += 4;
   }
-  return listEnd;
 }
 
 /** The number of any text, or -1 if it is new and the table is full. */
@@ -170,10 +193,10 @@ function numberOf(table: i32, start: i32, length: i32): i32 {
   const mask = inline.always(maskOf(table));
   const keys = inline.always(keysOf(table));
   const key = inline.always(keyOf(start, length));
-  let slot = inline.always(firstSlot(key ^ seed, mask));
+  let slot = inline.always(firstSlot(key ^ seed, inline.always(shiftOf(table))));
   for (let number: i32; (number = load<i32>(table + slot, SLOTS) - 1) >= 0; slot = (slot + 4) & mask) {
     if (load<u64>(keys + 8 * number) !== key) continue;
-    if (length <= KEY_BYTES || inline.always(hasText(table, number, start, length))) return number;
+    if (!inline.always(isHashed(key)) || inline.always(hasText(table, number, start, length))) return number;
   }
   return add(table, slot, key, start, length);
 }
@@ -191,9 +214,10 @@ export function numberTexts(known: i32, starts: i32, ends: i32, rows: i32, numbe
   let table = known === 0 ? newTable(FIRST_CAPACITY, FIRST_TEXT_ROOM) : known;
   addedCount = 0;
   if (table === 0) return 0;
-  const listEnd = numberKnown(table, starts, ends, rows, numbers, added);
+  listEnd = added;
+  numberKnown(table + SLOTS, keysOf(table), shiftOf(table), starts, starts + 4 * rows, ends - starts, numbers - starts);
   for (let other = added; other < listEnd;) {
-    const at = load<i32>(other);
+    const at = load<i32>(other) - starts;
     const start = load<i32>(starts + at);
     const size = tableSize(table);
     const number = inline.always(numberOf(table, start, load<i32>(ends + at) - start));

@@ -1,4 +1,3 @@
-import { giveWay } from '../platform/deadline.js';
 import type { Handle } from '../platform/thread-object.js';
 import type { FilledWindow } from '../windows/timeline.js';
 import type { EncodedFinder, SearchedWindow, SummarisedWindow } from './encoded-finder.js';
@@ -7,7 +6,10 @@ import { EMPTY_SUMMARY } from './summary-bytes.js';
 /** Enough that a call costs little beside them, and few enough that the finder starts early and ends soon after the last. */
 const WINDOWS_A_CALL = 8;
 
-/** Hands a timeline to a finder, as far as its summaries are ready, and does not wait for the answers. */
+/** A finder that lags holds up the scoring. Its thread has a low priority, and it would otherwise end long after, alone. */
+const MOST_OPEN_CALLS = 3;
+
+/** Hands a timeline to a finder, as far as its summaries are ready. */
 export class Judging {
   private next = 0;
   private readonly held: SummarisedWindow[] = [];
@@ -25,10 +27,12 @@ export class Judging {
   async advance(until: number): Promise<void> {
     for (; this.windows[this.next]?.start <= until; this.next++) {
       this.signal.throwIfAborted();
-      await giveWay();
       const window = this.windows[this.next];
       const summary = window.rows === 0 ? EMPTY_SUMMARY : await this.summaryOf(window);
-      if (summary && this.held.push({ start: window.start, end: window.end, summary }) === WINDOWS_A_CALL) this.send();
+      if (summary && this.held.push({ start: window.start, end: window.end, summary }) === WINDOWS_A_CALL) {
+        this.send();
+        await this.answers.at(-MOST_OPEN_CALLS);
+      }
     }
   }
 
@@ -47,7 +51,7 @@ export class Judging {
     const answer = this.finder
       .call('judge', windows)
       .then((checkpoints) => windows.map((window, at) => ({ ...window, checkpoint: checkpoints[at] })));
-    // A failure surfaces in `finish`.
+    // A failure surfaces at the next wait.
     answer.catch(() => {});
     this.answers.push(answer);
   }

@@ -64,6 +64,19 @@ function numberEnd(start: i32): i32 {
   return isDigit(byteAt(exponent)) ? inline.always(digitsEnd(exponent)) : NO_VALUE;
 }
 
+/** The same from one word, for a number that ends in it and has no exponent. It gives `NO_VALUE` for any other. */
+function shortNumberEnd(start: i32): i32 {
+  const marks = marksOfNoDigits(load<u64>(start)) & ~(0xff as u64);
+  const sign = i32(byteAt(start) === MINUS);
+  const whole = firstMarked(marks);
+  if (!isDigit(byteAt(start + sign))) return NO_VALUE;
+  if (byteAt(start + sign) === ZERO) if (whole > sign + 1) return NO_VALUE;
+  let length = whole;
+  if (byteAt(start + whole) === POINT) if ((length = firstMarked(marks & (marks - 1))) <= whole + 1) return NO_VALUE;
+  if (length === 8) return NO_VALUE;
+  return (byteAt(start + length) | 32) === LOWER_E ? NO_VALUE : start + length;
+}
+
 /** Whether what follows a backslash is one of `"\/bfnrt`, or a `u` and a code that is no surrogate. */
 function isEscape(at: i32): bool {
   const sign = byteAt(at);
@@ -87,6 +100,8 @@ function stringEnd(start: i32): i32 {
 
 function valueEnd(start: i32): i32 {
   if (byteAt(start) === QUOTE) return inline.always(stringEnd(start));
+  const end = inline.always(shortNumberEnd(start));
+  if (end !== NO_VALUE) return end;
   if (byteAt(start) <= ZERO + 9) return inline.always(numberEnd(start));
   const word = load<i32>(start);
   if (word === NULL || word === TRUE) return start + 4;
@@ -164,8 +179,9 @@ export function flatUntil(): i32 {
 
 /**
  * Finds the values of up to `most` rows in the whole lines between `from` and `end`. It returns how many, or -1 if a
- * line is not flat. `lineStart` is the empty gap before each line. A column has `most` starts, then as many ends.
- * The byte before `end` must be a line feed, which ends every search.
+ * line is not flat. `lineStart` is the empty gap before each line. A column has `most` starts, then as many ends,
+ * of which those are left as they were whose row lacks its key. The byte before `end` must be a line feed, which
+ * ends every search.
  */
 export function cutFlatRows(from: i32, end: i32, most: i32, lineStart: i32, cellBytes: i32): i32 {
   let rows = 0;
@@ -183,10 +199,7 @@ export function cutFlatRows(from: i32, end: i32, most: i32, lineStart: i32, cell
       gap = lineStart;
       continue;
     }
-    if (load<i32>(column, RANK) === 0) {
-      store<i32>(column, ++ranked, RANK);
-      memory.fill(column + BOUNDS, 0, 8 * most);
-    }
+    if (load<i32>(column, RANK) === 0) store<i32>(column, ++ranked, RANK);
     at = cutValue(at, gap, 4 * rows, 4 * (most + rows), cellBytes);
     if (at !== NO_VALUE) at = cutUsualValues(at, gap, 4 * rows, 4 * (most + rows), cellBytes);
     if (at === NO_VALUE) return -1;

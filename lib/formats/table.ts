@@ -124,7 +124,7 @@ export const MOST_EXAMPLES = 5;
 export function cellAt(cells: BlockColumn | undefined, row: number): unknown {
   if (cells === undefined) return null;
   if (cells.kind === 'text') return cells.bytes.toString('utf8', cells.starts[row], cells.ends[row]);
-  if (cells.kind === 'json') return parseScalar(cells.bytes.toString('utf8', cells.starts[row], cells.ends[row]));
+  if (cells.kind === 'json') return parseScalar(cells.bytes, cells.starts[row], cells.ends[row]);
   if (cells.kind === 'mixed') return cells.values[row] ?? null;
   const value = cells.values[row];
   if (Number.isNaN(value)) return null;

@@ -23,6 +23,11 @@ const GAP_HEAD = 11;
 const COLUMN_HEAD = 16;
 const COLUMN_WORDS = COLUMN_HEAD + 2 * BLOCK_ROWS;
 
+/** Takes a column's rank, and makes so many of its cells empty, as those of rows that lack its key have to be. */
+function empty(column: Int32Array, rows: number): Int32Array {
+  return column.fill(0, 0, COLUMN_HEAD + rows).fill(0, COLUMN_HEAD + BLOCK_ROWS, COLUMN_HEAD + BLOCK_ROWS + rows);
+}
+
 export class FlatLines {
   readonly lines: LineBuffer;
   private readonly columns = new Map<string, Int32Array>();
@@ -30,6 +35,8 @@ export class FlatLines {
   private readonly gaps = new Map<string, number>();
   private readonly mostGaps: number;
   private readonly lineStart: number;
+  /** The last cut wrote no bounds past so many rows. */
+  private writtenRows = 0;
 
   constructor(
     layout: LineLayout,
@@ -45,17 +52,20 @@ export class FlatLines {
   cut(): { rows: number; columns: Map<string, BlockColumn> } | undefined {
     const { lines } = this;
     const { loops } = lines.scanner;
-    for (const column of this.columns.values()) column[0] = 0;
+    for (const column of this.columns.values()) if (column[0] > 0) empty(column, this.writtenRows);
     const cellBytes = Math.min(this.limits.cellBytes, lines.end);
     const rows = loops.cutFlatRows(lines.at, lines.end, BLOCK_ROWS, this.lineStart, cellBytes);
+    this.writtenRows = rows < 0 ? BLOCK_ROWS : rows;
     if (rows < 0) return undefined;
     lines.at = loops.flatUntil();
-    const used = [...this.columns].filter(([, column]) => column[0] > 0).sort(([, a], [, b]) => a[0] - b[0]);
-    const columns = used.map(([name, column]): [string, BlockColumn] => {
-      const [starts, ends] = [COLUMN_HEAD, COLUMN_HEAD + BLOCK_ROWS].map((from) => column.subarray(from, from + rows));
-      return [name, { kind: 'json', bytes: lines.bytes, starts, ends }];
-    });
-    return { rows, columns: new Map(columns) };
+    const used: [string, BlockColumn][] = [];
+    for (const [name, column] of this.columns) {
+      if (column[0] === 0) continue;
+      const starts = column.subarray(COLUMN_HEAD, COLUMN_HEAD + rows);
+      const ends = column.subarray(COLUMN_HEAD + BLOCK_ROWS, COLUMN_HEAD + BLOCK_ROWS + rows);
+      used[column[0] - 1] = [name, { kind: 'json', bytes: lines.bytes, starts, ends }];
+    }
+    return { rows, columns: new Map(used) };
   }
 
   private readGap(at: number, pattern: RegExp): number {
@@ -67,7 +77,8 @@ export class FlatLines {
     const name = key && (JSON.parse(Buffer.from(key, 'latin1').toString()) as string);
     // An object lists such keys first, which gives the columns another order.
     if (name !== undefined && /^\d+$/.test(name)) return 0;
-    if (name !== undefined && !columns.has(name)) columns.set(name, lines.scanner.list(COLUMN_WORDS).fill(0, 0, 1));
+    if (name !== undefined && !columns.has(name))
+      columns.set(name, empty(lines.scanner.list(COLUMN_WORDS), BLOCK_ROWS));
     const gap = this.addGap(text, name === undefined ? undefined : columns.get(name));
     gaps.set(text, gap);
     return gap;

@@ -1,3 +1,5 @@
+import { FORM, readPlainNumber } from '../plain-number.js';
+
 export type JsonRow = Record<string, unknown>;
 
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
@@ -61,8 +63,14 @@ export function parseBody(text: string, type: 'json' | 'ndjson'): JsonRow[] | un
   }
 }
 
+const plain = new Float64Array(1);
+
 /** One value that is no list or object, as `parse` reads it inside a row. The empty text is null. */
-export function parseScalar(text: string): unknown {
+export function parseScalar(bytes: Buffer, start: number, end: number): unknown {
+  // A short number is read without making a text of it, except a zero, whose sign that would lose.
+  if (end - start < 16 && readPlainNumber(bytes, start, end, plain, 0) !== FORM.other && plain[0] !== 0)
+    return plain[0];
+  const text = bytes.toString('utf8', start, end);
   if (text === '') return null;
   if (text.startsWith('"') && !text.includes('\\')) return text.slice(1, -1);
   return text.length >= 16 && /^-?[1-9]\d{15,}$/.test(text) ? text : JSON.parse(text);

@@ -8,7 +8,7 @@ import { isTyped } from '../../formats/times/joined.js';
 import { DistinctCells, type NumberedCells } from './distinct-cells.js';
 import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes, noDistinct } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
-import { FORM, readPlainNumber } from './plain-number.js';
+import { FORM, readPlainNumber } from '../../formats/plain-number.js';
 import { MOST_UNITS, addUnits, countUnit } from './units.js';
 
 /** The facts that count cells. What a cell is, is a set of them: one bit each, under the number of its unit. */

@@ -19,7 +19,7 @@ import {
   isKey,
   isNamedAsKey,
 } from './inference.js';
-import { FORM, readPlainNumber } from './plain-number.js';
+import { FORM, readPlainNumber } from '../../formats/plain-number.js';
 import { agreedUnit, countUnit, listUnits } from './units.js';
 
 /** The share of a column's cells that may be words without making it a column of words. */

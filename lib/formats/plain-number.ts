@@ -1,4 +1,4 @@
-import { POWERS_OF_TEN } from '../../aggregates/digits.js';
+import { POWERS_OF_TEN } from '../aggregates/digits.js';
 
 const [PLUS, COMMA, MINUS, POINT, ZERO] = [43, 44, 45, 46, 48];
 

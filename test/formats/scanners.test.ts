@@ -153,6 +153,21 @@ test('JSON lines give the cells that parsing each line gives, whether or not the
   expect(Math.min(met.json, met.mixed)).toBeGreaterThan(80);
 });
 
+test('a JSON number of any length and spelling is read or refused as parsing its line would', async () => {
+  const digits = fc.string({ unit: fc.constantFrom(...'0019'), maxLength: 8, size: 'max' });
+  const signs = (...texts) => fc.constantFrom('', ...texts);
+  const number = fc.tuple(signs('-'), digits, signs('.', '.'), digits, signs('', '', 'e1', 'E-2', 'e', '.1', '-'));
+  const met = { json: 0, mixed: 0 };
+  const property = fc.asyncProperty(number, async (parts) => {
+    const lines = ['{"a":1,"b":2}', `{"a":${parts.join('')},"b":2}`];
+    const { rows, kinds } = await rowsOf(saved(`${lines.join('\n')}\n`), { type: 'ndjson' });
+    expect(rows).toEqual(lines.map(parseLine).filter(isRow));
+    for (const kind of kinds) met[kind]++;
+  });
+  await fc.assert(property, runs(400));
+  expect(Math.min(met.json, met.mixed)).toBeGreaterThan(80);
+});
+
 test('a line of several 64-byte stretches ends and is cut as it is byte by byte, wherever its quotes fall', async () => {
   const filler = fc.integer({ min: 0, max: 70 }).map((length) => 'x'.repeat(length));
   const inner = fc

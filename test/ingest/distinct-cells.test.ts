@@ -27,6 +27,13 @@ test('texts are numbered as a Map would number them, whatever lies beside them',
   fc.assert(property, { seed: 2007, numRuns: 100 });
 });
 
+test('cells of eight bytes that differ in any one bit get different numbers', () => {
+  const words = [0n, 0x3e61616161616161n].flatMap((word) => [word, ...times(64, (bit) => word ^ (1n << BigInt(bit)))]);
+  const values = new Float64Array(BigUint64Array.from([...words, ...words]).buffer);
+  const { numbers } = new DistinctCells(false).number({ kind: 'numbers', values }, () => {});
+  expect([...numbers]).toEqual([...words.keys(), ...words.keys()]);
+});
+
 test.each([
   ['few', (row) => row % 700, 700],
   ['more than are kept, each three times', (row) => Math.floor(row / 3), 20_000],

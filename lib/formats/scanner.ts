@@ -1,9 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { Spares } from '../platform/spares.js';
-import { type Loops, newLoops } from '../wasm/loops.js';
+import { CACHE_LINE_BYTES, type Loops, newLoops, toCacheLines } from '../wasm/loops.js';
 import { BLOCK_ROWS, type TextCells } from './table.js';
 
-const CACHE_LINE_BYTES = 64;
 /** Of `starts`, `ends`, `numbers` and `added`. */
 const BLOCK_WORDS = 4 * BLOCK_ROWS;
 /** Room for the tables of about a million distinct cells. */
@@ -21,8 +20,6 @@ const idle = new Spares<Scanner>(MOST_IDLE);
 const scanners = new WeakMap<ArrayBufferLike, Scanner>();
 /** Holds the cells that no scanner has cut. */
 let copies: Scanner | undefined;
-
-const roundUp = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
 /** A column's cells in a scanner's memory, with the addresses of their bounds. */
 export interface HeldCells {
@@ -57,9 +54,9 @@ export class Scanner {
 
   /** With room for so many bytes of text, and for lists of so many words in all. Neither starts empty. */
   static take(textBytes: number, listWords = 0): Scanner {
-    const listsAt = roundUp(textBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
+    const listsAt = toCacheLines(textBytes) + CACHE_LINE_BYTES;
     const end = listsAt + 4 * (BLOCK_WORDS + listWords);
-    const bytes = roundUp(end, CACHE_LINE_BYTES) + TABLE_BYTES;
+    const bytes = toCacheLines(end) + TABLE_BYTES;
     const scanner = idle.take(({ buffer }) => buffer.byteLength >= bytes) ?? new Scanner(bytes);
     scanner.text = Buffer.from(scanner.buffer, 0, textBytes);
     scanner.free = listsAt;
@@ -81,7 +78,7 @@ export class Scanner {
   }
 
   dropTables(): void {
-    const from = roundUp(this.end, CACHE_LINE_BYTES);
+    const from = toCacheLines(this.end);
     this.loops.dropTables(from, from + TABLE_BYTES, SECRET);
     this.generation++;
   }

@@ -60,6 +60,10 @@ export class ReservationError extends Error {
 }
 
 const PAGE_BYTES = 1 << 16;
+export const CACHE_LINE_BYTES = 64;
+
+/** Rounds a size or an address up to whole cache lines. */
+export const toCacheLines = (bytes: number): number => CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
 
 let compiled: WebAssembly.Module | undefined;
 

@@ -1,7 +1,6 @@
-import { type Loops, newLoops } from './loops.js';
+import { type Loops, newLoops, toCacheLines } from './loops.js';
 
 const WORKSPACE_BYTES = 2 << 20;
-const CACHE_LINE_BYTES = 64;
 
 interface ListKind<List> {
   BYTES_PER_ELEMENT: number;
@@ -25,7 +24,7 @@ export function workspace<Lists>(layOut: (list: NewList) => Lists): () => Lists 
     let free = 0;
     const lists = layOut((Kind, length) => {
       const list = new Kind(buffer, free, length);
-      free += CACHE_LINE_BYTES * Math.ceil((length * Kind.BYTES_PER_ELEMENT) / CACHE_LINE_BYTES);
+      free += toCacheLines(length * Kind.BYTES_PER_ELEMENT);
       return list;
     });
     return (made = { ...lists, loops });

@@ -1,5 +1,5 @@
 import { ByteReader, ByteWriter, CorruptProfileError } from '../bytes.js';
-import { type Comoments, MOST_RELATED_COLUMNS, type PairSums, pairsOf } from './comoments.js';
+import { type Comoments, MOST_RELATED_COLUMNS, type PairSums, pairPosition, pairsOf } from './comoments.js';
 
 const VERSION = 1;
 /** Only a window of billions of rows has sums beyond what is written exactly. */
@@ -8,6 +8,12 @@ const LARGEST = 2 ** 51;
 /** What the sum of products would be if the columns were unrelated. What it leaves over is short. */
 const unrelated = ({ count, first, second }: Omit<PairSums, 'products'>): number =>
   count > 0 ? Math.round((first / count) * second) : 0;
+
+function stepTo(value: number, last: Float64Array, place: number): number {
+  const step = value - last[place];
+  last[place] = value;
+  return step;
+}
 
 /**
  * A pair's count and sums are written as the steps from the last count, and from the last sum of each column. Without
@@ -18,18 +24,13 @@ export function encodeComoments({ columns, pairs }: Comoments): Uint8Array {
   writer.integer(VERSION);
   writer.json(columns);
   const last = new Float64Array(columns.length + 1);
-  function stepTo(value: number, place: number): number {
-    const step = value - last[place];
-    last[place] = value;
-    return step;
-  }
-  pairsOf([...columns.keys()]).forEach((pair, at) => {
-    const sums = pairs[at];
-    const steps = [stepTo(sums.count, columns.length), stepTo(sums.first, pair[0]), stepTo(sums.second, pair[1])];
+  for (const [a, b] of pairsOf([...columns.keys()])) {
+    const sums = pairs[pairPosition(a, b)];
+    const steps = [stepTo(sums.count, last, columns.length), stepTo(sums.first, last, a), stepTo(sums.second, last, b)];
     writer.integer((steps[0] ? 1 : 0) | (steps[1] ? 2 : 0) | (steps[2] ? 4 : 0));
     for (const step of steps) if (step !== 0) writer.signed(step);
     writer.signed(Math.max(-LARGEST, Math.min(LARGEST, sums.products - unrelated(sums))));
-  });
+  }
   return writer.written();
 }
 
@@ -41,12 +42,14 @@ export function decodeComoments(bytes: Uint8Array): Comoments {
   const columns = reader.texts();
   if (columns.length > MOST_RELATED_COLUMNS) throw new CorruptProfileError('co-moments name too many columns');
   const last = new Float64Array(columns.length + 1);
-  const pairs = pairsOf([...columns.keys()]).map(([a, b]) => {
+  const pairs: PairSums[] = [];
+  for (const [a, b] of pairsOf([...columns.keys()])) {
     const flags = reader.integer();
-    const next = (place: number, bit: number): number => (last[place] += flags & bit ? reader.signed() : 0);
-    const [count, first, second] = [next(columns.length, 1), next(a, 2), next(b, 4)];
-    return { count, first, second, products: unrelated({ count, first, second }) + reader.signed() };
-  });
+    const count = (last[columns.length] += flags & 1 ? reader.signed() : 0);
+    const first = (last[a] += flags & 2 ? reader.signed() : 0);
+    const second = (last[b] += flags & 4 ? reader.signed() : 0);
+    pairs.push({ count, first, second, products: unrelated({ count, first, second }) + reader.signed() });
+  }
   reader.end();
   return { columns, pairs };
 }

@@ -89,21 +89,24 @@ function sumsOf(a: Levels, b: Levels, rows: number, products: number): PairSums 
   };
 }
 
+/** `products` are those of the `varying` columns. */
+function productsOf(a: Levels, b: Levels, varying: Levels[], products: Float64Array): number {
+  if (a.isConstant) return a.levels[0] * b.total;
+  return b.isConstant ? b.levels[0] * a.total : products[varying.indexOf(a) * varying.length + varying.indexOf(b)];
+}
+
 function countPiece(columns: ColumnCells[], from: number, to: number): Comoments {
   const length = to - from;
   const room = Math.max(length, ...columns.map(({ repeats }) => repeats?.values.length ?? 0));
   const space = spareLevels(columns.length * room);
-  const levels = columns.map((column, at) => levelsOf(column, from, to, space.subarray(at * room, (at + 1) * room)));
+  const levels: Levels[] = [];
+  for (const [at, column] of columns.entries())
+    levels.push(levelsOf(column, from, to, space.subarray(at * room, (at + 1) * room)));
   const varying = levels.filter((one) => !one.isConstant);
   const products = sumProducts(varying, length);
-  const productsOf = (a: Levels, b: Levels): number => {
-    if (a.isConstant) return a.levels[0] * b.total;
-    return b.isConstant ? b.levels[0] * a.total : products[varying.indexOf(a) * varying.length + varying.indexOf(b)];
-  };
-  return {
-    columns: columns.map(({ name }) => name),
-    pairs: pairsOf(levels).map(([a, b]) => sumsOf(a, b, length, productsOf(a, b))),
-  };
+  const pairs: PairSums[] = [];
+  for (const [a, b] of pairsOf(levels)) pairs.push(sumsOf(a, b, length, productsOf(a, b, varying, products)));
+  return { columns: columns.map(({ name }) => name), pairs };
 }
 
 export function countComoments({ columns: all, length }: WindowRows): Comoments | undefined {

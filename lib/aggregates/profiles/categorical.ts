@@ -35,7 +35,7 @@ export function categoricalWithPool(
   { missing, invalid }: EmptyCells,
   limit: number,
 ): CategoricalProfile {
-  const all = Float64Array.from(counted.values());
+  const all = new Float64Array([...counted.values()]);
   const wrong = all.find((count) => !Number.isInteger(count) || count < 0);
   if (wrong !== undefined) throw new RangeError(`${wrong} is not a count of rows.`);
   const largestDropped = all.length > limit ? all.sort()[all.length - limit - 1] : 0;

@@ -55,6 +55,8 @@ export class RowBuffer {
   /** Segments are few and counted over the whole part, so these readers never forget. */
   private readonly segments: ColumnReader[];
   private readonly usedCodes: Set<number>[];
+  /** How many of the job's columns, from the first on, get a profile. */
+  private readonly monitored: number;
   private readonly cells: Float64Array;
   private readonly spare: Float64Array;
 
@@ -69,6 +71,7 @@ export class RowBuffer {
     );
     this.segments = plan.segments.map(() => COLUMN_RULES.categorical.reader({ missing, mark: '.', sheet }));
     this.usedCodes = plan.segments.map(() => new Set());
+    this.monitored = monitoredOf(job).length;
     const all = [...this.readers, ...this.segments];
     const width = all.length + 1;
     const capacity = Math.min(Math.max(1, mostRows), Math.ceil(BUFFER_CELLS / width / BLOCK_ROWS) * BLOCK_ROWS);
@@ -88,11 +91,11 @@ export class RowBuffer {
   add(block: Block, onRead: OnRead): void {
     const { filled, columns } = this;
     this.filled += block.rows;
-    [...this.readers, ...this.segments].forEach((reader, at) => {
+    for (const [at, reader] of [...this.readers, ...this.segments].entries()) {
       const [cells, out] = [block.columns[at], columns[at].subarray(filled, this.filled)];
-      if (!cells) return void out.fill(MISSING);
-      onRead(at, reader.read(cells, out));
-    });
+      if (cells) onRead(at, reader.read(cells, out));
+      else out.fill(MISSING);
+    }
     if (this.segments.length > 0) this.requireFewSegments(filled);
   }
 
@@ -110,40 +113,19 @@ export class RowBuffer {
 
   /** Takes out the rows before `end`, as the profiles of every window and segment among them. */
   *drain(windowCount: number, end: number): Generator<BufferedSlice> {
-    const { readers, columns, spare } = this;
+    const { readers, columns } = this;
     const { plan, columns: named } = this.job;
-    const monitored = monitoredOf(this.job).length;
-    const columnsOf = (rows: Rows): ColumnCells[] => {
-      const positions = sparePositions(monitored * rows.length);
-      return named.map(({ name, type }, at) => {
-        const cells = (from?: number, to?: number): Float64Array =>
-          cellsOf(columns[at], sliceOf(rows, from, to), spare);
-        const space = positions.subarray(at * rows.length, (at + 1) * rows.length);
-        const repeats = at < monitored ? countRepeats(cells(), space) : undefined;
-        return { name, type, categories: readers[at].categories, cells, repeats };
-      });
-    };
-    const profilesOf = (all: ColumnCells[]): Profile[] =>
-      all
-        .slice(0, monitored)
-        .map((column, at) =>
-          readers[at].profileOf(column.repeats?.values ?? column.cells(), plan.exactLimit, column.repeats?.counts),
-        );
-    const aggregatesOf = (all: ColumnCells[], length: number): Aggregates => {
-      const auxiliary = new Map(named.flatMap(({ key }, at) => (key === undefined ? [] : [[key, all[at]] as const])));
-      return countAggregates({ length, columns: all.slice(0, monitored), auxiliary }, plan.exactLimit, plan);
-    };
     for (const [window, rows] of groupByKey(this.windows.subarray(0, end), windowCount)) {
       for (const [at, { categories }] of this.segments.entries()) {
         for (const [code, own] of splitByCode(rows, columns[named.length + at], categories.length)) {
           const segment = { column: plan.segments[at], value: categories[code] ?? BLANK_SEGMENT };
-          yield { window, segment, rows: own.length, profiles: profilesOf(columnsOf(own)), aggregates: {} };
+          yield { window, segment, rows: own.length, profiles: this.profilesOf(this.columnsOf(own)), aggregates: {} };
         }
       }
-      const all = columnsOf(rows);
-      const aggregates = aggregatesOf(all, rows.length);
+      const all = this.columnsOf(rows);
+      const aggregates = this.aggregatesOf(all, rows.length);
       // Last, because sorting a range in place parts its cells from their segments.
-      yield { window, segment: null, rows: rows.length, profiles: profilesOf(all), aggregates };
+      yield { window, segment: null, rows: rows.length, profiles: this.profilesOf(all), aggregates };
     }
     for (const list of [...columns, this.windows]) list.copyWithin(0, end, this.filled);
     this.filled -= end;
@@ -152,5 +134,35 @@ export class RowBuffer {
 
   release(): void {
     released.put(this.cells);
+  }
+
+  private columnsOf(rows: Rows): ColumnCells[] {
+    const positions = sparePositions(this.monitored * rows.length);
+    const all: ColumnCells[] = [];
+    for (const [at, { name, type }] of this.job.columns.entries()) {
+      const cells = (from?: number, to?: number): Float64Array =>
+        cellsOf(this.columns[at], sliceOf(rows, from, to), this.spare);
+      const space = positions.subarray(at * rows.length, (at + 1) * rows.length);
+      const repeats = at < this.monitored ? countRepeats(cells(), space) : undefined;
+      all.push({ name, type, categories: this.readers[at].categories, cells, repeats });
+    }
+    return all;
+  }
+
+  private profilesOf(all: ColumnCells[]): Profile[] {
+    const profiles: Profile[] = [];
+    for (let at = 0; at < this.monitored; at++) {
+      const { repeats } = all[at];
+      profiles.push(
+        this.readers[at].profileOf(repeats?.values ?? all[at].cells(), this.job.plan.exactLimit, repeats?.counts),
+      );
+    }
+    return profiles;
+  }
+
+  private aggregatesOf(all: ColumnCells[], length: number): Aggregates {
+    const { plan, columns } = this.job;
+    const auxiliary = new Map(columns.flatMap(({ key }, at) => (key === undefined ? [] : [[key, all[at]] as const])));
+    return countAggregates({ length, columns: all.slice(0, this.monitored), auxiliary }, plan.exactLimit, plan);
   }
 }

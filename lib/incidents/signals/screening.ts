@@ -71,51 +71,72 @@ const SEGMENT_VALUES = {
     (logs[at] * (Math.LN2 / LOG_STEPS)) / (rows - empty[at] - zeros[at]),
 };
 
-/** The signals of one grouping's segments that have moved apart from the table's. */
-function movedSegments(
-  view: WindowView,
-  earlier: WindowView[],
-  grouping: Grouping,
+/** An earlier window's grouping by the same column, and where it has each of the current one's values. */
+interface PastGrouping {
+  view: WindowView;
+  rows: Float64Array;
+  positions: number[];
+}
+
+/** One column's sums in the current grouping, and in each of the past ones. */
+interface SegmentSums {
+  column: string;
+  grouping: Grouping;
+  sums: CellSums;
+  past: PastGrouping[];
+  pastSums: (CellSums | undefined)[];
+}
+
+/** The segments in which a measure has moved apart from the table's. `spread` is its deviation from cell to cell. */
+function movedIn(
+  { column, grouping, sums, past, pastSums }: SegmentSums,
   { strictness, leastInSegment }: Screen,
+  measure: keyof typeof SEGMENT_VALUES,
+  spread: number,
+  tableChange = 0,
 ): Signal[] {
   const { column: by, values, rows } = grouping;
-  const large = [...values.keys()].filter((at) => rows[at] >= LEAST_SEGMENT_ROWS);
-  const sides = earlier.flatMap((before) => {
+  const valueOf = SEGMENT_VALUES[measure];
+  const floor = MOVED.floor * strictness * MEASURES[measure].segment.floor;
+  const moved: Signal[] = [];
+  for (let at = 0; at < values.length; at++) {
+    if (rows[at] < LEAST_SEGMENT_ROWS) continue;
+    const value = valueOf(rows[at], sums, at);
+    const least = (SEGMENT_NOISE * spread) / Math.sqrt(rows[at]);
+    let votes = 0;
+    let largest = 0;
+    for (let side = 0; side < past.length && votes >= -1; side++) {
+      const position = past[side].positions[at];
+      const before = pastSums[side];
+      if (position < 0 || !before) continue;
+      const change = value - valueOf(past[side].rows[position], before, position) - tableChange;
+      const size = measure === 'typical_value' ? Math.abs(change) : change;
+      votes += size > floor && size > least ? 1 : -1;
+      largest = Math.max(largest, Math.abs(change + tableChange));
+    }
+    if (votes >= 0 && largest > MOVED.floor * leastInSegment({ measure, column, segment: null }))
+      moved.push({ measure, column, segment: segmentOf(by, values[at]) });
+  }
+  return moved;
+}
+
+/** The signals of one grouping's segments that have moved apart from the table's. */
+function movedSegments(view: WindowView, earlier: WindowView[], grouping: Grouping, screen: Screen): Signal[] {
+  const { column: by, values } = grouping;
+  const past = earlier.flatMap((before) => {
     const own = before.groupings.get(by);
-    return own ? { before, rows: own.rows, positions: values.map((value) => own.values.indexOf(value)) } : [];
+    return own ? { view: before, rows: own.rows, positions: values.map((value) => own.values.indexOf(value)) } : [];
   });
   const moved: Signal[] = [];
   for (const { name: column, empty, numbers } of view.columns) {
     const sums = column !== by && (empty > 0 || numbers) && view.sumsOf(column, by);
     if (!sums) continue;
-    const pastSums = sides.map(({ before }) => before.sumsOf(column, by));
-    const screen = (measure: keyof typeof SEGMENT_VALUES, spread: number, tableChange = 0): void => {
-      const valueOf = SEGMENT_VALUES[measure];
-      const floor = MOVED.floor * strictness * MEASURES[measure].segment.floor;
-      for (const at of large) {
-        const value = valueOf(rows[at], sums, at);
-        const least = (SEGMENT_NOISE * spread) / Math.sqrt(rows[at]);
-        let votes = 0;
-        let largest = 0;
-        for (let side = 0; side < sides.length; side++) {
-          const position = sides[side].positions[at];
-          const past = pastSums[side];
-          if (position < 0 || !past) continue;
-          const change = value - valueOf(sides[side].rows[position], past, position) - tableChange;
-          const size = measure === 'typical_value' ? Math.abs(change) : change;
-          votes += size > floor && size > least ? 1 : -1;
-          largest = Math.max(largest, Math.abs(change + tableChange));
-          if (votes < -1) break;
-        }
-        if (votes >= 0 && largest > MOVED.floor * leastInSegment({ measure, column, segment: null }))
-          moved.push({ measure, column, segment: segmentOf(by, values[at]) });
-      }
-    };
-    if (empty > 0) screen('missing_share', 0.5);
-    if (numbers?.zeros) screen('zero_share', 0.5);
+    const own = { column, grouping, sums, past, pastSums: past.map((one) => one.view.sumsOf(column, by)) };
+    if (empty > 0) moved.push(...movedIn(own, screen, 'missing_share', 0.5));
+    if (numbers?.zeros) moved.push(...movedIn(own, screen, 'zero_share', 0.5));
     if (!numbers) continue;
-    const usual = medianOf(sides.flatMap(({ before }) => before.column(column)?.numbers?.logMean ?? []));
-    screen('typical_value', numbers.logDeviation, numbers.logMean - usual || 0);
+    const usual = medianOf(past.flatMap((one) => one.view.column(column)?.numbers?.logMean ?? []));
+    moved.push(...movedIn(own, screen, 'typical_value', numbers.logDeviation, numbers.logMean - usual || 0));
   }
   return moved;
 }

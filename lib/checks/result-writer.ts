@@ -3,9 +3,11 @@ import { iso } from '../platform/clock.js';
 import type { Transaction } from '../platform/database.js';
 import type { Span } from '../windows/calendar.js';
 import type { StoredWindow } from './due.js';
-import { type Status, gravest } from '../detectors/verdict.js';
+import { type Status, type Verdict, gravest } from '../detectors/verdict.js';
 import { type SeriesVerdicts, seriesFields } from './series.js';
 import { verdictsAsJson } from './stored-verdicts.js';
+
+const outcomeOf = ({ metric, status }: Verdict): string => `${metric}:${status}`;
 
 const statusOf = ({ verdicts }: SeriesVerdicts): Status => gravest(verdicts.map(({ status }) => status));
 
@@ -23,17 +25,6 @@ export interface CheckRecord {
   status: Status;
   reads: Span[];
   fingerprint: string;
-}
-
-/** Writes a run's results inside its transaction, a hundred rows at a time. */
-export interface ResultWriter {
-  /** Drops all that is stored of a window. */
-  clear(window: Span): void;
-  write(window: Span, series: SeriesVerdicts[]): Promise<void>;
-  record(check: CheckRecord): void;
-  /** For a window whose thresholds moved while its scores stayed. */
-  restate(window: Span, status: Status): Promise<void>;
-  flush(): Promise<void>;
 }
 
 const FLUSH_ROWS = 100;
@@ -62,63 +53,79 @@ const SAVE_RESULTS = `
   INSERT INTO window_checks ("datasetId", "windowStart", status, version, reads, fingerprint, "checkedAt")
   SELECT $1, c.*, $5 FROM json_to_recordset($4) AS c(start timestamptz, status text, version int, reads json, fingerprint text)`;
 
-export function resultWriter(tx: Transaction, datasetId: string, now: number): ResultWriter {
-  let held = nothingHeld();
-  let saving = Promise.resolve();
-  let segmentColumns: string[] | undefined;
+/** Naming them lets the primary key find a window's rows. Settings cannot tell, as a segment may have been removed. */
+async function storedSegmentColumns(tx: Transaction, datasetId: string): Promise<string[]> {
+  const rows = await tx.$queryRaw<{ name: string }[]>`
+    WITH RECURSIVE found(name) AS (
+      SELECT ''::text UNION ALL
+      SELECT (SELECT min("segmentColumn") FROM column_results WHERE "datasetId" = ${datasetId}::uuid AND "segmentColumn" > name)
+      FROM found WHERE name IS NOT NULL)
+    SELECT name FROM found WHERE name IS NOT NULL`;
+  return rows.map(({ name }) => name);
+}
 
-  /** Naming them lets the primary key find a window's rows. Settings cannot tell, as a segment may have been removed. */
-  async function storedSegmentColumns(): Promise<string[]> {
-    const rows = await tx.$queryRaw<{ name: string }[]>`
-      WITH RECURSIVE found(name) AS (
-        SELECT ''::text UNION ALL
-        SELECT (SELECT min("segmentColumn") FROM column_results WHERE "datasetId" = ${datasetId}::uuid AND "segmentColumn" > name)
-        FROM found WHERE name IS NOT NULL)
-      SELECT name FROM found WHERE name IS NOT NULL`;
-    return rows.map(({ name }) => name);
+/** Writes a run's results inside its transaction, a hundred rows at a time. */
+export class ResultWriter {
+  private held = nothingHeld();
+  private saving = Promise.resolve();
+  private segmentColumns: string[] | undefined;
+
+  constructor(
+    private readonly tx: Transaction,
+    private readonly datasetId: string,
+    private readonly now: number,
+  ) {}
+
+  /** Drops all that is stored of a window. */
+  clear(window: Span): void {
+    this.held.cleared.push(new Date(window.start));
   }
 
-  async function save({ cleared, series, verdicts, checks }: Held): Promise<void> {
+  async write(window: Span, series: SeriesVerdicts[]): Promise<void> {
+    const [start, stop] = [iso(window.start), iso(window.end)];
+    for (const one of series) {
+      const { column: col, segmentColumn: seg, segmentValue: val } = seriesFields(one);
+      const outcomes = one.verdicts.map(outcomeOf).join(' ');
+      this.held.series.push({ start, stop, col, seg, val, status: statusOf(one), outcomes });
+      if (this.held.verdicts.push(verdictsAsJson(one.verdicts)) >= FLUSH_ROWS) await this.send();
+    }
+    if (this.held.cleared.length >= FLUSH_ROWS) await this.send();
+  }
+
+  record({ window, ...check }: CheckRecord): void {
+    this.held.checks.push({ ...check, start: iso(window.start), version: window.version });
+  }
+
+  /** For a window whose thresholds moved while its scores stayed. */
+  async restate(window: Span, status: Status): Promise<void> {
+    await this.saving;
+    const where = { datasetId: this.datasetId, windowStart: new Date(window.start) };
+    await this.tx.windowCheck.updateMany({ where, data: { status } });
+  }
+
+  async flush(): Promise<void> {
+    await this.send();
+    await this.saving;
+  }
+
+  /** The database saves these rows while the next are scored. A failure surfaces at the next wait. */
+  private async send(): Promise<void> {
+    await this.saving;
+    this.saving = this.save(this.held);
+    this.saving.catch(() => {});
+    this.held = nothingHeld();
+  }
+
+  private async save({ cleared, series, verdicts, checks }: Held): Promise<void> {
+    const { tx, datasetId, now } = this;
     if (cleared.length > 0) {
-      segmentColumns ??= await storedSegmentColumns();
+      this.segmentColumns ??= await storedSegmentColumns(tx, datasetId);
       const where = { datasetId, windowStart: { in: cleared } };
-      await tx.columnResult.deleteMany({ where: { ...where, segmentColumn: { in: segmentColumns } } });
+      await tx.columnResult.deleteMany({ where: { ...where, segmentColumn: { in: this.segmentColumns } } });
       await tx.windowCheck.deleteMany({ where });
     }
     if (series.length + checks.length === 0) return;
     const values = [datasetId, JSON.stringify(series), verdicts.join('\n'), JSON.stringify(checks), iso(now)];
     await executeBulk(tx, SAVE_RESULTS, values);
   }
-
-  /** The database saves these rows while the next are scored. A failure surfaces at the next wait. */
-  async function send(): Promise<void> {
-    await saving;
-    saving = save(held);
-    saving.catch(() => {});
-    held = nothingHeld();
-  }
-
-  return {
-    async flush() {
-      await send();
-      await saving;
-    },
-    clear: (window) => void held.cleared.push(new Date(window.start)),
-    record: ({ window, ...check }) =>
-      void held.checks.push({ ...check, start: iso(window.start), version: window.version }),
-    async write(window, series) {
-      const [start, stop] = [iso(window.start), iso(window.end)];
-      for (const one of series) {
-        const { column: col, segmentColumn: seg, segmentValue: val } = seriesFields(one);
-        const outcomes = one.verdicts.map(({ metric, status }) => `${metric}:${status}`).join(' ');
-        held.series.push({ start, stop, col, seg, val, status: statusOf(one), outcomes });
-        if (held.verdicts.push(verdictsAsJson(one.verdicts)) >= FLUSH_ROWS) await send();
-      }
-      if (held.cleared.length >= FLUSH_ROWS) await send();
-    },
-    async restate(window, status) {
-      await saving;
-      await tx.windowCheck.updateMany({ where: { datasetId, windowStart: new Date(window.start) }, data: { status } });
-    },
-  };
 }

@@ -17,7 +17,9 @@ const LEAST_FOR_THREAD = 512 << 10;
 export const AHEAD_WEIGHT = 2 * THREAD_COUNT * TASK_WEIGHT;
 
 function scoreAll(all: Sides[], minRows: number): PackedMeasurements[] {
-  return all.map((sides) => packMeasurements(scoreSides(sides, minRows)));
+  const scores: PackedMeasurements[] = [];
+  for (const sides of all) scores.push(packMeasurements(scoreSides(sides, minRows)));
+  return scores;
 }
 
 const scoreOnThread = threadTask(import.meta.url, scoreAll);

@@ -10,25 +10,23 @@ const haveSameSides = (a: Verdict, b: Verdict): boolean =>
   a.baseline?.start === b.baseline?.start &&
   a.baseline?.end === b.baseline?.end;
 
-export function verdictsAsJson(verdicts: Verdict[]): string {
-  return JSON.stringify(
-    verdicts.map((verdict, at) => {
-      const stored: StoredVerdict = { metric: verdict.metric, value: verdict.value, status: verdict.status };
-      if (verdict.threshold !== null) stored.threshold = verdict.threshold;
-      if (verdict.basis) stored.basis = verdict.basis;
-      if (verdict.pValue !== null) stored.pValue = verdict.pValue;
-      if (verdict.reason !== null) stored.reason = verdict.reason;
-      if (!verdict.exact) stored.exact = false;
-      if (verdict.errorBound !== 0) stored.errorBound = verdict.errorBound;
-      if (verdict.warnings.length > 0) stored.warnings = verdict.warnings;
-      if (at > 0 && haveSameSides(verdict, verdicts[at - 1])) return stored;
-      stored.rows = verdict.rows;
-      stored.baselineRows = verdict.baselineRows;
-      stored.baseline = verdict.baseline;
-      return stored;
-    }),
-  );
+function storedVerdict(verdict: Verdict, at: number, all: Verdict[]): StoredVerdict {
+  const stored: StoredVerdict = { metric: verdict.metric, value: verdict.value, status: verdict.status };
+  if (verdict.threshold !== null) stored.threshold = verdict.threshold;
+  if (verdict.basis) stored.basis = verdict.basis;
+  if (verdict.pValue !== null) stored.pValue = verdict.pValue;
+  if (verdict.reason !== null) stored.reason = verdict.reason;
+  if (!verdict.exact) stored.exact = false;
+  if (verdict.errorBound !== 0) stored.errorBound = verdict.errorBound;
+  if (verdict.warnings.length > 0) stored.warnings = verdict.warnings;
+  if (at > 0 && haveSameSides(verdict, all[at - 1])) return stored;
+  stored.rows = verdict.rows;
+  stored.baselineRows = verdict.baselineRows;
+  stored.baseline = verdict.baseline;
+  return stored;
 }
+
+export const verdictsAsJson = (verdicts: Verdict[]): string => JSON.stringify(verdicts.map(storedVerdict));
 
 /** It also reads those of release 0.1.0, which have every field. */
 export function verdictsOf(all: StoredVerdict[]): Verdict[] {

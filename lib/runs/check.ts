@@ -4,7 +4,7 @@ import { type Revision, episodesBefore, isReplayed, reviseAlerts } from '../aler
 import { loadAlerts } from '../alerts/store.js';
 import type { JudgedWindow } from '../checks/checker.js';
 import { newsSince } from '../checks/due.js';
-import { resultWriter, windowStatus } from '../checks/result-writer.js';
+import { ResultWriter, windowStatus } from '../checks/result-writer.js';
 import { type SeriesVerdicts, seriesKey } from '../checks/series.js';
 import type { Settled } from '../checks/settled.js';
 import { loadVerdicts } from '../checks/store.js';
@@ -83,7 +83,7 @@ export async function checkDataset(
     for (const [time, series] of await loadVerdicts(db, dataset, hull(earlier))) checker.recall(series, time);
   const track = tracker(checker, definition.minRows, episodesBefore(start, alerts));
 
-  const writer = resultWriter(tx, id, scope.now);
+  const writer = new ResultWriter(tx, id, scope.now);
   const [warnings, summarised] = [new Set<string>(), new Set<string>()];
   let scored = 0;
   for (const window of windows.filter((candidate) => candidate.start >= start)) {

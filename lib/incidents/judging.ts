@@ -6,7 +6,7 @@ import { EMPTY_SUMMARY } from './summary-bytes.js';
 /** Enough that a call costs little beside them, and few enough that the finder starts early and ends soon after the last. */
 const WINDOWS_A_CALL = 8;
 
-/** A finder that lags holds up the scoring. Its thread has a low priority, and it would otherwise end long after, alone. */
+/** The scoring waits once the finder is so far behind. Its thread has a low priority, and would else end long after, alone. */
 const MOST_OPEN_CALLS = 3;
 
 /** Hands a timeline to a finder, as far as its summaries are ready. */
@@ -29,10 +29,12 @@ export class Judging {
       this.signal.throwIfAborted();
       const window = this.windows[this.next];
       const summary = window.rows === 0 ? EMPTY_SUMMARY : await this.summaryOf(window);
-      if (summary && this.held.push({ start: window.start, end: window.end, summary }) === WINDOWS_A_CALL) {
-        this.send();
-        await this.answers.at(-MOST_OPEN_CALLS);
-      }
+      if (!summary) continue;
+      // A stored summary is a view of a buffer that holds them all, and a thread would get a copy of that with each call.
+      this.held.push({ start: window.start, end: window.end, summary: new Uint8Array(summary) });
+      if (this.held.length < WINDOWS_A_CALL) continue;
+      this.send();
+      await this.answers.at(-MOST_OPEN_CALLS);
     }
   }
 

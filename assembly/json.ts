@@ -179,9 +179,9 @@ export function flatUntil(): i32 {
 
 /**
  * Finds the values of up to `most` rows in the whole lines between `from` and `end`. It returns how many, or -1 if a
- * line is not flat. `lineStart` is the empty gap before each line. A column has `most` starts, then as many ends,
- * of which those are left as they were whose row lacks its key. The byte before `end` must be a line feed, which
- * ends every search.
+ * line is not flat. `lineStart` is the empty gap before each line. A column has `most` starts, then as many ends. The
+ * caller must clear them, since none are written for a row that lacks the column's key. The byte before `end` must be a
+ * line feed, which ends every search.
  */
 export function cutFlatRows(from: i32, end: i32, most: i32, lineStart: i32, cellBytes: i32): i32 {
   let rows = 0;

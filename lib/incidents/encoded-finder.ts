@@ -48,7 +48,7 @@ function encodedFinder(...settings: FinderSettings): EncodedFinder {
 
 const finderOnThread = threadObject(import.meta.url, encodedFinder);
 
-/** Fewer windows are judged in place, so that the usual run never waits for a thread that is counting a file. */
+/** Fewer windows are judged in place, which is quicker than copying their history to a thread. */
 const LEAST_FOR_THREAD = 32;
 
 /** For so many windows to judge. */

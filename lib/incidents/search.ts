@@ -103,7 +103,7 @@ async function openSearch(
   { db }: Pick<Context, 'db'>,
   tx: Transaction,
   dataset: Dataset,
-  scored: CheckOutline & { summaries: Map<number, Uint8Array>; revisions: Revision[] },
+  check: CheckOutline & { summaries: Map<number, Uint8Array>; revisions: Revision[] },
   { last, alertedUntil = -Infinity, completeUntil = -Infinity, frozenBefore, now, signal }: SearchScope,
 ): Promise<OpenSearch> {
   const { id, definition } = dataset;
@@ -112,9 +112,9 @@ async function openSearch(
   const waited = last?.watchedUntil ?? EARLIEST_STORED;
   const watchedUntil = Math.max(waited, completeUntil);
   const firstChange = Math.min(
-    sameRules && last.settings === settings ? scored.firstChange : -Infinity,
+    sameRules && last.settings === settings ? check.firstChange : -Infinity,
     watchedUntil > waited ? waited : Infinity,
-    firstAlertChange(scored.revisions, definition),
+    firstAlertChange(check.revisions, definition),
   );
   if (last && firstChange === Infinity) {
     const finish = async () => ({ revisions: (await loadIncidents(tx, id)).map(unchanged), state: last });
@@ -123,7 +123,7 @@ async function openSearch(
 
   // Whether the windows of a gap count as empty depends on what follows, so the search goes back to the last rows.
   const begin = Math.max(firstChange, frozenBefore);
-  const filled = await scored.filledSince(begin);
+  const filled = await check.filledSince(begin);
   const previous = filled.findLastIndex(({ start, checked }) => checked && start < begin);
   const after = filled[previous]?.end as number | undefined;
   const from = after ?? -Infinity;
@@ -133,7 +133,7 @@ async function openSearch(
   const since = filled[previous]?.start ?? EARLIEST_STORED;
   const stored = await loadIncidents(tx, id, since);
 
-  const alerts = needsAlerts(definition) ? await alertsSince(tx, dataset, since, scored.revisions) : [];
+  const alerts = needsAlerts(definition) ? await alertsSince(tx, dataset, since, check.revisions) : [];
   const remembered = recalled.slice(-performanceLookback(FORECAST_MEMORY[definition.window]))[0]?.start ?? from;
   const performance = await loadPerformance(db, dataset, { start: remembered, end: Infinity });
   if (!sameRules || searched.length > recalled.length) await dropSummaries(tx, id, sameRules ? from : -Infinity);
@@ -150,23 +150,23 @@ async function openSearch(
     ),
     definition.model && { definition, performance, alerts },
   );
-  // The calls after it fail with it.
+  // A failure surfaces at the next call.
   finder.call('recall', recalled).catch(() => {});
-  const summaryOf = async (window: Span): Promise<Uint8Array | undefined> =>
-    scored.summaries.get(window.start) ?? kept.get(window.start) ?? scored.summarise(window);
-  const judging = new Judging(finder, windows, summaryOf, signal);
+  const findSummary = async (window: Span): Promise<Uint8Array | undefined> =>
+    check.summaries.get(window.start) ?? kept.get(window.start) ?? check.summarise(window);
+  const judging = new Judging(finder, windows, findSummary, signal);
 
   async function finish(): Promise<Searched> {
     await saveSummaries(tx, id, judging.finish());
     const { episodes, standing } = await finder.call('finish');
-    const settingsChanged = scored.settingsChanged || (last !== null && last.settings !== settings);
+    const settingsChanged = check.settingsChanged || (last !== null && last.settings !== settings);
     const revisions = reviseIncidents({
       episodes,
       from,
       stored,
       renames,
-      knownUntil: sameRules ? -Infinity : Math.max(scored.checkedUntil, alertedUntil),
-      newsSince: settingsChanged ? scored.checkedUntil : -Infinity,
+      knownUntil: sameRules ? -Infinity : Math.max(check.checkedUntil, alertedUntil),
+      newsSince: settingsChanged ? check.checkedUntil : -Infinity,
       now,
       newId: randomUUID,
     });

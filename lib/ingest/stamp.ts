@@ -42,7 +42,9 @@ export class FileStamper {
 
   /** Call it once, when the file is whole. */
   stamp(): Promise<string> {
-    return this.catchUp().call('digest');
+    return this.catchUp()
+      .call('digest')
+      .finally(() => this.close());
   }
 
   close(): void {
@@ -51,7 +53,7 @@ export class FileStamper {
 
   private catchUp(): ReturnType<typeof hashOnThread> {
     const hash = (this.hash ??= hashOnThread(this.path));
-    // The digest fails with it.
+    // A failure surfaces when the digest is asked for.
     hash.call('add', this.hashed, this.size).catch(() => {});
     this.hashed = this.size;
     return hash;

@@ -15,9 +15,7 @@ interface Call {
   args: never[];
 }
 
-type Reply = { value: unknown } | { error: unknown };
-
-const closedEarly = (): Error => new Error('The object was closed before it answered, or its thread has ended.');
+const closedEarly = (): Error => new Error('The object was closed before it answered.');
 
 export function inPlace<T extends Methods<T>>(object: T): Handle<T> {
   let last: Promise<unknown> = Promise.resolve();
@@ -29,53 +27,64 @@ export function inPlace<T extends Methods<T>>(object: T): Handle<T> {
   };
 }
 
-function answerCalls<T extends Methods<T>>(port: MessagePort, handle: Handle<T>): void {
-  port.once('close', () => handle.close());
-  port.on('message', ({ name, args }: Call) => {
-    handle
-      .call(name, ...(args as never))
-      .then((value) => port.postMessage({ value } satisfies Reply))
-      .catch((error: unknown) => port.postMessage({ error } satisfies Reply));
-  });
+/** Ends when the port is closed, or with the first failure. */
+function answerCalls<T extends Methods<T>>(port: MessagePort, handle: Handle<T>): Promise<void> {
+  return new Promise<void>((resolve, reject) => {
+    port.once('close', resolve);
+    port.on('message', ({ name, args }: Call) => {
+      handle
+        .call(name, ...(args as never))
+        .then((value) => port.postMessage(value))
+        .catch(reject);
+    });
+  }).finally(() => handle.close());
+}
+
+/** `ended` gives the error for the calls that are left when the port closes. */
+function callThrough<T extends Methods<T>>(port: MessagePort, ended: Promise<unknown>): Handle<T> {
+  const waiting: { resolve: (value: never) => void; reject: (error: unknown) => void }[] = [];
+  let failure: { error: unknown } | undefined;
+  function fail(error: unknown): void {
+    failure ??= { error };
+    for (const { reject } of waiting.splice(0)) reject(failure.error);
+    port.close();
+  }
+  port.on('message', (value) => waiting.shift()?.resolve(value as never));
+  port.once('close', () => void ended.then(fail));
+  return {
+    async call(name, ...args) {
+      if (failure) throw failure.error;
+      port.postMessage({ name, args });
+      return new Promise<never>((resolve, reject) => waiting.push({ resolve, reject }));
+    },
+    close: () => fail(closedEarly()),
+  };
 }
 
 /**
  * Like `threadTask`, for work that keeps state between its steps: the object that `create` makes stays on one thread
- * until it is closed. That thread takes other tasks whenever the object is idle or gives way.
+ * until it is closed. Other objects may be there too, so a long method must give way.
  */
 export function threadObject<Args extends unknown[], T extends Methods<T>>(
   moduleUrl: string,
   create: (...args: Args) => T,
 ): (...args: Args) => Handle<T> {
-  const serve = (port: MessagePort, args: Args): void => answerCalls(port, inPlace(create(...args)));
+  async function serve(port: MessagePort, args: Args): Promise<void> {
+    try {
+      await answerCalls(port, inPlace(create(...args)));
+    } finally {
+      port.close();
+    }
+  }
   const start = threadTask(moduleUrl, Object.defineProperty(serve, 'name', { value: create.name }), {
     moved: (port) => [port],
-    lasting: true,
+    shared: true,
   });
   return (...args) => {
-    const { port1: port, port2: other } = new MessageChannel();
-    const waiting: ((reply: Reply) => void)[] = [];
-    let failure: Reply | undefined;
-    const fail = (error: unknown): void => {
-      failure ??= { error };
-      for (const answer of waiting.splice(0)) answer(failure);
-      port.close();
-    };
-    port.on('message', (reply: Reply) => ('error' in reply ? fail(reply.error) : waiting.shift()?.(reply)));
-    port.once('close', () => fail(closedEarly()));
-    start(other, args).catch(fail);
-    return {
-      async call(name, ...values) {
-        const reply =
-          failure ??
-          (await new Promise<Reply>((answer) => {
-            port.postMessage({ name, args: values });
-            waiting.push(answer);
-          }));
-        if ('error' in reply) throw reply.error;
-        return reply.value as never;
-      },
-      close: () => fail(closedEarly()),
-    };
+    const { port1, port2 } = new MessageChannel();
+    const ended = start(port2, args).then(closedEarly, (error: unknown) => error);
+    // The port is still here if the task never started.
+    void ended.then(() => port2.close());
+    return callThrough(port1, ended);
   };
 }

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { MessagePort } from 'node:worker_threads';
-import { Piscina, queueOptionsSymbol } from 'piscina';
+import { Piscina } from 'piscina';
 import { UserError } from './errors.js';
 import { packageRoot } from './paths.js';
 import type { ThreadCall, ThreadReply } from './thread-entry.js';
@@ -19,25 +19,31 @@ function compiled(moduleUrl: string): string {
 /** Well under Node's default. The buffers of dead objects, such as DuckDB's chunks, stay until this has filled. */
 const YOUNG_HEAP_MB = 12;
 
-/** Marks a task that leaves work on its thread. It takes the last idle one, which other tasks come to least. */
-const LASTING = {};
-
-let pool: Piscina | undefined;
-
 /** An idle pool does not keep the process alive, so it needs no closing. */
-function threads(): Piscina {
-  return (pool ??= new Piscina({
-    filename: new URL('thread-entry.js', compiled(import.meta.url)).href,
-    minThreads: THREAD_COUNT,
-    maxThreads: THREAD_COUNT,
-    atomics: 'disabled',
-    loadBalancer: (task, workers) =>
-      (task[queueOptionsSymbol] === LASTING ? workers.toReversed() : workers).find(
-        ({ currentUsage }) => currentUsage === 0,
-      ) ?? null,
-    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
-  }));
+function lazyPool(options: ConstructorParameters<typeof Piscina>[0]): () => Piscina {
+  let pool: Piscina | undefined;
+  return () =>
+    (pool ??= new Piscina({
+      filename: new URL('thread-entry.js', compiled(import.meta.url)).href,
+      maxThreads: THREAD_COUNT,
+      idleTimeout: Infinity,
+      atomics: 'disabled',
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+      ...options,
+    }));
 }
+
+const exclusiveThreads = lazyPool({ minThreads: THREAD_COUNT });
+
+/** A thread is added when none is idle. Once there are all, a task joins the least busy. */
+const sharedThreads = lazyPool({
+  minThreads: 0,
+  concurrentTasksPerWorker: Infinity,
+  loadBalancer(_task, workers) {
+    const least = workers.toSorted((a, b) => a.currentUsage - b.currentUsage).at(0);
+    return least && (least.currentUsage === 0 || workers.length === THREAD_COUNT) ? least : null;
+  },
+});
 
 /** The tasks that loaded modules have declared, by the module's URL and the function's name. */
 export const threadTasks = new Map<string, (...args: never[]) => unknown>();
@@ -45,8 +51,8 @@ export const threadTasks = new Map<string, (...args: never[]) => unknown>();
 interface TaskOptions<Args extends unknown[]> {
   /** Picks the buffers and ports that are moved to the thread. Other arguments are copied. */
   moved?: (...args: Args) => (ArrayBufferLike | MessagePort)[];
-  /** Whether the thread goes on working for it after it has returned. */
-  lasting?: boolean;
+  /** For a task that mostly waits, and gives way while it works. It shares a thread with its like, and queues behind none. */
+  shared?: boolean;
 }
 
 /**
@@ -56,7 +62,7 @@ interface TaskOptions<Args extends unknown[]> {
 export function threadTask<Args extends unknown[], Result>(
   moduleUrl: string,
   task: (...args: Args) => Result,
-  { moved = () => [], lasting }: TaskOptions<Args> = {},
+  { moved = () => [], shared }: TaskOptions<Args> = {},
 ): (...args: Args) => Promise<Awaited<Result>> {
   const url = compiled(moduleUrl);
   const key = `${url}#${task.name}`;
@@ -64,10 +70,8 @@ export function threadTask<Args extends unknown[], Result>(
   return async (...args): Promise<Awaited<Result>> => {
     const call: ThreadCall = { url, key, args };
     const transferList = [...new Set(moved(...args))] as ArrayBuffer[];
-    const reply = (await threads().run(
-      { ...call, [queueOptionsSymbol]: lasting ? LASTING : null },
-      { transferList },
-    )) as ThreadReply;
+    const threads = shared ? sharedThreads() : exclusiveThreads();
+    const reply = (await threads.run(call, { transferList })) as ThreadReply;
     if ('refusal' in reply) throw new UserError(reply.refusal, reply.status);
     return reply.value as Awaited<Result>;
   };

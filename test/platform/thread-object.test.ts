@@ -1,11 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { parseDefinition } from '../../lib/datasets/validate.js';
 import { openFinder } from '../../lib/incidents/encoded-finder.js';
+import { Judging } from '../../lib/incidents/judging.js';
 import { EMPTY_WINDOW } from '../../lib/incidents/signals/summary.js';
 import { encodeSummary } from '../../lib/incidents/summary-bytes.js';
 import { DEFAULT_LIMITS } from '../../lib/platform/limits.js';
 import { THREAD_COUNT } from '../../lib/platform/threads.js';
 import { DAY_MS } from '../../lib/windows/durations.js';
+import { blockOnThread, sampleOnThread } from './thread-work.js';
 
 const definition = parseDefinition({ name: 'orders', window: 'day', time: { columns: ['at'] } }, DEFAULT_LIMITS);
 const day = (at, rows) => ({
@@ -54,4 +56,40 @@ test('more open objects than threads all answer', async () => {
 
 test('a failure to make the object on its thread reaches the caller', async () => {
   await expect(openFinder(1000, null).call('finish')).rejects.toThrow('null');
+});
+
+test('an object answers while every other thread is busy', async () => {
+  const flag = new Int32Array(new SharedArrayBuffer(4));
+  const blocked = Array.from({ length: THREAD_COUNT + 1 }, () => blockOnThread(flag));
+  const object = sampleOnThread();
+  expect(await object.call('echo', 7)).toBe(7);
+  object.close();
+  Atomics.store(flag, 0, 1);
+  Atomics.notify(flag, 0);
+  await Promise.all(blocked);
+});
+
+test.each([
+  ['refuse', { message: 'Not that.', status: 422 }],
+  ['crash', { message: 'The thread broke.' }],
+])('when an object comes to %s, the caller learns why, and the next object works', async (method, error) => {
+  const object = sampleOnThread();
+  const [before, failed] = [object.call('echo', 1), object.call(method)];
+  await expect(failed).rejects.toMatchObject(error);
+  expect(await before).toBe(1);
+  const other = sampleOnThread();
+  expect(await other.call('echo', 2)).toBe(2);
+  other.close();
+});
+
+test('a summary goes to the finder without the buffer that it was read from', async () => {
+  const stored = Buffer.concat(days.map(({ summary }) => summary));
+  const summaryOf = async () => stored.subarray(0, days[0].summary.length);
+  const windows = days.map(({ start, end }) => ({ start, end, rows: 1000 }));
+  const finder = openFinder(1000, definition);
+  const sizes = [];
+  for await (const { summary } of new Judging(finder, windows, summaryOf, new AbortController().signal).finish())
+    sizes.push(summary.buffer.byteLength);
+  finder.close();
+  expect(sizes).toEqual(days.map(() => days[0].summary.length));
 });

@@ -23,7 +23,7 @@ const GAP_HEAD = 11;
 const COLUMN_HEAD = 16;
 const COLUMN_WORDS = COLUMN_HEAD + 2 * BLOCK_ROWS;
 
-/** Takes a column's rank, and makes so many of its cells empty, as those of rows that lack its key have to be. */
+/** Clears a column's rank and the bounds of its first rows. A cut writes none for a row that lacks the column's key. */
 function empty(column: Int32Array, rows: number): Int32Array {
   return column.fill(0, 0, COLUMN_HEAD + rows).fill(0, COLUMN_HEAD + BLOCK_ROWS, COLUMN_HEAD + BLOCK_ROWS + rows);
 }

@@ -10,5 +10,6 @@ export {
   breaksBeforeQuote,
   textAfterQuote,
 } from './lines';
+export { shareReaching } from './paths';
 export { countValues } from './repeats';
 export { addProducts, sumTerms, takeDigit } from './sums';

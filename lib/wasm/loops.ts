@@ -45,6 +45,17 @@ export interface Loops {
   sumTerms(terms: number, positions: number, ofRows: number, rows: number, sums: number): void;
   takeDigit(sums: number, size: number, radix: number, byDigit: number): void;
   addProducts(columns: number, width: number, rows: number, tile: number, products: number): void;
+
+  shareReaching(
+    gap: number,
+    n: number,
+    m: number,
+    scale: number,
+    factorials: number,
+    reciprocals: number,
+    head: number,
+    tail: number,
+  ): number;
 }
 
 /** What `cutFlatRows` calls for a gap that it does not know. */

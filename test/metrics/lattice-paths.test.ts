@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { exactTwoSampleP } from '../../lib/metrics/lattice-paths.js';
+import { workspace } from '../../lib/wasm/workspace.js';
 import { SEEDED, expectClose } from '../aggregates/samples.js';
 
 /** Counts every path in whole numbers, with no use of symmetry. */
@@ -43,4 +44,12 @@ test.each([
 
 test('a p-value below the smallest double is 0', () => {
   expect(exactTwoSampleP(1000 * 1000, 1000, 1000)).toBe(0);
+});
+
+test('what other work has left in the shared memory changes no p-value', () => {
+  const other = workspace((list) => ({ cells: list(Float64Array, 10_000) }));
+  for (const gap of [1, 300, 1100]) {
+    other().cells.fill(NaN);
+    expectClose(exactTwoSampleP(gap, 30, 40), shareOfPaths(gap, 30, 40), 1e-12);
+  }
 });

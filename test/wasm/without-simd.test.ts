@@ -10,6 +10,7 @@ await import('../formats/scanners.test.js');
 await import('../ingest/distinct-cells.test.js');
 await import('../aggregates/kinds.test.js');
 await import('../aggregates/breakdown/count.test.js');
+await import('../metrics/lattice-paths.test.js');
 
 test('they ran on the plain build', () => {
   expect(compiled.mock.calls).toEqual([[readFileSync(wasmPath('plain'))]]);

@@ -13,7 +13,7 @@ const BIG_ENDIAN = endianness() === 'BE';
 
 /** Writes whole numbers as LEB128 varints, doubles little-endian, and JSON as UTF-8 after its length. */
 export class ByteWriter {
-  private buffer = Buffer.allocUnsafe(2048);
+  private buffer = Buffer.allocUnsafe(512);
   private length = 0;
 
   private reserve(bytes: number): void {

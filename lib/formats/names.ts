@@ -79,13 +79,18 @@ export function missingColumns(absent: string[], names: string[]): UserError {
 
 /** Needs for these names. Two that differ only in form must each be spelt exactly. */
 export function needsOf(names: string[]): NeededColumn[] {
-  function isShared(form: (name: string) => string): (name: string) => boolean {
-    const counts = new Map<string, number>();
-    for (const name of [...new Set(names)].map(form)) counts.set(name, (counts.get(name) ?? 0) + 1);
-    return (name) => counts.get(form(name)) !== 1;
+  function areShared(form: (name: string) => string): boolean[] {
+    const forms = names.map(form);
+    const firstNames = new Map<string, string>();
+    const shared = new Set<string>();
+    forms.forEach((own, at) => {
+      if (!firstNames.has(own)) firstNames.set(own, names[at]);
+      else if (firstNames.get(own) !== names[at]) shared.add(own);
+    });
+    return forms.map((own) => shared.has(own));
   }
-  const [exact, close] = [foldName, looseName].map(isShared);
-  return names.map((name) => ({ name, exact: exact(name), close: close(name) }));
+  const [exact, close] = [foldName, looseName].map(areShared);
+  return names.map((name, at) => ({ name, exact: exact[at], close: close[at] }));
 }
 
 /** Where each wanted column stands among `names`. Those that are absent have no entry. */

@@ -21,7 +21,6 @@ function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined 
   const cells = repeats?.values ?? column.cells();
   const most = mostValues(column.type, limit);
   const seen = new Map<number, number>();
-  const found = [''];
   const groups = new Uint8Array(cells.length);
   groupsOfCodes.fill(0);
   for (let row = 0; row < cells.length; row++) {
@@ -31,13 +30,15 @@ function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined 
     if (!Number.isFinite(cell)) continue;
     let group = seen.get(cell);
     if (group === undefined) {
-      const value = column.type === 'numeric' ? cell : column.categories[cell];
-      if (seen.size === most || !canNameGroup(value)) return undefined;
-      seen.set(cell, (group = found.push(String(value)) - 1));
+      if (seen.size === most) return undefined;
+      seen.set(cell, (group = seen.size + 1));
       if (code === cell) groupsOfCodes[code] = group;
     }
     groups[row] = group;
   }
+  const named = [...seen.keys()].map((cell) => (column.type === 'numeric' ? cell : column.categories[cell]));
+  if (!named.every(canNameGroup)) return undefined;
+  const found = ['', ...named.map(String)];
   const values = found.slice(groups.includes(0) ? 0 : 1).sort();
   const sortedAt = found.map((value) => values.indexOf(value));
   const rows = new Float64Array(values.length);

@@ -1,22 +1,28 @@
 import { type Breakdown, type Grouping, mostValues, noSums } from './breakdown.js';
 
+function addAt(into: Float64Array, positions: number[], from: Float64Array): void {
+  for (let at = 0; at < positions.length; at++) into[positions[at]] += from[at];
+}
+
 function mergeGrouping(parts: Breakdown[], first: Grouping, columns: string[], limit: number): Grouping | undefined {
   const { column, type } = first;
   const own = parts.flatMap(({ groupings }) => groupings.find((one) => one.column === column) ?? []);
   if (own.length < parts.length || own.some((one) => one.type !== type)) return undefined;
-  const values = [...new Set(own.flatMap((one) => one.values))].sort();
-  if (values.length - Number(values[0] === '') > mostValues(type, limit)) return undefined;
+  const all = new Set<string>();
+  for (const one of own) for (const value of one.values) all.add(value);
+  if (all.size - Number(all.has('')) > mostValues(type, limit)) return undefined;
+  const values = [...all].sort();
+  const positionOf = new Map(values.map((value, at) => [value, at]));
   const rows = new Float64Array(values.length);
   const sums = noSums(columns.length, values.length);
   own.forEach((part, index) => {
-    const positions = part.values.map((value) => values.indexOf(value));
-    const add = (into: Float64Array, from: Float64Array): void => positions.forEach((to, at) => (into[to] += from[at]));
-    add(rows, part.rows);
+    const positions = part.values.map((value) => positionOf.get(value)!);
+    addAt(rows, positions, part.rows);
     columns.forEach((name, at) => {
       const from = part.sums[parts[index].columns.indexOf(name)];
-      add(sums[at].empty, from.empty);
-      add(sums[at].zeros, from.zeros);
-      add(sums[at].logs, from.logs);
+      addAt(sums[at].empty, positions, from.empty);
+      addAt(sums[at].zeros, positions, from.zeros);
+      addAt(sums[at].logs, positions, from.logs);
     });
   });
   return { column, type, values, rows, sums };

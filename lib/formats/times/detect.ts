@@ -71,13 +71,14 @@ function formOf(text: string, match: RegExpExecArray, { order, yearFirst }: Orde
     ...(startsWithYear && { first: 'yy', second: 'M', yy: 'd' }),
     ...(groups.a !== undefined && { HH: 'h' }),
   };
-  const spans = Object.entries<[number, number] | undefined>(match.indices?.groups ?? {})
-    .flatMap(([name, span]) => (span ? [{ token: renamed[name] ?? name, span }] : []))
-    .sort((a, b) => a.span[0] - b.span[0]);
+  const spans: Partial<Record<string, [number, number]>> = match.indices?.groups ?? {};
   let format = '';
   let at = 0;
-  for (const { token, span } of spans) {
-    format += literal(text.slice(at, span[0])) + token;
+  // The groups come in the order of the pattern, and so of the text.
+  for (const name in spans) {
+    const span = spans[name];
+    if (!span) continue;
+    format += literal(text.slice(at, span[0])) + (renamed[name] ?? name);
     at = span[1];
   }
   return { format: format + literal(text.slice(at)), open: groups.first !== undefined && !startsWithYear };

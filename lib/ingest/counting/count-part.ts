@@ -29,7 +29,7 @@ function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
   const categories = [...columns.map(({ type }) => COLUMN_RULES[type].asText), ...plan.segments.map(() => true)];
   const lists = columns.map(({ type }) => COLUMN_RULES[type].asList);
-  return needs.map((need, at) => ({ ...need, asText: categories[at] ?? false, asList: lists[at] }));
+  return needs.map((need, at) => Object.assign(need, { asText: categories[at] ?? false, asList: lists[at] }));
 }
 
 /** With a `shape`, the data may lack a monitored column, also where that is a segment too. */
@@ -88,6 +88,7 @@ class PartCounter {
       columns,
       absent: [],
       names: [],
+      times: undefined,
       first: 0,
       last: 0,
     };

@@ -59,9 +59,9 @@ export function requireFewRejected(totals: ReadTotals, { maxRejectedShare }: Cou
 }
 
 function invalidWarnings(totals: ReadTotals, columns: TypedColumn[], table: FileTable): string[] {
-  const flawed = columns
-    .map((column, at) => ({ ...column, ...totals.columns[at] }))
-    .filter(({ invalid }) => invalid > 0);
+  const flawed = columns.flatMap((column, at) =>
+    totals.columns[at].invalid > 0 ? [{ ...column, ...totals.columns[at] }] : [],
+  );
   const warnings = flawed.slice(0, MOST_COLUMN_WARNINGS).map((column) => {
     const { name, type, invalid } = column;
     const [{ line, text }] = column.examples;

@@ -1,12 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { instantIn } from '../datasets/baseline-span.js';
-import { type Dataset, unknownDataset } from '../datasets/dataset.js';
 import { calendarOf } from '../datasets/definition.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { transact } from '../platform/database.js';
 import { UserError } from '../platform/errors.js';
-import { type Batch, type BatchRow, presentBatch } from './batches/list.js';
+import { type Batch, presentBatch } from './batches/list.js';
 import { requestRollups } from './batches/rollups.js';
 import { type NewBatch, ConcurrentChangeError, fitsOneStatement, insertBatch, saveInferred } from './batches/store.js';
 import type { Counted } from './counts.js';
@@ -14,6 +13,7 @@ import { type InferredSettings, countPlan, klWarnings, inferSettings, withSchema
 import { countBytes, countFile } from './count-file.js';
 import { referencePlan } from './model-rows.js';
 import { type Received, stampOf } from './received.js';
+import { type Target, cachedTarget, findTarget, findTwin } from './upload-target.js';
 
 export interface Upload {
   body: Received;
@@ -24,35 +24,6 @@ export interface Upload {
 
 interface Stamped extends Upload {
   stamp: Promise<string>;
-}
-
-interface Target extends Dataset {
-  /** The batch that has this idempotency key. */
-  earlier: (BatchRow & { stamp: string }) | null;
-  /** A batch with the same body, if that is in memory. A file's stamp is not waited for. */
-  twinId: string | null;
-  prunedBefore: Date | null;
-}
-
-/** One prepared query, since live logging sends thousands of batches a second. */
-async function findTarget({ db }: Context, name: string, upload: Stamped): Promise<Target> {
-  const { body, role, idempotencyKey, stamp } = upload;
-  const { rows } = await db.pool.query<Target>({
-    name: 'find-upload-target',
-    text: `SELECT d.*, s."prunedBefore",
-             (SELECT to_json(b) FROM batches b WHERE b."datasetId" = d.id AND b."idempotencyKey" = $2) AS earlier,
-             (SELECT b.id FROM batches b WHERE b."datasetId" = d.id AND b.stamp = $3 AND b.role = $4 LIMIT 1) AS "twinId"
-           FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
-    values: [name, idempotencyKey, 'bytes' in body ? await stamp : null, role],
-  });
-  if (rows.length === 0) throw unknownDataset(name);
-  return rows[0];
-}
-
-async function findTwin({ db }: Context, target: Target, { body, role, stamp }: Stamped): Promise<string | null> {
-  if ('bytes' in body) return target.twinId;
-  const where = { datasetId: target.id, stamp: await stamp, role };
-  return (await db.prisma.batch.findFirst({ where, select: { id: true } }))?.id ?? null;
 }
 
 function timeOf({ definition }: InferredSettings, { at }: Upload): number | undefined {
@@ -110,9 +81,16 @@ function warningsOf({ definition, twinId, prunedBefore }: Target, upload: Upload
   return warnings;
 }
 
-async function store(context: Context, target: Target, upload: Stamped): Promise<Batch> {
+interface CountedBatch {
+  batch: NewBatch;
+  /** What it taught about the dataset. */
+  settings: InferredSettings | undefined;
+}
+
+async function countBatch(context: Context, target: Target, upload: Stamped): Promise<CountedBatch> {
   const { type } = target.definition.source;
-  if (type !== 'upload' && upload.role !== 'reference') {
+  const { body, role, idempotencyKey } = upload;
+  if (type !== 'upload' && role !== 'reference') {
     throw new UserError(
       `Dataset "${target.name}" reads its rows from a ${type} source. Only role=reference can be uploaded to it.`,
       409,
@@ -126,24 +104,41 @@ async function store(context: Context, target: Target, upload: Stamped): Promise
       422,
     );
   }
-  const warnings = warningsOf({ ...target, twinId: await findTwin(context, target, upload) }, upload, counted);
+  const stamp = await upload.stamp;
+  const twinId = 'bytes' in body ? target.twinId : await findTwin(context.db, target.id, role, stamp);
+  const warnings = warningsOf({ ...target, twinId }, upload, counted);
   const batch: NewBatch = {
     id: randomUUID(),
-    role: upload.role,
-    stamp: await upload.stamp,
-    idempotencyKey: upload.idempotencyKey,
+    role,
+    stamp,
+    idempotencyKey,
     report: { ...counted.report, warnings, at: isoOrNull(timeOf(target, upload)) },
     slices: counted.slices,
     createdAt: context.clock(),
+    assumes: target.cached && target,
   };
-  const settings = inferSettings(target, counted);
-  const windows = await (!settings && fitsOneStatement(batch.slices)
-    ? insertBatch(context.db.pool, target, batch)
-    : transact(context.db.pool, async (client) => {
-        if (settings) await saveInferred(client, target, settings);
-        return insertBatch(client, target, batch);
-      }));
-  await requestRollups(context, target.id, windows);
+  return { batch, settings: inferSettings(target, counted) };
+}
+
+/** Undefined, with nothing stored, when the target is out of date. */
+async function store(context: Context, target: Target, upload: Stamped): Promise<Batch | undefined> {
+  const counted = await countBatch(context, target, upload).catch((error: unknown) => {
+    if (!target.cached || !(error instanceof UserError)) throw error;
+  });
+  if (!counted) return undefined;
+  const { batch, settings } = counted;
+  try {
+    const windows = await (!settings && fitsOneStatement(batch.slices)
+      ? insertBatch(context.db.pool, target, batch)
+      : transact(context.db.pool, async (client) => {
+          if (settings) await saveInferred(client, target, settings);
+          return insertBatch(client, target, batch);
+        }));
+    await requestRollups(context, target.id, windows);
+  } catch (error) {
+    if (error instanceof ConcurrentChangeError) return undefined;
+    throw error;
+  }
   return presentBatch({ ...batch, origin: null, createdAt: new Date(batch.createdAt) });
 }
 
@@ -152,15 +147,17 @@ interface Ingested {
   repeated: boolean;
 }
 
+/** Live logging sends thousands of small batches a second. Each is first tried on the cached dataset, which saves a query. */
 async function storeOrReplay(context: Context, name: string, upload: Stamped): Promise<Ingested> {
-  for (;;) {
-    const target = await findTarget(context, name, upload);
+  const { body, role, idempotencyKey } = upload;
+  // A file's stamp is not waited for.
+  const stamp = 'bytes' in body ? await upload.stamp : null;
+  const read = (): Promise<Target> => findTarget(context.db, name, { role, stamp, idempotencyKey });
+  const cached = 'bytes' in body ? cachedTarget(context.db, name) : undefined;
+  for (let target = cached ?? (await read()); ; target = await read()) {
     if (target.earlier) return { batch: await replay(target, target.earlier, upload), repeated: true };
-    try {
-      return { batch: await store(context, target, upload), repeated: false };
-    } catch (error) {
-      if (!(error instanceof ConcurrentChangeError)) throw error;
-    }
+    const batch = await store(context, target, upload);
+    if (batch) return { batch, repeated: false };
   }
 }
 

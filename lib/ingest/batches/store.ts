@@ -2,6 +2,7 @@ import type pg from 'pg';
 import type { Dataset } from '../../datasets/dataset.js';
 import { iso, isoOrNull } from '../../platform/clock.js';
 import { LOCK_SLICES } from '../../platform/locks.js';
+import { prepared } from '../../platform/prepared.js';
 import type { CountedSlice } from '../counts.js';
 import type { InferredSettings } from '../plan.js';
 import { hasPredictions, holdOffLabels, insertPredictions } from './predictions.js';
@@ -17,6 +18,8 @@ export interface NewBatch {
   report: object;
   slices: CountedSlice[];
   createdAt: number;
+  /** It is stored only if the dataset is still in this state, and has no batch with the same stamp and role. */
+  assumes?: { revision: number; prunedBefore: Date | null };
 }
 
 /** The dataset changed, or the idempotency key was taken, while the rows were being counted. */
@@ -64,8 +67,8 @@ function sliceValues(batch: NewBatch, dataset: Dataset, slices: CountedSlice[]):
 }
 
 // Windows are locked in time order, so that two batches cannot deadlock.
-const INSERT_BATCH = `
-  WITH dataset AS (SELECT id FROM datasets WHERE id = $2 AND generation = $5 FOR SHARE),
+const insertBatchIf = (condition: string): string => `
+  WITH dataset AS (SELECT id FROM datasets WHERE id = $2 AND generation = $5 AND ${condition} FOR SHARE),
   stored AS (
     INSERT INTO batches (id, "datasetId", role, origin, stamp, "idempotencyKey", report, "createdAt")
     SELECT $1, id, $6, $7, $8, $9, $10, $11 FROM dataset ON CONFLICT DO NOTHING RETURNING id),
@@ -78,6 +81,11 @@ const INSERT_BATCH = `
     RETURNING start, version)
   SELECT touched.* FROM stored LEFT JOIN touched ON true`;
 
+const INSERT_BATCH = insertBatchIf('true');
+const INSERT_AS_ASSUMED = insertBatchIf(`revision = $13
+  AND (SELECT "prunedBefore" FROM dataset_states WHERE "datasetId" = $2) IS NOT DISTINCT FROM $14
+  AND NOT EXISTS (SELECT FROM batches WHERE "datasetId" = $2 AND stamp = $8 AND role = $6)`);
+
 export interface TouchedWindow {
   start: Date;
   version: number;
@@ -89,10 +97,9 @@ export async function insertBatch(connection: Connection, dataset: Dataset, batc
   const windows = batch.slices.flatMap(({ window, segment, rows }) =>
     window && !segment ? [{ start: iso(window.start), end: iso(window.end), rows }] : [],
   );
-  const { rows } = await connection.query<TouchedWindow | { start: null }>({
-    name: 'insert-batch',
-    text: INSERT_BATCH,
-    values: [
+  const { assumes } = batch;
+  const { rows } = await connection.query<TouchedWindow | { start: null }>(
+    prepared(assumes ? INSERT_AS_ASSUMED : INSERT_BATCH, [
       ...sliceValues(batch, dataset, first),
       dataset.generation,
       batch.role,
@@ -102,8 +109,9 @@ export async function insertBatch(connection: Connection, dataset: Dataset, batc
       JSON.stringify(batch.report),
       iso(batch.createdAt),
       JSON.stringify(windows),
-    ],
-  });
+      ...(assumes ? [assumes.revision, isoOrNull(assumes.prunedBefore)] : []),
+    ]),
+  );
   if (rows.length === 0) throw new ConcurrentChangeError();
   for (const chunk of rest)
     await connection.query(insertSlices('(SELECT $1::uuid AS id)'), sliceValues(batch, dataset, chunk));

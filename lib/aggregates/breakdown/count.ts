@@ -20,7 +20,7 @@ function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined 
   const { repeats } = column;
   const cells = repeats?.values ?? column.cells();
   const most = mostValues(column.type, limit);
-  const seen = new Map<number, number>();
+  const seen: number[] = [];
   const groups = new Uint8Array(cells.length);
   groupsOfCodes.fill(0);
   for (let row = 0; row < cells.length; row++) {
@@ -28,15 +28,15 @@ function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined 
     const code = cell & (SMALL_CODES - 1);
     if (code === cell && (groups[row] = groupsOfCodes[code]) !== 0) continue;
     if (!Number.isFinite(cell)) continue;
-    let group = seen.get(cell);
-    if (group === undefined) {
-      if (seen.size === most) return undefined;
-      seen.set(cell, (group = seen.size + 1));
+    let group = seen.indexOf(cell) + 1;
+    if (group === 0) {
+      if (seen.length === most) return undefined;
+      group = seen.push(cell);
       if (code === cell) groupsOfCodes[code] = group;
     }
     groups[row] = group;
   }
-  const named = [...seen.keys()].map((cell) => (column.type === 'numeric' ? cell : column.categories[cell]));
+  const named = seen.map((cell) => (column.type === 'numeric' ? cell : column.categories[cell]));
   if (!named.every(canNameGroup)) return undefined;
   const found = ['', ...named.map(String)];
   const values = found.slice(groups.includes(0) ? 0 : 1).sort();

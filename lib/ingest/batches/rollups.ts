@@ -8,7 +8,10 @@ import type { TouchedWindow } from './store.js';
 // Live logging leaves thousands of tiny slices in a window. Summing them as they arrive, without loss,
 // leaves a check a few rows to read and the same result. Only slices past `exactLimit` can move its last digit.
 
-const EVERY_BATCHES = 200;
+/** A window with fewer batches is left as it is. */
+const FEWEST_BATCHES = 200;
+/** A check merges the slices that came since the last rollup, and each rollup rewrites up to `FULL_BYTES`. */
+const EVERY_BATCHES = 100;
 const SMALL_ROWS = 5000;
 const FEWEST_SLICES = 20;
 const MOST_SLICES = 2000;
@@ -20,7 +23,7 @@ export async function requestRollups(
   windows: TouchedWindow[],
   every = EVERY_BATCHES,
 ): Promise<void> {
-  for (const { start } of windows.filter(({ version }) => version >= EVERY_BATCHES && version % every === 0)) {
+  for (const { start } of windows.filter(({ version }) => version >= FEWEST_BATCHES && version % every === 0)) {
     await queue.add('upkeep', `${datasetId}-${+start}`, { chore: 'rollup', datasetId, windowStart: +start });
   }
 }

@@ -139,10 +139,12 @@ async function openText(input: FileInput, encoding: string, folder: string, requ
   return { path: layout.file.path, format: { type, encoding }, layout, ...partsOfLines(layout) };
 }
 
+export const startsAsJson = (bytes: Buffer): boolean => /^\s*[[{]/.test(bytes.toString('latin1', 0, 64));
+
 /** Opens a small body of flawless JSON without a file. Anything else, faults included, is left to `openFile`. */
 export function openInMemory(bytes: Buffer, request: OpenRequest): FileTable | undefined {
   const { format, constants, limits } = request;
-  if (!/^\s*[[{]/.test(bytes.toString('latin1', 0, 64))) return undefined;
+  if (!startsAsJson(bytes)) return undefined;
   if (!isUtf8Name(format.encoding ?? 'utf-8') || !isUtf8(bytes) || bytes.length > limits.lineBytes) return undefined;
   const text = bytes.toString();
   const type = format.type ?? textType(text.slice(0, 4096), statedType(request));

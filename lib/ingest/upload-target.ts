@@ -10,24 +10,12 @@ export interface Target extends Dataset {
   /** A batch with the same body, where the stamp was known. */
   twinId: string | null;
   prunedBefore: Date | null;
-  /** It was read for an earlier upload, so it may be out of date. */
-  cached?: true;
 }
 
 interface BatchKeys {
   role: Batch['role'];
   stamp: string | null;
   idempotencyKey?: string;
-}
-
-/** The datasets that get many uploads. The time is short because a failover can make a revision come twice. */
-const CACHE = { max: 256, ttl: 10_000 };
-const caches = new WeakMap<Database, LRUCache<string, Target>>();
-
-function cacheOf(db: Database): LRUCache<string, Target> {
-  const cache = caches.get(db) ?? new LRUCache<string, Target>(CACHE);
-  caches.set(db, cache);
-  return cache;
 }
 
 export async function findTarget(db: Database, name: string, keys: BatchKeys): Promise<Target> {
@@ -39,17 +27,21 @@ export async function findTarget(db: Database, name: string, keys: BatchKeys): P
            FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
     values: [name, keys.idempotencyKey, keys.stamp, keys.role],
   });
-  if (rows.length === 0) {
-    cacheOf(db).delete(name);
-    throw unknownDataset(name);
-  }
-  cacheOf(db).set(name, { ...rows[0], earlier: null, twinId: null, cached: true });
+  if (rows.length === 0) throw unknownDataset(name);
   return rows[0];
 }
 
-/** The dataset as this process last read it, for a batch that is taken to be new. */
-export const cachedTarget = (db: Database, name: string): Target | undefined => cacheOf(db).get(name);
-
 export async function findTwin(db: Database, datasetId: string, role: Batch['role'], stamp: string) {
   return (await db.prisma.batch.findFirst({ where: { datasetId, stamp, role }, select: { id: true } }))?.id ?? null;
+}
+
+/** An entry is held to the dataset's `revision`. It ends soon, since a failover may give that number to another change. */
+const CACHE = { max: 256, ttl: 10_000 };
+const caches = new WeakMap<Database, LRUCache<string, Target>>();
+
+/** The targets of recent uploads, by name. They may be out of date. */
+export function cachedTargets(db: Database): LRUCache<string, Target> {
+  const cache = caches.get(db) ?? new LRUCache<string, Target>(CACHE);
+  caches.set(db, cache);
+  return cache;
 }

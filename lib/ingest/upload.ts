@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { instantIn } from '../datasets/baseline-span.js';
 import { calendarOf } from '../datasets/definition.js';
+import { startsAsJson } from '../formats/open.js';
 import { iso, isoOrNull } from '../platform/clock.js';
 import type { Context } from '../platform/context.js';
 import { transact } from '../platform/database.js';
@@ -13,7 +14,7 @@ import { type InferredSettings, countPlan, klWarnings, inferSettings, withSchema
 import { countBytes, countFile } from './count-file.js';
 import { referencePlan } from './model-rows.js';
 import { type Received, stampOf } from './received.js';
-import { type Target, cachedTarget, findTarget, findTwin } from './upload-target.js';
+import { type Target, cachedTargets, findTarget, findTwin } from './upload-target.js';
 
 export interface Upload {
   body: Received;
@@ -115,18 +116,12 @@ async function countBatch(context: Context, target: Target, upload: Stamped): Pr
     report: { ...counted.report, warnings, at: isoOrNull(timeOf(target, upload)) },
     slices: counted.slices,
     createdAt: context.clock(),
-    assumes: target.cached && target,
   };
   return { batch, settings: inferSettings(target, counted) };
 }
 
-/** Undefined, with nothing stored, when the target is out of date. */
-async function store(context: Context, target: Target, upload: Stamped): Promise<Batch | undefined> {
-  const counted = await countBatch(context, target, upload).catch((error: unknown) => {
-    if (!target.cached || !(error instanceof UserError)) throw error;
-  });
-  if (!counted) return undefined;
-  const { batch, settings } = counted;
+/** Undefined, with nothing stored, after a `ConcurrentChangeError`. */
+async function store(context: Context, target: Target, { batch, settings }: CountedBatch): Promise<Batch | undefined> {
   try {
     const windows = await (!settings && fitsOneStatement(batch.slices)
       ? insertBatch(context.db.pool, target, batch)
@@ -142,23 +137,42 @@ async function store(context: Context, target: Target, upload: Stamped): Promise
   return presentBatch({ ...batch, origin: null, createdAt: new Date(batch.createdAt) });
 }
 
+/**
+ * Live logging sends thousands of small JSON batches a second, and this saves each of them a query. Anything but a new
+ * batch that fits the cached settings gives undefined, with nothing stored, and is left to a fresh read.
+ */
+async function storeIfCached(context: Context, name: string, upload: Stamped): Promise<Batch | undefined> {
+  const cache = cachedTargets(context.db);
+  const target = 'bytes' in upload.body && startsAsJson(upload.body.bytes) && cache.get(name);
+  if (!target) return undefined;
+  const counted = await countBatch(context, target, upload).catch(() => undefined);
+  if (counted && !counted.settings) {
+    counted.batch.assumes = { revision: target.revision, prunedBefore: target.prunedBefore };
+    const batch = await store(context, target, counted);
+    if (batch) return batch;
+  }
+  cache.delete(name);
+  return undefined;
+}
+
 interface Ingested {
   batch: Batch;
   repeated: boolean;
 }
 
-/** Live logging sends thousands of small batches a second. Each is first tried on the cached dataset, which saves a query. */
 async function storeOrReplay(context: Context, name: string, upload: Stamped): Promise<Ingested> {
   const { body, role, idempotencyKey } = upload;
-  // A file's stamp is not waited for.
-  const stamp = 'bytes' in body ? await upload.stamp : null;
-  const read = (): Promise<Target> => findTarget(context.db, name, { role, stamp, idempotencyKey });
-  const cached = 'bytes' in body ? cachedTarget(context.db, name) : undefined;
-  for (let target = cached ?? (await read()); ; target = await read()) {
+  let batch = await storeIfCached(context, name, upload);
+  while (!batch) {
+    // A file's stamp is not waited for.
+    const stamp = 'bytes' in body ? await upload.stamp : null;
+    const target = await findTarget(context.db, name, { role, stamp, idempotencyKey });
     if (target.earlier) return { batch: await replay(target, target.earlier, upload), repeated: true };
-    const batch = await store(context, target, upload);
-    if (batch) return { batch, repeated: false };
+    const counted = await countBatch(context, target, upload);
+    batch = await store(context, target, counted);
+    if (batch && !counted.settings && !target.twinId) cachedTargets(context.db).set(name, target);
   }
+  return { batch, repeated: false };
 }
 
 /** Counts a batch and stores it whole, or repeats the answer that its idempotency key got before. */

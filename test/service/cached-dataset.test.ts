@@ -24,6 +24,20 @@ describe('a small batch that follows another', () => {
     expect(await rowsStored(name)).toBe(2);
   });
 
+  test.each([
+    ['CSV', `t,x\n${week(0)},2\n`],
+    ['JSON with a flaw', `[{"t": "${week(0)}", "x": NaN}]`],
+  ])('is known by its key as %s, even where it could not be counted now', async (_, body) => {
+    const name = await withOneBatch();
+    const send = () => service.send('POST', `/v1/datasets/${name}/batches`, body, { 'idempotency-key': 'one' });
+    const first = await send();
+    const { config } = service.context;
+    const { tempDir } = config;
+    config.tempDir = import.meta.filename;
+    const again = await send().finally(() => (config.tempDir = tempDir));
+    expect([first.status, again.status, again.body]).toEqual([201, 200, first.body]);
+  });
+
   test('is counted once, with settings that changed in between', async () => {
     const name = await withOneBatch();
     await service.patch(`/v1/datasets/${name}`, { missingValues: ['-999'] });

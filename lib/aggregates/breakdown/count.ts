@@ -15,7 +15,7 @@ const ROWS_A_COMBINATION = 8;
 const SMALL_CODES = 4096;
 const groupsOfCodes = new Uint8Array(SMALL_CODES);
 
-/** Undefined as soon as the column shows too many values. */
+/** Undefined where the column has too many values, or one that cannot name a group. */
 function groupRows(column: ColumnCells, limit: number): GroupedRows | undefined {
   const { repeats } = column;
   const cells = repeats?.values ?? column.cells();

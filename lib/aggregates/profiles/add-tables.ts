@@ -21,7 +21,8 @@ const [spareValues, spareCounts, spareTies] = [0, 1, 2].map(() => reusable(Float
 export function addTables(tables: readonly Table[]): Table {
   if (tables.length <= 1) return tables[0] ?? { values: new Float64Array(), counts: new Float64Array() };
   const offsets = [0];
-  for (const { values } of tables) offsets.push(offsets[offsets.length - 1] + values.length);
+  // An empty table weighs something too, or many of them would make the tree too deep for the stack.
+  for (const { values } of tables) offsets.push(offsets[offsets.length - 1] + values.length + 1);
   const most = offsets[tables.length];
 
   // Fresh memory costs as much as the adding, so the levels of the tree take turns with two spaces.

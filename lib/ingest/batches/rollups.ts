@@ -8,7 +8,7 @@ import type { TouchedWindow } from './store.js';
 // Live logging leaves thousands of tiny slices in a window. Summing them as they arrive, without loss,
 // leaves a check a few rows to read and the same result. Only slices past `exactLimit` can move its last digit.
 
-/** A window with fewer batches is left as it is. */
+/** A window with fewer is left as it is. Its version counts its batches, and those that were taken back. */
 const FEWEST_BATCHES = 200;
 /** A check merges the slices that came since the last rollup, and each rollup rewrites up to `FULL_BYTES`. */
 const EVERY_BATCHES = 100;

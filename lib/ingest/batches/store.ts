@@ -22,7 +22,7 @@ export interface NewBatch {
   assumes?: { revision: number; prunedBefore: Date | null };
 }
 
-/** The dataset changed, or the idempotency key was taken, while the rows were being counted. */
+/** The dataset changed since it was read, the idempotency key was taken, or what the batch `assumes` is untrue. */
 export class ConcurrentChangeError extends Error {}
 
 const CHUNK_BYTES = 4 * 2 ** 20;

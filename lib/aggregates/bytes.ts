@@ -9,11 +9,13 @@ export class CorruptProfileError extends Error {
 }
 
 const MAX_VARINT_BYTES = 8;
+/** A small batch makes a writer for each column, and all take their first buffer from Node's pool of 8 KiB. */
+const FIRST_BYTES = 512;
 const BIG_ENDIAN = endianness() === 'BE';
 
 /** Writes whole numbers as LEB128 varints, doubles little-endian, and JSON as UTF-8 after its length. */
 export class ByteWriter {
-  private buffer = Buffer.allocUnsafe(512);
+  private buffer = Buffer.allocUnsafe(FIRST_BYTES);
   private length = 0;
 
   private reserve(bytes: number): void {

@@ -2,6 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import { type Dataset, unknownDataset } from '../datasets/dataset.js';
 import type { Database } from '../platform/database.js';
+import { prepared } from '../platform/prepared.js';
 import type { Batch, BatchRow } from './batches/list.js';
 
 export interface Target extends Dataset {
@@ -19,19 +20,25 @@ interface BatchKeys {
 }
 
 export async function findTarget(db: Database, name: string, keys: BatchKeys): Promise<Target> {
-  const { rows } = await db.pool.query<Target>({
-    name: 'find-upload-target',
-    text: `SELECT d.*, s."prunedBefore",
+  const { rows } = await db.pool.query<Target>(
+    prepared(
+      `SELECT d.*, s."prunedBefore",
              (SELECT to_json(b) FROM batches b WHERE b."datasetId" = d.id AND b."idempotencyKey" = $2) AS earlier,
              (SELECT b.id FROM batches b WHERE b."datasetId" = d.id AND b.stamp = $3 AND b.role = $4 LIMIT 1) AS "twinId"
            FROM datasets d JOIN dataset_states s ON s."datasetId" = d.id WHERE d.name = $1`,
-    values: [name, keys.idempotencyKey, keys.stamp, keys.role],
-  });
+      [name, keys.idempotencyKey, keys.stamp, keys.role],
+    ),
+  );
   if (rows.length === 0) throw unknownDataset(name);
   return rows[0];
 }
 
-export async function findTwin(db: Database, datasetId: string, role: Batch['role'], stamp: string) {
+export async function findTwin(
+  db: Database,
+  datasetId: string,
+  role: Batch['role'],
+  stamp: string,
+): Promise<string | null> {
   return (await db.prisma.batch.findFirst({ where: { datasetId, stamp, role }, select: { id: true } }))?.id ?? null;
 }
 

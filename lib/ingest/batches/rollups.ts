@@ -9,7 +9,7 @@ import type { TouchedWindow } from './store.js';
 // leaves a check a few rows to read and the same result. Only slices past `exactLimit` can move its last digit.
 
 /** A window with fewer is left as it is. Its version counts its batches, and those that were taken back. */
-const FEWEST_BATCHES = 200;
+const FIRST_ROLLUP_BATCHES = 200;
 /** A check merges the slices that came since the last rollup, and each rollup rewrites up to `FULL_BYTES`. */
 const EVERY_BATCHES = 100;
 const SMALL_ROWS = 5000;
@@ -23,7 +23,7 @@ export async function requestRollups(
   windows: TouchedWindow[],
   every = EVERY_BATCHES,
 ): Promise<void> {
-  for (const { start } of windows.filter(({ version }) => version >= FEWEST_BATCHES && version % every === 0)) {
+  for (const { start } of windows.filter(({ version }) => version >= FIRST_ROLLUP_BATCHES && version % every === 0)) {
     await queue.add('upkeep', `${datasetId}-${+start}`, { chore: 'rollup', datasetId, windowStart: +start });
   }
 }

@@ -29,6 +29,7 @@ function needsOfJob({ columns, plan, timing }: CountJob): NeededColumn[] {
   const needs = needsOf([...columns.map(({ name }) => name), ...plan.segments, ...times]);
   const categories = [...columns.map(({ type }) => COLUMN_RULES[type].asText), ...plan.segments.map(() => true)];
   const lists = columns.map(({ type }) => COLUMN_RULES[type].asList);
+  // A spread that gains keys is slow in V8, and this runs for every small batch.
   return needs.map((need, at) => Object.assign(need, { asText: categories[at] ?? false, asList: lists[at] }));
 }
 
@@ -88,6 +89,7 @@ class PartCounter {
       columns,
       absent: [],
       names: [],
+      // So that the spread in `finish` gains no key.
       times: undefined,
       first: 0,
       last: 0,

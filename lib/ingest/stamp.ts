@@ -4,8 +4,10 @@ import { giveWay } from '../platform/deadline.js';
 import { threadObject } from '../platform/thread-object.js';
 
 const PIECE_BYTES = 2 ** 18;
-/** A growing file is hashed so much at a time, which takes a few milliseconds. */
+/** A file is hashed so much at a time, which takes a few milliseconds. */
 const STEP_BYTES = 2 ** 22;
+/** The rest is hashed once the file is whole. Checking its lines takes about as long, and leaves a core free. */
+const EARLY_SHARE = 0.75;
 
 const newHash = () => createHash('sha256');
 
@@ -14,11 +16,13 @@ export const stampOfBytes = (bytes: Uint8Array): string => newHash().update(byte
 function fileHash(path: string) {
   const [hash, piece] = [newHash(), Buffer.allocUnsafe(PIECE_BYTES)];
   return {
-    add(from: number, size: number): Promise<void> {
-      whileOpen({ path, size }, (file) => {
-        for (let at = from; at < size; at += PIECE_BYTES) hash.update(readInto(file, at, piece));
-      });
-      return giveWay();
+    async add(from: number, until: number): Promise<void> {
+      for (let start = from; start < until; start += STEP_BYTES) {
+        whileOpen({ path, size: Math.min(until, start + STEP_BYTES) }, (file) => {
+          for (let at = start; at < file.size; at += PIECE_BYTES) hash.update(readInto(file, at, piece));
+        });
+        await giveWay();
+      }
     },
     digest: () => hash.digest('base64url'),
   };
@@ -37,12 +41,13 @@ export class FileStamper {
   /** Tells how much has been written. */
   grow(size: number): void {
     this.size = size;
-    if (size - this.hashed >= STEP_BYTES) this.catchUp();
+    const until = Math.floor(EARLY_SHARE * size);
+    if (until - this.hashed >= STEP_BYTES) this.catchUp(until);
   }
 
   /** Call it once, when the file is whole. */
   stamp(): Promise<string> {
-    return this.catchUp()
+    return this.catchUp(this.size)
       .call('digest')
       .finally(() => this.close());
   }
@@ -51,11 +56,11 @@ export class FileStamper {
     this.hash?.close();
   }
 
-  private catchUp(): ReturnType<typeof hashOnThread> {
+  private catchUp(until: number): ReturnType<typeof hashOnThread> {
     const hash = (this.hash ??= hashOnThread(this.path));
     // A failure surfaces when the digest is asked for.
-    hash.call('add', this.hashed, this.size).catch(() => {});
-    this.hashed = this.size;
+    hash.call('add', this.hashed, until).catch(() => {});
+    this.hashed = until;
     return hash;
   }
 }

@@ -42,34 +42,32 @@ export async function loadSummaries(
 
 const FLUSH_BYTES = 2 ** 20;
 
+// The bytes travel as one binary value that the server cuts up: an array of them would go as hexadecimal text.
 const INSERT_SUMMARIES = `
   INSERT INTO window_summaries ("datasetId", start, "end", summary, checkpoint)
-  SELECT $1, start, stop, decode(summary, 'base64'), decode(checkpoint, 'base64')
-  FROM json_to_recordset($2) AS r(start timestamptz, stop timestamptz, summary text, checkpoint text)`;
+  SELECT $1, start, stop, substring($2::bytea FROM at FOR summary), substring($2::bytea FROM at + summary FOR checkpoint)
+  FROM json_to_recordset($3) AS r(start timestamptz, stop timestamptz, at int, summary int, checkpoint int)`;
 
 export function dropSummaries(tx: Transaction, datasetId: string, from: number): Promise<void> {
   const sql = 'DELETE FROM window_summaries WHERE "datasetId" = $1 AND start >= to_timestamp($2)';
   return executeBulk(tx, sql, [datasetId, from / 1000]);
 }
 
-const base64 = ({ buffer, byteOffset, length }: Uint8Array): string =>
-  Buffer.from(buffer, byteOffset, length).toString('base64');
-
 export async function saveSummaries(
   tx: Transaction,
   datasetId: string,
   windows: AsyncIterable<SearchedWindow>,
 ): Promise<void> {
-  let [held, bytes] = [[] as string[], 0];
+  let [rows, parts, at] = [[] as object[], [] as Uint8Array[], 1];
   async function flush(): Promise<void> {
-    if (held.length > 0) await executeBulk(tx, INSERT_SUMMARIES, [datasetId, `[${held.join()}]`]);
-    [held, bytes] = [[], 0];
+    if (rows.length > 0)
+      await executeBulk(tx, INSERT_SUMMARIES, [datasetId, Buffer.concat(parts), JSON.stringify(rows)]);
+    [rows, parts, at] = [[], [], 1];
   }
   for await (const { start, end, summary, checkpoint } of windows) {
-    // No field has a sign that needs escaping, and looking for one would take longer than all the rest.
-    const row = `{"start":"${iso(start)}","stop":"${iso(end)}","summary":"${base64(summary)}","checkpoint":"${base64(checkpoint)}"}`;
-    held.push(row);
-    if ((bytes += row.length) >= FLUSH_BYTES) await flush();
+    rows.push({ start: iso(start), stop: iso(end), at, summary: summary.length, checkpoint: checkpoint.length });
+    parts.push(summary, checkpoint);
+    if ((at += summary.length + checkpoint.length) > FLUSH_BYTES) await flush();
   }
   await flush();
 }

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { partsOfLines } from '../../lib/formats/lines.js';
 import { openFile } from '../../lib/formats/open.js';
+import { scaledFacts } from '../../lib/ingest/columns/facts.js';
+import { addFacts } from '../../lib/ingest/counting/gather-facts.js';
 import { countTable } from '../../lib/ingest/counting/count-table.js';
 import { IN_PLACE } from '../../lib/ingest/counting/workers.js';
 import { tempDir } from '../formats/read.js';
@@ -39,15 +41,25 @@ async function countBothWays(form, rows, settings) {
     ? partsOfLines({ ...layout, marks: layout.sample.map(([from]) => from) }).parts
     : times(3, (at) => ({ start: (at * ROWS) / 3, end: ((at + 1) * ROWS) / 3 }));
   let reads = 0;
+  const onTheWay = [];
   const workers = {
     ...IN_PLACE,
-    countPart: (...args) => (reads++, IN_PLACE.countPart(...args)),
+    async countPart(...args) {
+      reads++;
+      const counted = await IN_PLACE.countPart(...args);
+      if (counted.facts) onTheWay.push(structuredClone(counted.facts));
+      return counted;
+    },
     gatherFacts: (...args) => (reads++, IN_PLACE.gatherFacts(...args)),
   };
   const count = (sample) => countTable({ ...table, parts, sample }, plan, { workers, at: MONDAY, folder });
   const guessed = await count([{ ...parts[0], stride: 7 }]);
   const passes = (reads - 1) / parts.length;
   expect(guessed).toEqual(await count(undefined));
+  if (onTheWay.length === parts.length) {
+    const totalOf = (all) => [...addFacts(all, plan.limits)].map(([name, facts]) => [name, scaledFacts(facts, 1)]);
+    expect(totalOf(onTheWay)).toEqual(totalOf([(await IN_PLACE.gatherFacts({ ...table, parts }, parts, plan)).facts]));
+  }
   return { passes, types: Object.fromEntries(guessed.columns.map(({ name, type }) => [name, type])) };
 }
 
@@ -55,6 +67,15 @@ describe.each(Object.keys(FORMS))('a large %s file without declared columns', (f
   test('is read once when its sample shows the types', async () => {
     const counted = await countBothWays(form, rowsWith(), { segments: ['City'] });
     expect(counted).toEqual({ passes: 1, types: { amount: 'numeric', code: 'categorical', City: 'categorical' } });
+  });
+
+  test('is read once with rows out of order, rows without a time and numbers that stand for none', async () => {
+    const rows = rowsWith((row) => ({
+      ...(row % 2 === 1 && { t: row % 150 === 1 ? '' : new Date(MONDAY + (ROWS - row) * 200_000).toISOString() }),
+      level: row % 150 === 1 ? 1000.5 + row : row % 13 === 0 ? -999 : row % 40,
+    }));
+    const counted = await countBothWays(form, rows, { segments: ['city'], missingValues: [-999] });
+    expect(counted).toMatchObject({ passes: 1, types: { amount: 'numeric', level: 'numeric' } });
   });
 
   test.each([

@@ -1,4 +1,4 @@
-import { countRepeats } from '../../aggregates/profiles/repeats.js';
+import { type Repeats, countRepeats } from '../../aggregates/profiles/repeats.js';
 import { reusable } from '../../aggregates/profiles/scratch.js';
 import { amountOf } from '../../formats/amounts.js';
 import { type MissingValues, NUMERIC_MISSING_TEXTS, categoryText, spellNumber } from '../../formats/cells.js';
@@ -9,7 +9,7 @@ import { DistinctCells, type NumberedCells } from './distinct-cells.js';
 import { type DistinctCount, addDistinct, addHash, countDistinct, hashBytes, noDistinct } from './distinct-count.js';
 import type { ColumnFacts } from './inference.js';
 import { FORM, readPlainNumber } from '../../formats/plain-number.js';
-import { MOST_UNITS, addUnits, countUnit } from './units.js';
+import { MOST_UNITS, type UnitCounts, addUnits, countUnit } from './units.js';
 
 /** The facts that count cells. What a cell is, is a set of them: one bit each, under the number of its unit. */
 const COUNTS = [
@@ -37,6 +37,8 @@ const RECENT_BITS = 12;
 
 /** The facts of some rows of a column, in a form that adds up. */
 export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: DistinctCount };
+
+export type CountedNumbers = Pick<Repeats, 'values'> & Partial<Pick<Repeats, 'counts'>>;
 
 export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
   for (const name of COUNTS) into[name] += more[name];
@@ -100,13 +102,9 @@ function kindOfWords(text: string): number {
 
 /** Finds what a column holds whose type is not known, from its distinct cells and how often each comes. */
 export class FactGatherer {
-  readonly facts: GatheredFacts = {
-    ...(Object.fromEntries(COUNTS.map((name) => [name, 0])) as Record<CountName, number>),
-    units: new Map(),
-    min: Infinity,
-    max: -Infinity,
-    distinct: noDistinct(),
-  };
+  private readonly seen = { min: Infinity, max: -Infinity, distinct: noDistinct() };
+  /** The cells of each kind, in the order that the kinds came. */
+  private readonly totals = new Map<number, number>();
   private readonly distinct = new DistinctCells(true);
   /** By the number of a distinct cell, its bits of `IS`. */
   private readonly ownKinds: number[] = [];
@@ -120,28 +118,36 @@ export class FactGatherer {
 
   constructor(private readonly missing: MissingValues) {}
 
+  get facts(): GatheredFacts {
+    const counts = Object.fromEntries(COUNTS.map((name) => [name, 0])) as Record<CountName, number>;
+    const units: UnitCounts = new Map();
+    for (const [kind, cells] of this.totals) {
+      for (const name of COUNTS) if (kind & IS[name]) counts[name] += cells;
+      if (kind & IS.amounts) countUnit(units, this.units.at(kind >> COUNTS.length) ?? '…', cells);
+    }
+    return { ...counts, units, ...this.seen };
+  }
+
   /** `numbered` comes from the column's one reader, which must then hand over every block that it numbers. */
   add(cells: BlockColumn, numbered?: NumberedCells | void): void {
-    if (!numbered && cells.kind === 'numbers') return this.addNumbers(cells.values);
+    if (!numbered && cells.kind === 'numbers')
+      return this.addNumbers(countRepeats(cells.values, sparePositions(cells.values.length)) ?? cells);
     const { numbers, added } = numbered || this.distinct.number(cells, () => {});
     const kinds = numbered ? this.readerKinds : this.ownKinds;
     for (let at = 0; at < added.length; at++) {
       const kind = (kinds[numbers[added[at]]] = this.kindAt(cells, added[at]));
       this.soleKind = kind === (this.soleKind ?? kind) ? kind : SEVERAL_KINDS;
     }
-    if (this.soleKind === SEVERAL_KINDS) countKinds(kinds, numbers);
-    else countKind(this.soleKind ?? 0, numbers.length);
+    if (this.soleKind !== SEVERAL_KINDS) return this.count(this.soleKind ?? 0, numbers.length);
+    countKinds(kinds, numbers);
     for (const kind of metKinds.splice(0)) {
-      for (const name of COUNTS) if (kind & IS[name]) this.facts[name] += cellsByKind[kind];
-      if (kind & IS.amounts)
-        countUnit(this.facts.units, this.units.at(kind >> COUNTS.length) ?? '…', cellsByKind[kind]);
+      this.count(kind, cellsByKind[kind]);
       cellsByKind[kind] = 0;
     }
   }
 
-  /** Typed numbers need no parsing, so only their hashing is worth sparing. */
-  private addNumbers(cells: Float64Array): void {
-    const { values = cells, counts } = countRepeats(cells, sparePositions(cells.length)) ?? {};
+  /** Typed numbers need no parsing, so only their hashing is worth sparing. Without `counts`, each is one cell. */
+  addNumbers({ values, counts }: CountedNumbers): void {
     const recent = (this.recent ??= new Float64Array(1 << RECENT_BITS).fill(NaN));
     const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
     let filled = 0;
@@ -157,9 +163,12 @@ export class FactGatherer {
       filled += rows;
       if (Math.floor(value) === value) integers += rows;
     }
-    this.facts.filled += filled;
-    this.facts.numbers += filled;
-    this.facts.integers += integers;
+    this.count(IS.filled | IS.numbers, filled - integers);
+    this.count(IS.filled | IS.numbers | IS.integers, integers);
+  }
+
+  private count(kind: number, cells: number): void {
+    this.totals.set(kind, (this.totals.get(kind) ?? 0) + cells);
   }
 
   private kindAt(cells: BlockColumn, row: number): number {
@@ -193,16 +202,16 @@ export class FactGatherer {
   }
 
   private word(kind: number, hash: number): number {
-    addHash(this.facts.distinct, hash);
+    addHash(this.seen.distinct, hash);
     return IS.filled | kind;
   }
 
   private number(value: number, whole: boolean, padded: boolean): number {
-    const { facts, missing } = this;
+    const { seen, missing } = this;
     if (!Number.isFinite(value) || (missing.numbers.size > 0 && missing.numbers.has(value))) return 0;
-    if (value < facts.min) facts.min = value;
-    if (value > facts.max) facts.max = value;
-    addHash(facts.distinct, hashNumber(value));
+    if (value < seen.min) seen.min = value;
+    if (value > seen.max) seen.max = value;
+    addHash(seen.distinct, hashNumber(value));
     return IS.filled | IS.numbers | (whole ? IS.integers : 0) | (padded ? IS.padded : 0);
   }
 }

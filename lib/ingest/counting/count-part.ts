@@ -13,13 +13,14 @@ import { COLUMN_RULES } from '../columns/catalog.js';
 import type { NumberedCells } from '../columns/distinct-cells.js';
 import { lackingColumns } from '../shape.js';
 import { type CountJob, type PartCount, type ReadTotals, monitoredOf } from './job.js';
-import { type OnRead, PartFacts } from './part-facts.js';
+import { PartFacts } from './part-facts.js';
 import { PieceFile, type PiecedSlice, finishSlices, joinSlices } from './pieces.js';
 import { RowBuffer } from './row-buffer.js';
 import { throwIfStopped } from './stop.js';
 import { NO_WINDOW, WindowIndex } from './window-index.js';
 
 const EXAMPLES_A_COLUMN = 3;
+const NO_ROWS: number[] = [];
 /** Finished windows leave the buffer once they have so many cells. Fewer would not be worth moving the rest for. */
 const EARLY_CELLS = 1 << 17;
 
@@ -65,6 +66,7 @@ class PartCounter {
     private readonly job: CountJob,
     part: FilePart,
     private readonly needs: NeededColumn[],
+    private readonly facts: PartFacts | undefined,
   ) {
     const { table, plan, timing } = job;
     this.buffer = new RowBuffer(
@@ -96,21 +98,24 @@ class PartCounter {
     };
   }
 
-  add(block: Block, onRead?: OnRead): void {
-    const { buffer, index, totals } = this;
+  add(block: Block): void {
+    const { buffer, index, totals, facts } = this;
+    facts?.begin(block);
     this.note(block);
-    const timeCells = block.columns.slice(buffer.columns.length);
+    const timeCells = block.columns.slice(buffer.columns.length, this.needs.length);
     const instants = this.times?.read(timeCells, block);
     if (!buffer.fits(block.rows)) this.drain(true);
     const [start, known] = [buffer.filled, index.windows.length];
     const windows = buffer.windows.subarray(start, start + block.rows);
-    if (instants) totals.rejected += index.place(instants, windows);
-    else if (block.rows > 0) windows.fill(typeof this.job.timing === 'number' ? index.numberOf(this.job.timing) : 0);
+    const unplaced = instants ? index.place(instants, windows) : NO_ROWS;
+    totals.rejected += unplaced.length;
+    if (!instants && block.rows > 0)
+      windows.fill(typeof this.job.timing === 'number' ? index.numberOf(this.job.timing) : 0);
     buffer.add(block, (at, numbered) => {
       if (at < totals.columns.length) this.noteInvalid(block, at, start, numbered);
-      onRead?.(at, numbered);
+      facts?.addRead(block, at, numbered, unplaced);
     });
-    if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, instants);
+    if (totals.rejections.length < MOST_EXAMPLES) this.noteRejected(block, timeCells, unplaced);
     // Rows in time order leave most of the buffer unwritten, and those pages take no memory.
     if (index.inRuns && index.windows.length > known && start * buffer.columns.length >= EARLY_CELLS)
       this.drain(!this.isAlone, start + windows.indexOf(index.windows.length - 1));
@@ -156,16 +161,10 @@ class PartCounter {
     if (wantsNames && this.names.size <= plan.limits.columns) for (const name of block.names) this.names.add(name);
   }
 
-  private noteRejected(block: Block, cells: (BlockColumn | undefined)[], instants: Float64Array | undefined): void {
+  private noteRejected(block: Block, cells: (BlockColumn | undefined)[], unplaced: number[]): void {
     const found = [...block.rejections];
-    const most = found.length + MOST_EXAMPLES;
-    for (
-      let row = 0;
-      this.times && instants && this.totals.rejected > 0 && row < block.rows && found.length < most;
-      row++
-    ) {
-      if (Number.isNaN(instants[row])) found.push({ line: block.lineOf(row), ...this.times.rejection(cells, row) });
-    }
+    for (const row of unplaced.slice(0, MOST_EXAMPLES))
+      found.push({ line: block.lineOf(row), ...this.times!.rejection(cells, row) });
     this.totals.rejections = [...this.totals.rejections, ...found.sort((a, b) => a.line - b.line)].slice(
       0,
       MOST_EXAMPLES,
@@ -190,7 +189,9 @@ class PartCounter {
   private drain(toDisk: boolean, end = this.buffer.filled): void {
     const { job, totals, index } = this;
     if (toDisk && job.folder !== undefined) this.file ??= new PieceFile(join(job.folder, `pieces-${randomUUID()}`));
-    const slices = this.buffer.drain(Math.max(1, index.windows.length), end);
+    const slices = this.buffer.drain(Math.max(1, index.windows.length), end, (columns) =>
+      this.facts?.addWindow(columns),
+    );
     for (const { window, segment, rows, profiles, aggregates } of slices) {
       throwIfStopped(job.stop);
       if (segment === null) totals.rows += rows;
@@ -228,12 +229,11 @@ function requireInHeader(job: CountJob, needs: NeededColumn[]): void {
 export async function countPart(job: CountJob, part: FilePart): Promise<PartCount> {
   const needs = needsOfJob(job);
   requireInHeader(job, needs);
-  const counter = new PartCounter(job, part, needs);
   const gathering = job.factsOf && new PartFacts(job, job.factsOf, needs);
+  const counter = new PartCounter(job, part, needs, gathering);
   for await (const block of readBlocks(job.table, part, gathering?.needs ?? needs)) {
     throwIfStopped(job.stop);
-    if (gathering) gathering.add(block, (own, onRead) => counter.add(own, onRead));
-    else counter.add(block);
+    counter.add(block);
   }
   return { ...counter.finish(), facts: gathering?.facts };
 }

@@ -5,7 +5,7 @@ import { readBlocks } from '../../formats/blocks.js';
 import { matchColumns } from '../../formats/names.js';
 import type { BlockColumn, FilePart, FileTable } from '../../formats/table.js';
 import type { NumberedCells } from '../columns/distinct-cells.js';
-import { FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
+import { type CountedNumbers, FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
 import { type StopFlag, throwIfStopped } from './stop.js';
 
 function requireFewColumns(count: number, limits: Limits): void {
@@ -44,6 +44,10 @@ export class TableGatherer {
 
   add(name: string, cells: BlockColumn | undefined, numbered?: NumberedCells | void): void {
     if (cells && !this.timeNames.includes(name)) this.gatherers.get(name)?.add(cells, numbered);
+  }
+
+  addNumbers(name: string, numbers: CountedNumbers): void {
+    if (!this.timeNames.includes(name)) this.gatherers.get(name)?.addNumbers(numbers);
   }
 }
 

@@ -12,10 +12,10 @@ import { BLOCK_ROWS, type Block } from '../../formats/table.js';
 import { listNames } from '../../formats/names.js';
 import { COLUMN_RULES } from '../columns/catalog.js';
 import type { ColumnReader } from '../columns/column-type.js';
+import type { NumberedCells } from '../columns/distinct-cells.js';
 import { knownUnit } from '../columns/units.js';
 import { type Rows, cellsOf, groupByKey, sliceOf, splitByCode } from './groups.js';
 import { type CountJob, monitoredOf } from './job.js';
-import type { OnRead } from './part-facts.js';
 
 /** A little more than a part of a Parquet file, so that a part seldom needs two buffers. */
 const BUFFER_CELLS = 10_000_000;
@@ -54,6 +54,8 @@ export class RowBuffer {
   filled = 0;
   /** Segments are few and counted over the whole part, so these readers never forget. */
   private readonly segments: ColumnReader[];
+  /** One for each of `columns`. */
+  private readonly allReaders: ColumnReader[];
   private readonly usedCodes: Set<number>[];
   /** How many of the job's columns, from the first on, get a profile. */
   private readonly monitored: number;
@@ -72,7 +74,7 @@ export class RowBuffer {
     this.segments = plan.segments.map(() => COLUMN_RULES.categorical.reader({ missing, mark: '.', sheet }));
     this.usedCodes = plan.segments.map(() => new Set());
     this.monitored = monitoredOf(job).length;
-    const all = [...this.readers, ...this.segments];
+    const all = (this.allReaders = [...this.readers, ...this.segments]);
     const width = all.length + 1;
     const capacity = Math.min(Math.max(1, mostRows), Math.ceil(BUFFER_CELLS / width / BLOCK_ROWS) * BLOCK_ROWS);
     const cells = (this.cells = takeCells(width * capacity));
@@ -87,13 +89,14 @@ export class RowBuffer {
     return this.filled + rows <= this.windows.length && held <= READER_BYTES;
   }
 
-  /** Takes a block's rows. The caller writes their windows first. */
-  add(block: Block, onRead: OnRead): void {
+  /** Takes a block's rows. The caller writes their windows first, and is told of each column straight after it was read. */
+  add(block: Block, onRead: (at: number, numbered: NumberedCells | void) => void): void {
     const { filled, columns } = this;
     this.filled += block.rows;
-    for (const [at, reader] of [...this.readers, ...this.segments].entries()) {
-      const [cells, out] = [block.columns[at], columns[at].subarray(filled, this.filled)];
-      if (cells) onRead(at, reader.read(cells, out));
+    for (let at = 0; at < columns.length; at++) {
+      const cells = block.columns[at];
+      const out = columns[at].subarray(filled, this.filled);
+      if (cells) onRead(at, this.allReaders[at].read(cells, out));
       else out.fill(MISSING);
     }
     if (this.segments.length > 0) this.requireFewSegments(filled);
@@ -111,8 +114,8 @@ export class RowBuffer {
       throw tooManySegments(plan.segments, plan.limits);
   }
 
-  /** Takes out the rows before `end`, as the profiles of every window and segment among them. */
-  *drain(windowCount: number, end: number): Generator<BufferedSlice> {
+  /** Takes out the rows before `end`, as the profiles of every window and segment among them. `onWindow` sees each window's cells. */
+  *drain(windowCount: number, end: number, onWindow: (columns: ColumnCells[]) => void): Generator<BufferedSlice> {
     const { readers, columns } = this;
     const { plan, columns: named } = this.job;
     for (const [window, rows] of groupByKey(this.windows.subarray(0, end), windowCount)) {
@@ -123,6 +126,7 @@ export class RowBuffer {
         }
       }
       const all = this.columnsOf(rows);
+      onWindow(all);
       const aggregates = this.aggregatesOf(all, rows.length);
       // Last, because sorting a range in place parts its cells from their segments.
       yield { window, segment: null, rows: rows.length, profiles: this.profilesOf(all), aggregates };

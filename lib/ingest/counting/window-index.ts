@@ -46,16 +46,17 @@ export class WindowIndex {
     return this.windows.push(window) - 1;
   }
 
-  /** Writes the window of each instant, `NO_WINDOW` for NaN, and returns how many have none. */
-  place(instants: Float64Array, out: Int32Array): number {
+  /** Writes the window of each instant, `NO_WINDOW` for NaN, and returns the rows that have none. */
+  place(instants: Float64Array, out: Int32Array): number[] {
     let { first, last } = this;
-    let [start, end, number, unplaced] = [Infinity, -Infinity, NO_WINDOW, 0];
+    let [start, end, number] = [Infinity, -Infinity, NO_WINDOW];
+    const unplaced: number[] = [];
     for (let row = 0; row < out.length; row++) {
       const instant = instants[row];
       if (!(instant >= start && instant < end)) {
         if (Number.isNaN(instant)) {
           out[row] = NO_WINDOW;
-          unplaced++;
+          unplaced.push(row);
           continue;
         }
         number = this.numberOf(instant);

@@ -9,7 +9,8 @@ import { pastLimit } from '../platform/limits.js';
 import { FileStamper, stampOfBytes } from './stamp.js';
 
 const MEMORY_BYTES = 256 * 1024;
-const WRITE_BYTES = 2 ** 20;
+/** Chunks are written once they make `least` and the last write has ended. At `most`, the sender waits for it. */
+const WRITE_BYTES = { least: 2 ** 20, most: 2 ** 22 };
 
 /** A request's whole body: in memory when small, else in a temporary file. */
 export type Received = { contentType?: string; fileName?: string } & (
@@ -50,15 +51,18 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
   let [size, written] = [0, 0];
   let spool: { path: string; file: FileHandle; stamper: FileStamper } | undefined;
   const utf8 = new Utf8Check();
-  let writing = Promise.resolve();
+  let [writing, busy] = [Promise.resolve(), false];
   /** The disk takes these chunks while the next arrive. A failure surfaces at the next wait. */
   const flush = async (): Promise<void> => {
     const path = spool?.path ?? (await tempPath(config));
     const { file, stamper } = (spool ??= { path, file: await open(path, 'wx', 0o600), stamper: new FileStamper(path) });
     await writing;
-    writing = writeAll(file, held).then(stamper.grow.bind(stamper, size));
+    writing = writeAll(file, held).then(() => {
+      stamper.grow(written);
+      busy = false;
+    });
     writing.catch(() => {});
-    [held, written] = [[], size];
+    [held, written, busy] = [[], size, true];
   };
   try {
     for await (const chunk of chunksOf(stream)) {
@@ -66,7 +70,7 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
       if (size > config.limits.uploadBytes) throw tooLarge(config);
       held.push(chunk);
       utf8.add(chunk);
-      if (size - written >= WRITE_BYTES) await flush();
+      if (size - written >= (busy ? WRITE_BYTES.most : WRITE_BYTES.least)) await flush();
     }
     if (size > MEMORY_BYTES) await flush();
     await writing;

@@ -43,10 +43,12 @@ export async function loadSummaries(
 const FLUSH_BYTES = 2 ** 20;
 
 // The bytes travel as one binary value that the server cuts up: an array of them would go as hexadecimal text.
+// Positions in it start at 1.
 const INSERT_SUMMARIES = `
   INSERT INTO window_summaries ("datasetId", start, "end", summary, checkpoint)
-  SELECT $1, start, stop, substring($2::bytea FROM at FOR summary), substring($2::bytea FROM at + summary FOR checkpoint)
-  FROM json_to_recordset($3) AS r(start timestamptz, stop timestamptz, at int, summary int, checkpoint int)`;
+  SELECT $1, start, stop, substring($2::bytea FROM at FOR "summaryLength"),
+    substring($2::bytea FROM at + "summaryLength" FOR "checkpointLength")
+  FROM json_to_recordset($3) AS r(start timestamptz, stop timestamptz, at int, "summaryLength" int, "checkpointLength" int)`;
 
 export function dropSummaries(tx: Transaction, datasetId: string, from: number): Promise<void> {
   const sql = 'DELETE FROM window_summaries WHERE "datasetId" = $1 AND start >= to_timestamp($2)';
@@ -65,7 +67,13 @@ export async function saveSummaries(
     [rows, parts, at] = [[], [], 1];
   }
   for await (const { start, end, summary, checkpoint } of windows) {
-    rows.push({ start: iso(start), stop: iso(end), at, summary: summary.length, checkpoint: checkpoint.length });
+    rows.push({
+      start: iso(start),
+      stop: iso(end),
+      at,
+      summaryLength: summary.length,
+      checkpointLength: checkpoint.length,
+    });
     parts.push(summary, checkpoint);
     if ((at += summary.length + checkpoint.length) > FLUSH_BYTES) await flush();
   }

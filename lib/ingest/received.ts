@@ -9,7 +9,7 @@ import { pastLimit } from '../platform/limits.js';
 import { FileStamper, stampOfBytes } from './stamp.js';
 
 const MEMORY_BYTES = 256 * 1024;
-/** Chunks are written once they make `least` and the last write has ended. At `most`, the sender waits for it. */
+/** Chunks are held until they make `least`, or `most` while a write is under way. The sender then waits for that write. */
 const WRITE_BYTES = { least: 2 ** 20, most: 2 ** 22 };
 
 /** A request's whole body: in memory when small, else in a temporary file. */
@@ -57,10 +57,9 @@ export async function receive(stream: Readable, config: Pick<Config, 'tempDir' |
     const path = spool?.path ?? (await tempPath(config));
     const { file, stamper } = (spool ??= { path, file: await open(path, 'wx', 0o600), stamper: new FileStamper(path) });
     await writing;
-    writing = writeAll(file, held).then(() => {
-      stamper.grow(written);
-      busy = false;
-    });
+    writing = writeAll(file, held)
+      .then(stamper.grow.bind(stamper, size))
+      .finally(() => (busy = false));
     writing.catch(() => {});
     [held, written, busy] = [[], size, true];
   };

@@ -6,7 +6,10 @@ import { threadObject } from '../platform/thread-object.js';
 const PIECE_BYTES = 2 ** 18;
 /** A file is hashed so much at a time, which takes a few milliseconds. */
 const STEP_BYTES = 2 ** 22;
-/** The rest is hashed once the file is whole. Checking its lines takes about as long, and leaves a core free. */
+/**
+ * The share of a file that is hashed while it arrives. The check of a text file's lines, which comes next, leaves a core
+ * free for about as long as the rest takes.
+ */
 const EARLY_SHARE = 0.75;
 
 const newHash = () => createHash('sha256');
@@ -30,7 +33,7 @@ function fileHash(path: string) {
 
 const hashOnThread = threadObject(import.meta.url, fileHash);
 
-/** Hashes a file on a thread while it is being written, which is mostly time spent waiting. It must be closed. */
+/** Hashes a file on a thread, most of it while it is being written, which is mostly time spent waiting. It must be closed. */
 export class FileStamper {
   private hash: ReturnType<typeof hashOnThread> | undefined;
   private size = 0;

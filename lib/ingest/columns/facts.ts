@@ -38,7 +38,7 @@ const RECENT_BITS = 12;
 /** The facts of some rows of a column, in a form that adds up. */
 export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: DistinctCount };
 
-export type CountedNumbers = Pick<Repeats, 'values'> & Partial<Pick<Repeats, 'counts'>>;
+export type TypedNumbers = Pick<Repeats, 'values'> & Partial<Pick<Repeats, 'counts'>>;
 
 export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
   for (const name of COUNTS) into[name] += more[name];
@@ -147,7 +147,7 @@ export class FactGatherer {
   }
 
   /** Typed numbers need no parsing, so only their hashing is worth sparing. Without `counts`, each is one cell. */
-  addNumbers({ values, counts }: CountedNumbers): void {
+  addNumbers({ values, counts }: TypedNumbers): void {
     const recent = (this.recent ??= new Float64Array(1 << RECENT_BITS).fill(NaN));
     const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
     let filled = 0;

@@ -100,7 +100,7 @@ class PartCounter {
 
   add(block: Block): void {
     const { buffer, index, totals, facts } = this;
-    facts?.begin(block);
+    facts?.beginBlock(block);
     this.note(block);
     const timeCells = block.columns.slice(buffer.columns.length, this.needs.length);
     const instants = this.times?.read(timeCells, block);

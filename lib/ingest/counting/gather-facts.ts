@@ -5,7 +5,7 @@ import { readBlocks } from '../../formats/blocks.js';
 import { matchColumns } from '../../formats/names.js';
 import type { BlockColumn, FilePart, FileTable } from '../../formats/table.js';
 import type { NumberedCells } from '../columns/distinct-cells.js';
-import { type CountedNumbers, FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
+import { type TypedNumbers, FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
 import { type StopFlag, throwIfStopped } from './stop.js';
 
 function requireFewColumns(count: number, limits: Limits): void {
@@ -46,7 +46,7 @@ export class TableGatherer {
     if (cells && !this.timeNames.includes(name)) this.gatherers.get(name)?.add(cells, numbered);
   }
 
-  addNumbers(name: string, numbers: CountedNumbers): void {
+  addNumbers(name: string, numbers: TypedNumbers): void {
     if (!this.timeNames.includes(name)) this.gatherers.get(name)?.addNumbers(numbers);
   }
 }

@@ -38,7 +38,7 @@ export class PartFacts {
   }
 
   /** Takes a block before its columns are read, with the cells of those that the count does not need. */
-  begin({ names, columns }: Block): void {
+  beginBlock({ names, columns }: Block): void {
     this.complete &&= names.every((name) => this.sources.has(name));
     this.gatherer.meet(names);
     for (let at = this.firstUncounted; at < columns.length; at++) this.gatherer.add(this.needs[at].name, columns[at]);

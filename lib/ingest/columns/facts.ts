@@ -38,7 +38,7 @@ const RECENT_BITS = 12;
 /** The facts of some rows of a column, in a form that adds up. */
 export type GatheredFacts = Omit<ColumnFacts, 'name' | 'alone' | 'distinct'> & { distinct: DistinctCount };
 
-export type TypedNumbers = Pick<Repeats, 'values'> & Partial<Pick<Repeats, 'counts'>>;
+type TypedNumbers = Pick<Repeats, 'values'> & Partial<Pick<Repeats, 'counts'>>;
 
 export function addGathered(into: GatheredFacts, more: GatheredFacts): void {
   for (const name of COUNTS) into[name] += more[name];

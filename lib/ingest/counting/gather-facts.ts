@@ -5,7 +5,7 @@ import { readBlocks } from '../../formats/blocks.js';
 import { matchColumns } from '../../formats/names.js';
 import type { BlockColumn, FilePart, FileTable } from '../../formats/table.js';
 import type { NumberedCells } from '../columns/distinct-cells.js';
-import { type TypedNumbers, FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
+import { FactGatherer, type GatheredFacts, addGathered } from '../columns/facts.js';
 import { type StopFlag, throwIfStopped } from './stop.js';
 
 function requireFewColumns(count: number, limits: Limits): void {
@@ -42,12 +42,13 @@ export class TableGatherer {
     requireFewColumns(this.gatherers.size, this.table.limits);
   }
 
-  add(name: string, cells: BlockColumn | undefined, numbered?: NumberedCells | void): void {
-    if (cells && !this.timeNames.includes(name)) this.gatherers.get(name)?.add(cells, numbered);
+  /** Undefined for a time column, and for a name that has not been met. */
+  of(name: string): FactGatherer | undefined {
+    return this.timeNames.includes(name) ? undefined : this.gatherers.get(name);
   }
 
-  addNumbers(name: string, numbers: TypedNumbers): void {
-    if (!this.timeNames.includes(name)) this.gatherers.get(name)?.addNumbers(numbers);
+  add(name: string, cells: BlockColumn | undefined, numbered?: NumberedCells | void): void {
+    if (cells) this.of(name)?.add(cells, numbered);
   }
 }
 

@@ -52,12 +52,12 @@ export class PartFacts {
       return this.gatherer.add(name, cells, numbered);
     this.byWindow.add(at);
     if (unplaced.length > 0)
-      this.gatherer.addNumbers(name, { values: Float64Array.from(unplaced, (row) => cells.values[row]) });
+      this.gatherer.of(name)?.addNumbers({ values: Float64Array.from(unplaced, (row) => cells.values[row]) });
   }
 
   /** Takes the job's columns in some rows of one window. Each row that has a window comes once. */
   addWindow(columns: ColumnCells[]): void {
     for (const at of this.byWindow)
-      this.gatherer.addNumbers(this.needs[at].name, columns[at].repeats ?? { values: columns[at].cells() });
+      this.gatherer.of(this.needs[at].name)?.addNumbers(columns[at].repeats ?? { values: columns[at].cells() });
   }
 }
